@@ -1,0 +1,1 @@
+"""The `evo-wh` command. Heavy imports wait until a command needs them."""

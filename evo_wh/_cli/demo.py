@@ -1,0 +1,43 @@
+"""`evo-wh demo`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from evo_wh._cli import generate, parsing, solve
+from evo_wh._cli.terminal import say
+from evo_wh._engine import loading
+from evo_wh._engine.plugins import working_problems
+from evo_wh._engine.problem import Problem
+from evo_wh._engine.saving import check_folder
+
+_SECONDS = 2
+
+
+def run(arguments: Sequence[str]) -> int:
+    parser = parsing.Parser("demo")
+    parser.add_argument("--out", type=Path, default="evo-wh-demo", metavar="DIR", help="default: evo-wh-demo")
+    given = parser.parse(arguments)
+
+    reports = []
+    for kind in working_problems():
+        if kind.generate is Problem.generate:
+            continue
+        inputs, out = given.out / kind.name / "input", given.out / kind.name
+        files = loading.generate(kind.name)
+        generate.write(files, inputs)
+        say(f"$ {generate.command(kind, files, inputs)} --time-limit {_SECONDS} --out {out}")
+        problem = loading.load_generated(kind, {name: inputs / name for name in files}, {})
+        check_folder(problem, out, report=True)
+        result = solve.search(problem, "default", time_limit=_SECONDS)
+        result.save(out)
+        solve.summarise(result)
+        say()
+        reports.append(out / "report.html")
+        if result.stopped == "interrupted":
+            return 130
+    say("Open these in a browser:")
+    for report in reports:
+        say(f"  {report}")
+    return 0

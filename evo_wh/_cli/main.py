@@ -1,0 +1,68 @@
+"""The entry point: pick the command, and turn its failures into one message and an exit status."""
+
+from __future__ import annotations
+
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from evo_wh._cli.terminal import Messages, complain
+from evo_wh._errors import InputError, OperatorError, choices
+
+COMMANDS = {
+    "demo": "write example inputs, solve every problem, and point at the reports",
+    "solve": "make a plan from your files",
+    "score": "check and cost any plan, and name each rule that it breaks",
+    "generate": "write a random instance",
+    "list": "show the problems, or one problem's variants, operators and settings",
+    "benchmark": "measure the figures that the documentation gives",
+}
+_HELP = """usage: evo-wh COMMAND ...
+
+Evolutionary planning for warehouses.
+
+{commands}
+
+evo-wh COMMAND --help says more, and evo-wh solve PROBLEM --help lists a problem's options.
+evo-wh --version gives the version."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    log, handler = logging.getLogger("evo_wh"), Messages()
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        status = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+        sys.stdout.flush()
+        return status
+    except InputError as error:
+        complain(f"evo-wh: {error}")
+        return 2
+    except OperatorError as error:
+        complain(f"evo-wh: {error}")
+        return 1
+    except KeyboardInterrupt:
+        complain("evo-wh: interrupted.")
+        return 130
+    except BrokenPipeError:  # the reader has seen enough, as with `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    finally:
+        log.removeHandler(handler)
+
+
+def _dispatch(arguments: list[str]) -> int:
+    command = arguments[0] if arguments else "--help"
+    if command in ("-h", "--help", "help"):
+        print(_HELP.format(commands="\n".join(f"  {name:<11}{text}" for name, text in COMMANDS.items())))
+        return 0
+    if command == "--version":
+        print("evo-wh", import_module("evo_wh").__version__)
+        return 0
+    if command not in COMMANDS:
+        raise InputError(f"There is no command '{command}'. {choices(command, COMMANDS)}")
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):  # idle threads would spin on a worker's core
+        os.environ.setdefault(name, "1")
+    return int(import_module(f"evo_wh._cli.{command}").run(arguments[1:]))

@@ -1,0 +1,117 @@
+"""Command lines whose flags depend on the problem that they name."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable, Sequence
+from difflib import get_close_matches
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from evo_wh._errors import InputError, choices
+from evo_wh._settings import REQUIRED, parameters, summary
+
+if TYPE_CHECKING:
+    from evo_wh._engine.problem import Problem
+
+
+class Parser(argparse.ArgumentParser):
+    """A parser whose errors are one message, with the nearest flag for one that is not known."""
+
+    def __init__(self, command: str) -> None:
+        from evo_wh._cli.main import COMMANDS
+
+        about = COMMANDS[command]
+        super().__init__(f"evo-wh {command}", description=f"{about[0].upper()}{about[1:]}.", allow_abbrev=False)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message[0].upper()}{message[1:]}. See {self.prog} --help.")
+
+    def parse(self, arguments: Sequence[str]) -> argparse.Namespace:
+        for argument in arguments[: arguments.index("--") if "--" in arguments else None]:
+            flag = argument.partition("=")[0]
+            if flag.startswith("--") and flag not in self._option_string_actions:
+                near = get_close_matches(flag, self._option_string_actions, n=1)
+                guess = f"Did you mean {near[0]}? " if near else ""
+                raise InputError(f"There is no flag {flag} here. {guess}See {self.prog} --help.")
+        return self.parse_intermixed_args(arguments)
+
+    def add_settings(self, function: Callable[..., Any], title: str) -> None:
+        """A flag for each keyword-only argument of `function`."""
+        group = self.add_argument_group(title)
+        for each in parameters(function).values():
+            usual = "" if each.default in (None, REQUIRED, False) else f" (default: {each.default})"
+            shape: dict[str, Any] = {"metavar": _metavar(each.allowed, each.type)}
+            if each.type is bool:
+                shape = {"action": "store_true" if each.default is False else argparse.BooleanOptionalAction}
+            text = (each.note.help.removesuffix(".") + usual).replace("%", "%%")
+            try:
+                group.add_argument(
+                    each.flag, dest=f"{title}.{each.name}", default=argparse.SUPPRESS, help=text, **shape
+                )
+            except argparse.ArgumentError:
+                raise InputError(f"The {title} include {each.flag}, which {self.prog} has itself. Rename it.") from None
+
+    def add_plugins(self) -> None:
+        self.add_argument("--plugin", action="append", default=[], metavar="FILE.py", help="load operators or problems")
+
+    def add_problem(self, arguments: Sequence[str]) -> type[Problem]:
+        """Load the plug-ins and the problem that the arguments name, ahead of the real parse."""
+        from evo_wh._engine.plugins import load_plugin, problem_class, problem_names
+
+        self.add_plugins()
+        scout = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+        scout.error = self.error  # type: ignore[method-assign]
+        for flag, action in self._option_string_actions.items():
+            scout.add_argument(flag, action="store_true" if action.nargs == 0 else "append", dest=flag)
+        known, rest = scout.parse_known_args(arguments)
+        for plugin in getattr(known, "--plugin") or ():
+            load_plugin(plugin)
+        names = problem_names()
+        self.add_argument("problem", metavar="PROBLEM", help=f"one of: {', '.join(names)}")
+        words = [word for word in rest if not word.startswith("-")]
+        if not words and (getattr(known, "--help") or getattr(known, "-h")):
+            self.epilog = f"{self.prog} PROBLEM --help adds that problem's own flags."
+            self.print_help()
+            self.exit()
+        if not words:
+            raise InputError(f"Name a problem. {choices('', names)}")
+        problem = problem_class(next((word for word in words if word in names), words[0]))
+        self.description = summary(problem)
+        return problem
+
+    def add_instance(self, arguments: Sequence[str]) -> None:
+        """The problem, its input files, how to read them, and its options."""
+        from evo_wh._tables.inputs import Inputs
+
+        self.add_argument("--column", action="append", default=[], metavar="OURS=THEIRS", help="name a column")
+        self.add_settings(Inputs.__init__, "reading")
+        problem = self.add_problem(arguments)
+        self.add_argument("inputs", nargs="+", type=Path, metavar="INPUT", help="files, or a folder of them")
+        self.add_settings(problem.__init__, "problem options")
+
+
+def settings(given: argparse.Namespace, title: str) -> dict[str, Any]:
+    """The flags of one `add_settings` that were given."""
+    return {key.removeprefix(f"{title}."): value for key, value in vars(given).items() if key.startswith(f"{title}.")}
+
+
+def pairs(items: Sequence[str], flag: str, form: str) -> list[tuple[str, str]]:
+    split = [item.partition("=") for item in items]
+    for key, sign, value in split:
+        if not (key.strip() and value.strip()):
+            raise InputError(f"{flag} {key}{sign}{value}: write it as {flag} {form}.")
+    return [(key.strip(), value.strip()) for key, _, value in split]
+
+
+def instance(given: argparse.Namespace) -> Problem:
+    """Load what `add_instance` asked for."""
+    from evo_wh._engine.loading import load
+
+    columns = dict(pairs(given.column, "--column", "OURS=THEIRS"))
+    options = settings(given, "reading") | settings(given, "problem options")
+    return load(given.problem, *given.inputs, columns=columns, **options)
+
+
+def _metavar(allowed: Sequence[Any], kind: Any) -> str:
+    return "{" + "|".join(map(str, allowed)) + "}" if allowed else {int: "N", float: "X", str: "TEXT"}.get(kind, "FILE")

@@ -1,0 +1,42 @@
+"""A progress bar on standard error, shown only on a terminal."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from evo_wh._engine.run import Run
+from evo_wh._report.wording import figure
+
+Update = Callable[[float | None, str], None]
+
+
+@contextmanager
+def bar(title: str) -> Iterator[Update]:
+    """Gives a function that takes the share done, or None where that is not known, and a line of text."""
+    if not sys.stderr.isatty():
+        yield lambda share, text: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.BarColumn(),
+        progress.TimeElapsedColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+    )
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4) as shown:
+        task = shown.add_task(title, total=None)
+        yield lambda share, text: shown.update(
+            task, description=f"{title}: {text}", completed=share, total=None if share is None else 1
+        )
+
+
+def following(update: Update) -> Callable[[Run], None]:
+    """A callback that moves the bar after each generation."""
+
+    def callback(run: Run) -> None:
+        update(run.progress, f"generation {run.generation:,}, best {figure(run.logbook[-1]['best'])}")
+
+    return callback

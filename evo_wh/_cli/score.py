@@ -1,0 +1,39 @@
+"""`evo-wh score`."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+from evo_wh._cli import parsing
+from evo_wh._cli.terminal import notify, say, say_table
+from evo_wh._engine.saving import plain
+from evo_wh._engine.scoring import score
+from evo_wh._errors import counted
+from evo_wh._report import wording
+
+
+def run(arguments: Sequence[str]) -> int:
+    parser = parsing.Parser("score")
+    parser.add_argument("--plan", type=Path, required=True, metavar="FILE", help="a plan, as CSV or workbook")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_instance(arguments)
+    given = parser.parse(arguments)
+
+    problem = parsing.instance(given)
+    scored = score(problem, given.plan)
+    notify([*problem.notices, *scored.notices])
+    if given.json:
+        say(json.dumps(plain({**asdict(scored), "feasible": scored.feasible}), indent=2))
+    else:
+        say(f"{problem.name}: {problem.measure} {scored.objective:.12g}")
+        say_table(list(wording.headline_metrics(scored.metrics).items()), right=(1,))
+        say(
+            "The plan keeps every rule."
+            if scored.feasible
+            else f"The plan has {counted(len(scored.violations), 'fault')}:"
+        )
+        say_table([(line,) for line in scored.violations])
+    return 0 if scored.feasible else 3

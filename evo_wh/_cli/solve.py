@@ -1,0 +1,83 @@
+"""`evo-wh solve`."""
+
+from __future__ import annotations
+
+import tomllib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from evo_wh._cli import parsing, progress
+from evo_wh._cli.terminal import notify, say, say_table
+from evo_wh._engine.problem import Problem
+from evo_wh._engine.recipes import Recipe, variant_for
+from evo_wh._engine.result import Result
+from evo_wh._engine.saving import check_folder
+from evo_wh._engine.solving import solve
+from evo_wh._engine.stopping import Budget
+from evo_wh._errors import Interrupted, some
+from evo_wh._report import wording
+from evo_wh._settings import checked
+
+
+def run(arguments: Sequence[str]) -> int:
+    parser = parsing.Parser("solve")
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
+    parser.add_argument("--variant", default="default", metavar="NAME|FILE", help="a variant, baseline or TOML file")
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="change the variant")
+    parser.add_argument("--seed", default=0, metavar="N", help="the seed of all randomness (default: 0)")
+    parser.add_argument("--start", type=Path, metavar="FILE", help="a plan to start from")
+    parser.add_argument("--no-report", action="store_true", help="write no report.html")
+    parser.add_settings(Budget.__init__, "budget")
+    parser.add_instance(arguments)
+    given = parser.parse(arguments)
+
+    budget = checked(Budget.__init__, parsing.settings(given, "budget"))
+    variant: Recipe = given.variant
+    for key, value in parsing.pairs(given.set, "--set", "KEY=VALUE"):
+        variant = {"base": variant, key: _value(value)}
+    problem = parsing.instance(given)
+    variant_for(problem, variant)
+    check_folder(problem, given.out, not given.no_report, [given.start] if given.start else [])
+    notify(problem.notices)
+    result = search(problem, variant, seed=given.seed, start=given.start, **budget)
+    files = result.save(given.out, report=not given.no_report)
+    summarise(result)
+    say(f"Wrote {some((file.name for file in files), 20)} to {given.out}")
+    return 130 if result.stopped == "interrupted" else 0 if result.feasible else 3
+
+
+def search(problem: Problem, variant: Recipe, **how: Any) -> Result:
+    """Solve under a progress bar. Ctrl-C gives the best plan so far."""
+    try:
+        with progress.bar(problem.name) as update:
+            return solve(problem, variant, callbacks=[progress.following(update)], **how)
+    except Interrupted as interrupt:
+        return interrupt.result
+
+
+def summarise(result: Result) -> None:
+    say(f"{result.problem.name}: {result.problem.measure} {wording.figure(result.objective)}")
+    if metrics := wording.headline_metrics(result.metrics):
+        say("  " + ", ".join(f"{name} {value}" for name, value in metrics.items()))
+    if result.baselines:
+        rows = [
+            (name, wording.figure(value), wording.against(result, value)) for name, value in result.baselines.items()
+        ]
+        say_table([("baseline", "objective", "this plan has"), *rows], right=(1, 2))
+    for line in (wording.assurance(result), wording.effort(result)):
+        if line:
+            say(line)
+    if not result.feasible:
+        say("Not everything could be planned:")
+        say_table([(line,) for line in result.violations[:20]])
+        if len(result.violations) > 20:
+            say(f"  result.json has all {len(result.violations):,}.")
+
+
+def _value(text: str) -> Any:
+    """A TOML value such as `0.2` or `["a", "b"]`. Anything else is a bare word."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except ValueError:
+        return text

@@ -1,0 +1,45 @@
+"""Writing to the user's terminal. Their own text may hold anything, so control characters are spelled out."""
+
+from __future__ import annotations
+
+import logging
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from typing import TextIO
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def say(text: str = "", file: TextIO | None = None) -> None:
+    file = file or sys.stdout
+    encoding = file.encoding or "utf-8"
+    shown = _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
+    print(shown.encode(encoding, "backslashreplace").decode(encoding), file=file)
+
+
+def complain(text: str) -> None:
+    say(text, sys.stderr)
+
+
+def notify(notices: Iterable[str]) -> None:
+    for notice in notices:
+        complain(f"Notice: {notice}")
+
+
+def say_table(rows: Sequence[Sequence[str]], *, indent: int = 2, right: Sequence[int] = ()) -> None:
+    """Rows in aligned columns. Those in `right` are aligned to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = ((cell.rjust if at in right else cell.ljust)(widths[at]) for at, cell in enumerate(row))
+        say((" " * indent + "  ".join(cells)).rstrip())
+
+
+class Messages(logging.Handler):
+    """The library's log, on standard error. Progress is shown on a terminal only."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING:
+            complain(f"Warning: {record.getMessage()}")
+        elif sys.stderr.isatty():
+            complain(record.getMessage())

@@ -1,0 +1,1 @@
+"""The engine: registry, variants, toolbox and loop. It names no problem."""

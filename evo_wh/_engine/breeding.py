@@ -1,0 +1,103 @@
+"""Making offspring, in blocks that can go through any `map` without changing the result.
+
+Each block has its own random stream, derived from the seed, the generation and its place. How offspring
+are cut into blocks depends on the variant alone, never on the workers.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from evo_wh._engine.calls import Context
+from evo_wh._engine.clock import Deadline
+from evo_wh._engine.encoding import Genes
+from evo_wh._engine.individual import Individual
+from evo_wh._engine.ledger import Account, Ledger
+from evo_wh._engine.problem import Problem
+from evo_wh._engine.run import Run, stream
+from evo_wh._engine.toolboxes import Adapters, build
+from evo_wh._engine.variant import Numbers, Variant
+
+_BLOCKS = 8  # a generation of cheap offspring; a block costs about 50 microseconds to set up
+
+#: An individual on its travels: genes and weighted fitness, which pickle far faster than a DEAP class.
+Packed = tuple[Genes, tuple[float, ...]]
+
+
+@dataclass
+class Block:
+    """Work for one call of `breed`. In generation 0, a parent is a starting plan, or None for a new one."""
+
+    problem: Problem
+    variant: Variant
+    seed: int
+    generation: int
+    index: int
+    parents: list[Packed | None]
+    success: dict[str, float]
+    deadline: Deadline
+    run: Run | None
+
+
+@dataclass
+class Brood:
+    children: list[Packed]
+    accounts: dict[str, Account]
+
+
+def block_size(variant: Variant, count: int) -> int:
+    """An even number, so that parents pair up. Local search is slow enough to be shared out pair by pair."""
+    return 2 if "improve" in variant.slots else 2 * -(-count // (2 * _BLOCKS))
+
+
+def breed(block: Block) -> Brood:
+    """Cross, mutate, repair, improve and evaluate one block, until it is done or the time is up."""
+    rng = stream(block.seed, block.generation, block.index + 1)
+    context = Context(block.problem, getattr(block.problem, block.variant.encoding), rng, block.run, block.success)
+    adapters = Adapters(block.variant, context)
+    toolbox = build(adapters)
+    children: list[Individual] = []
+    for first in range(0, len(block.parents), 2):
+        if block.deadline.passed and (block.generation or block.index or first):  # every run needs one plan
+            break
+        pair = [
+            adapters.wrap(parent[0].copy(), parent[1]) if parent else toolbox.individual()
+            for parent in block.parents[first : first + 2]
+        ]
+        if block.generation == 0:
+            children += [_finish(toolbox, each) for each in pair]
+        else:
+            children += _vary(toolbox, pair, block.variant.numbers, rng, context.ledger)
+    return Brood([(child.genes, child.fitness.wvalues) for child in children], context.ledger.accounts)
+
+
+def _vary(
+    toolbox: Any, pair: list[Individual], numbers: Numbers, rng: np.random.Generator, ledger: Ledger
+) -> list[Individual]:
+    """The children of two parents. The steps that made a child better than its parent get the credit."""
+    merits = [parent.merit for parent in pair]
+    ledger.touched.clear()
+    if rng.random() < numbers.crossover_rate:
+        toolbox.mate(pair[0], pair[1] if len(pair) == 2 else toolbox.clone(pair[0]))
+    crossed = ledger.touched
+    for place, merit in enumerate(merits):
+        ledger.touched = set(crossed)
+        if numbers.migration_rate and rng.random() < numbers.migration_rate:
+            ledger.touched.clear()
+            pair[place] = toolbox.individual()
+        elif rng.random() < numbers.mutation_rate:
+            toolbox.mutate(pair[place])
+        if _finish(toolbox, pair[place]).merit > merit:
+            for label in ledger.touched:
+                ledger.accounts[label].improvements += 1
+    return pair
+
+
+def _finish(toolbox: Any, child: Individual) -> Individual:
+    toolbox.improve(child)
+    if not child.fitness.wvalues:
+        child.fitness.values = toolbox.evaluate(child)
+    return child

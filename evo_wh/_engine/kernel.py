@@ -1,0 +1,39 @@
+"""Compiled functions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar, overload
+
+import numba
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+@overload
+def kernel(function: F, /) -> F: ...
+@overload
+def kernel(*, inner: bool) -> Callable[[F], F]: ...
+def kernel(function: Any = None, /, *, inner: bool = False) -> Any:
+    """Compile with numba, and cache the result wherever a folder can be written.
+
+    An `inner` kernel is called from other kernels only and allocates nothing. It is compiled without
+    reference counting, which otherwise costs more than the work of a small function.
+    """
+    if function is None:
+        return partial(kernel, inner=inner)
+    compile_ = partial(numba.njit, function, error_model="numpy", no_cfunc_wrapper=True)
+    if inner:
+        return _without_literals(compile_(_nrt=False, no_cpython_wrapper=True))
+    try:
+        return _without_literals(compile_(cache=True))
+    except RuntimeError:  # numba found no folder for its cache
+        return _without_literals(compile_())
+
+
+def _without_literals(dispatcher: Any) -> Any:
+    """Keep numba from compiling a function anew for each constant that another kernel passes to it."""
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
+    return dispatcher

@@ -1,0 +1,65 @@
+"""Instances: read from input, or generated."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+
+from evo_wh._engine.plugins import problem_class
+from evo_wh._engine.problem import Problem
+from evo_wh._errors import InputError
+from evo_wh._settings import Parameter, Setting, checked
+from evo_wh._tables.inputs import Inputs
+from evo_wh._tables.table import Table
+
+SEED = Parameter("seed", int, False, 0, Setting(min=0))
+
+
+def load(
+    problem: str,
+    /,
+    *inputs: Any,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    **options: Any,
+) -> Problem:
+    """Read an instance of a problem.
+
+    Args:
+        problem: Its name.
+        inputs: Paths, or tables in memory: a list of dicts, a dict of columns or a data frame.
+        columns: Our name of a column, to its name in the input.
+        sheet: The sheet to read in workbooks.
+        encoding: The code page of text files, where it is neither UTF-8, UTF-16 nor Windows-1252.
+        decimal: The decimal mark, where the numbers leave it open.
+        options: The problem's own options.
+    """
+    kind = problem_class(problem)
+    options = checked(kind.__init__, options)
+    if not inputs:
+        raise InputError(f"There is no input for {problem}. Give a file or a table.")
+    how = checked(Inputs.__init__, {"sheet": sheet, "encoding": encoding, "decimal": decimal})
+    reading = Inputs(inputs, columns, **how)
+    instance = kind(reading, **options)
+    reading._finish()
+    instance.options = {**options, **instance.options}
+    instance.notices = reading.notices
+    instance.files = reading.files
+    return instance
+
+
+def generate(problem: str, /, *, seed: int = 0, **settings: Any) -> dict[str, Table | str]:
+    """A random instance of a problem: for each file name, its table or text."""
+    generator = problem_class(problem).generate
+    return dict(generator(np.random.default_rng(SEED.check(seed, "--seed")), **checked(generator, settings)))
+
+
+def load_generated(problem: type[Problem], files: Mapping[str, Any], options: Mapping[str, Any]) -> Problem:
+    """Load what a generator gave, in memory or as paths, as the problem's `example` says."""
+    inputs, usual = problem.example()
+    named = {name: files.get(value, value) if isinstance(value, str) else value for name, value in usual.items()}
+    return load(problem.name, *(files[name] for name in inputs or files), **{**named, **options})

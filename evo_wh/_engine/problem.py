@@ -1,0 +1,114 @@
+"""What the engine asks of a problem."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+from evo_wh._engine.encoding import Genes
+from evo_wh._errors import InputError
+
+if TYPE_CHECKING:
+    from evo_wh._report.section import Section
+    from evo_wh._tables.inputs import Inputs
+    from evo_wh._tables.table import Table
+
+defined: dict[str, type[Problem]] = {}
+
+
+class Problem(ABC):
+    """One instance of a problem. Defining a subclass with a `name` registers it.
+
+    The constructor reads the instance: `def __init__(self, inputs: Inputs, *, capacity: int = 20)`. Its
+    keyword-only arguments are the problem's options, and become flags. It stores each encoding in an
+    attribute of that encoding's name.
+
+    A *solution* is the problem's own form of a plan. Unless `decode` says otherwise, it is the genes.
+    """
+
+    name: ClassVar[str]
+    #: Named variants, as data. One of them is `default`.
+    variants: Mapping[str, Mapping[str, Any]]
+    #: What the objective measures, in a few words.
+    measure: str = "objective"
+    direction: Literal["min", "max"] = "min"
+    #: Methods that take a solution and give a further table to write, or None.
+    side_tables: Sequence[str] = ()
+    #: The options in force. A constructor may set those that it worked out from the data.
+    options: Mapping[str, Any] = MappingProxyType({})
+    #: What the reader had to say about the input, and the files that it read.
+    notices: Sequence[str] = ()
+    files: Sequence[Path] = ()
+
+    def __init_subclass__(cls) -> None:
+        if "name" in vars(cls):
+            rival = defined.get(cls.name, cls)
+            if rival.__module__ != cls.__module__:
+                raise InputError(f"{rival.__module__} already has a problem '{cls.name}'. Rename yours.")
+            defined[cls.name] = cls
+
+    @abstractmethod
+    def __init__(self, inputs: Inputs) -> None:
+        """Read the instance."""
+
+    @abstractmethod
+    def objective(self, solution: Any) -> float:
+        """The one figure by which any two plans are compared."""
+
+    @abstractmethod
+    def plan(self, solution: Any) -> Table:
+        """The rows of `plan.csv`."""
+
+    @abstractmethod
+    def read_plan(self, inputs: Inputs) -> Any:
+        """The solution in a plan's table. What a solution cannot hold goes to `inputs.violations`."""
+
+    def violations(self, solution: Any) -> list[str]:
+        """Each rule that the solution breaks, as a sentence."""
+        return []
+
+    def decode(self, genes: Genes) -> Any:
+        """The solution that genes stand for."""
+        return genes
+
+    def encode(self, solution: Any, encoding: str) -> Genes:
+        """Genes for a solution, so that a search can start from it."""
+        return solution  # type: ignore[no-any-return]
+
+    def fitness(self, genes: Genes) -> float:
+        """The objective, except that a plan which breaks a rule is worse than every plan which does not.
+
+        Override it for speed, or to grade broken plans by how broken they are.
+        """
+        solution = self.decode(genes)
+        if self.violations(solution):
+            return math.inf if self.direction == "min" else -math.inf
+        return self.objective(solution)
+
+    def bound(self) -> float | None:
+        """A proven bound on the objective, where one costs next to nothing."""
+        return None
+
+    def metrics(self, solution: Any) -> Mapping[str, Any]:
+        """Further figures about a plan, as JSON values."""
+        return {}
+
+    def report(self, solution: Any) -> Sequence[Section]:
+        """The part of the report that shows the plan."""
+        from evo_wh._report.section import Section
+
+        return [Section("The plan", table=self.plan(solution))]
+
+    @staticmethod
+    def generate(rng: Any) -> Mapping[str, Table | str]:
+        """A random instance, as a table or text for each file name. Keyword-only arguments become flags."""
+        raise InputError("This problem has no generator. Give it a static method generate(rng).")
+
+    @classmethod
+    def example(cls) -> tuple[Sequence[str] | None, Mapping[str, Any]]:
+        """How to load what `generate` gives by default: the inputs (None for all files) and the options."""
+        return None, {}

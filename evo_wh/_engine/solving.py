@@ -1,0 +1,111 @@
+"""The two ways into the engine: run it whole, or take its toolbox."""
+
+from __future__ import annotations
+
+import builtins
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from evo_wh._engine import baselines
+from evo_wh._engine.clock import Deadline
+from evo_wh._engine.loading import SEED
+from evo_wh._engine.loop import Evolution
+from evo_wh._engine.problem import Problem
+from evo_wh._engine.recipes import Recipe, variant_for
+from evo_wh._engine.result import Result, conclude
+from evo_wh._engine.run import Run
+from evo_wh._engine.scoring import read_plan
+from evo_wh._engine.stopping import Budget
+from evo_wh._engine.toolboxes import GuardedAdapters
+from evo_wh._engine.variant import Method
+from evo_wh._errors import InputError, Interrupted, some
+from evo_wh._settings import checked
+
+
+def solve(
+    problem: Problem,
+    variant: Recipe = "default",
+    *,
+    seed: int = 0,
+    generations: int | None = None,
+    time_limit: float | None = None,
+    stall: int | None = None,
+    target: float | None = None,
+    start: Any = None,
+    callbacks: Sequence[Callable[[Run], object]] = (),
+    map: Callable[..., Any] = builtins.map,
+) -> Result:
+    """Run the baselines, then a variant.
+
+    Args:
+        problem: An instance from `load`.
+        variant: A name, a TOML file, or a dict with the keys of such a file.
+        seed: With a budget in generations, the same seed gives the same plan, whatever the `map`.
+        generations: Stop after so many generations.
+        time_limit: Seconds for the baselines and the search.
+        stall: Stop after so many generations without gain.
+        target: Stop at a plan with this objective, or a better one.
+        start: A plan to start from: a file or a table.
+        callbacks: Each is called with the `Run` after every generation, and ends it by returning True.
+        map: Takes blocks of offspring to be made and evaluated, and gives the results in order.
+
+    Raises:
+        InputError: Before the run, for a variant, budget or starting plan that is not valid.
+        OperatorError: An operator failed.
+        Interrupted: Ctrl-C was pressed. The exception holds the best result so far.
+    """
+    chosen = variant_for(problem, variant)
+    limits = {"generations": generations, "time_limit": time_limit, "stall": stall, "target": target}
+    budget = Budget(**checked(Budget.__init__, limits))
+    budget = budget if isinstance(chosen, Method) else budget.or_usual(chosen.numbers)
+    if start is not None and isinstance(chosen, Method):
+        raise InputError(f"{chosen.name} does not evolve, so it cannot start from a plan. Leave --start out.")
+    starts = [] if start is None else [_starting_solution(problem, start)]
+    run = Run(problem, SEED.check(seed, "--seed"))
+    run._deadline, run._generations = Deadline(budget.time_limit or math.inf), budget.generations
+    run.prove(problem.bound())
+
+    if isinstance(chosen, Method):
+        solution = baselines.apply(chosen.use, run)
+        if solution is None:
+            raise InputError(f"{chosen.name} found no plan in the time. Raise --time-limit, or use default.")
+        plain = baselines.solutions(run, {chosen.use.operator.name: solution})
+        return conclude(run, chosen.as_data(), solution, plain, "done")
+
+    plain = baselines.solutions(run, {})
+    if chosen.numbers.start_from_baselines:
+        starts += [solution for solution in plain.values() if solution is not None]
+    genes = [problem.encode(solution, chosen.encoding) for solution in starts]
+    try:
+        reason = Evolution(run, chosen, map).evolve(genes, budget.rules(), callbacks)
+    except KeyboardInterrupt:
+        if run.best is None:
+            raise
+        reason = "interrupted"
+    assert run.best is not None
+    result = conclude(run, chosen.as_data(), problem.decode(run.best.genes), plain, reason)
+    if reason == "interrupted":
+        raise Interrupted(result)
+    return result
+
+
+def _starting_solution(problem: Problem, plan: Any) -> Any:
+    solution, score = read_plan(problem, plan)
+    if not score.feasible:
+        raise InputError(f"The starting plan breaks a rule. Mend it first: {some(score.violations, 1)}")
+    return solution
+
+
+def toolbox(
+    problem: Problem, variant: Recipe = "default", *, seed: int = 0, map: Callable[..., Any] = builtins.map
+) -> Any:
+    """A `deap.base.Toolbox` for a variant, to drive with DEAP's algorithms or a loop of your own.
+
+    Its operators draw from one stream of the seed. DEAP's algorithms also draw from the `random` module,
+    which is yours to seed.
+    """
+    chosen = variant_for(problem, variant)
+    if isinstance(chosen, Method):
+        raise InputError(f"{chosen.name} does not evolve, so it has no toolbox. Name a genetic variant.")
+    return Evolution(Run(problem, SEED.check(seed, "--seed")), chosen, map, GuardedAdapters).toolbox

@@ -1,0 +1,121 @@
+"""A variant as a DEAP toolbox. The adapters here turn operators on genes into functions on individuals."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from deap import base, tools
+
+from evo_wh._engine import steps
+from evo_wh._engine.calls import Context
+from evo_wh._engine.encoding import Genes
+from evo_wh._engine.individual import FITNESS, Individual
+from evo_wh._engine.problem import Problem
+from evo_wh._engine.variant import Variant
+from evo_wh._errors import OperatorError
+
+
+def fitness_class(problem: Problem, variant: Variant) -> Any:
+    (evaluate,) = steps.uses(variant.slots["evaluate"])
+    return FITNESS[evaluate.operator.direction or problem.direction]
+
+
+class Adapters:
+    """DEAP's calling conventions around a variant's slots.
+
+    DEAP's algorithms know no repair step, so `individual`, `mate` and `mutate` each end with one.
+    """
+
+    def __init__(self, variant: Variant, context: Context) -> None:
+        self.context = context
+        self.slots = variant.slots
+        self.fitness = fitness_class(context.problem, variant)
+
+    def wrap(self, genes: Genes, weighted: tuple[float, ...] = ()) -> Individual:
+        fitness = object.__new__(self.fitness)  # DEAP's constructor checks the weights each time
+        fitness.wvalues = weighted
+        return Individual(genes, fitness)
+
+    def evaluated(self, genes: Genes) -> Individual:
+        """An individual from genes that an operator or a problem made outside the blocks."""
+        assert self.context.encoding is not None
+        individual = self.wrap(np.array(genes, dtype=self.context.encoding.dtype, order="C"))
+        if fault := self.context.encoding.malformed(individual.genes):
+            raise OperatorError(f"These genes cannot be evaluated: {fault}.")
+        individual.fitness.values = self.evaluate(individual)
+        return individual
+
+    def individual(self) -> Individual:
+        return self.repair(self.wrap(self.context.call(self.slots["init"])))[0]
+
+    def select(self, individuals: Sequence[Individual], k: int) -> list[Individual]:
+        return self.context.call(self.slots["select"], list(individuals), k)  # type: ignore[no-any-return]
+
+    def mate(self, first: Individual, second: Individual) -> tuple[Individual, Individual]:
+        if "mate" in self.slots:
+            first.genes, second.genes = self.context.call(self.slots["mate"], first.genes, second.genes)
+            first.fitness.wvalues = second.fitness.wvalues = ()
+            self.repair(first)
+            self.repair(second)
+        return first, second
+
+    def mutate(self, individual: Individual) -> tuple[Individual]:
+        return self.repair(self._apply("mutate", individual))
+
+    def repair(self, individual: Individual) -> tuple[Individual]:
+        return (self._apply("repair", individual),)
+
+    def improve(self, individual: Individual) -> tuple[Individual]:
+        return (self._apply("improve", individual),)
+
+    def evaluate(self, individual: Individual) -> tuple[float]:
+        return (self.context.call(self.slots["evaluate"], individual.genes),)
+
+    def survive(self, parents: Sequence[Individual], offspring: Sequence[Individual]) -> list[Individual]:
+        return self.context.members(self.context.call(self.slots["survive"], list(parents), list(offspring)))
+
+    def polish(self, population: Sequence[Individual]) -> list[Individual]:
+        if "polish" not in self.slots:
+            return list(population)
+        return self.context.members(self.context.call(self.slots["polish"], list(population)))
+
+    def _apply(self, slot: str, individual: Individual) -> Individual:
+        if slot in self.slots:
+            individual.genes = self.context.call(self.slots[slot], individual.genes)
+            individual.fitness.wvalues = ()
+        return individual
+
+
+class GuardedAdapters(Adapters):
+    """For a user's own loop, whose operators may have put anything into the genes."""
+
+    def mate(self, first: Individual, second: Individual) -> tuple[Individual, Individual]:
+        return super().mate(self._checked("mate", first), self._checked("mate", second))
+
+    def evaluate(self, individual: Individual) -> tuple[float]:
+        assert self.context.encoding is not None
+        if self.context.encoding.malformed(individual.genes):
+            return (-math.inf * self.fitness.weights[0],)
+        return super().evaluate(individual)
+
+    def _apply(self, slot: str, individual: Individual) -> Individual:
+        return super()._apply(slot, self._checked(slot, individual))
+
+    def _checked(self, slot: str, individual: Individual) -> Individual:
+        assert self.context.encoding is not None
+        if fault := self.context.encoding.malformed(individual.genes):
+            raise OperatorError(f"toolbox.{slot} cannot work on this individual: {fault}.")
+        return individual
+
+
+def build(adapters: Adapters, map_: Callable[..., Any] = map) -> Any:
+    toolbox = base.Toolbox()
+    for name in ("individual", "select", "mate", "mutate", "repair", "improve", "evaluate", "survive", "polish"):
+        toolbox.register(name, getattr(adapters, name))
+    toolbox.register("population", tools.initRepeat, list, toolbox.individual)
+    toolbox.register("clone", Individual.clone)
+    toolbox.register("map", map_)
+    return toolbox

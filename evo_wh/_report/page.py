@@ -1,0 +1,86 @@
+"""The report of one run: what the plan saves, the plan itself, then the search and its settings."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+import evo_wh
+from evo_wh._engine.result import Result
+from evo_wh._engine.saving import plain
+from evo_wh._report import drawing, wording
+from evo_wh._report.section import Section
+from evo_wh._tables.table import Table
+
+_MOST_ROWS = 400  # of one table
+_MOST_POINTS = 2000  # of one curve
+
+
+def render(template: str, **values: Any) -> str:
+    pages = Environment(loader=PackageLoader("evo_wh._report", "."), autoescape=True, undefined=StrictUndefined)
+    pages.trim_blocks = pages.lstrip_blocks = True
+    pages.filters |= {"figure": wording.figure, "plotted": drawing.plotted, "embedded": drawing.embedded}
+    pages.globals |= {"most_rows": _MOST_ROWS, "version": evo_wh.__version__}
+    return pages.get_template(template).render(values)
+
+
+def page(result: Result) -> str:
+    problem = result.problem
+    rows = {"this plan": result.objective, **result.baselines}
+    widest = max((abs(value) for value in rows.values() if value is not None and math.isfinite(value)), default=0) or 1
+    found = {name: value for name, value in result.baselines.items() if value is not None}
+    best = (min if problem.direction == "min" else max)(found, key=found.__getitem__, default=None)
+    return render(
+        "result.html",
+        result=result,
+        problem=problem,
+        verdict=best and _verdict(wording.against(result, found[best]), best),
+        assurance=wording.assurance(result),
+        metrics=wording.headline_metrics(result.metrics),
+        bars=[
+            (name, value, min(100, 100 * abs(value or 0) / widest), wording.against(result, value))
+            for name, value in rows.items()
+        ],
+        sections=[*problem.report(result.solution), *_search(result)],
+    )
+
+
+def _verdict(comparison: str, baseline: str) -> str:
+    return f"{comparison} {'as' if comparison == 'the same' else 'than'} the best baseline, {baseline}"
+
+
+def _search(result: Result) -> Sequence[Section]:
+    def settings(values: dict[str, Any]) -> Table:
+        given = {name: wording.figure(value) for name, value in plain(values).items() if value not in (None, "none")}
+        return Table({"setting": given, "value": [text.removeprefix("name = ") for text in given.values()]})
+
+    cards = [
+        Section("Options", table=settings(dict(result.problem.options))),
+        Section("Variant", table=settings(result.variant)),
+    ]
+    work = [
+        (label, each["calls"], round(each["seconds"], 3), each["improvements"])
+        for label, each in result.operators.items()
+    ]
+    if work:
+        cards.append(
+            Section("Operators", table=Table.from_rows(("operator", "calls", "seconds", "improvements"), work))
+        )
+    draw = partial(_convergence, result.logbook) if len(result.logbook) > 1 else None
+    return [Section("The search", wording.effort(result), draw=draw), Section("Settings", cards=cards)]
+
+
+def _convergence(logbook: Any, axes: Any) -> None:
+    rows = [*logbook[: -1 : 1 + len(logbook) // _MOST_POINTS], logbook[-1]]
+    generations, best, mean = ([row[name] for row in rows] for name in ("generation", "best", "mean"))
+    axes.step(generations, best, where="post", linewidth=2, label="best so far")
+    finite = [value for value in best if math.isfinite(value)] or [1.0]
+    if max(map(abs, mean)) < 3 * max(map(abs, finite)):  # penalties would flatten the other curve
+        axes.plot(generations, mean, linewidth=1, label="population mean")
+    axes.set(xlabel="generation", ylabel="fitness")
+    axes.locator_params(axis="x", integer=True)
+    axes.legend()

@@ -1,0 +1,74 @@
+"""Figures and verdicts in words, the same on the terminal and in the report."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from evo_wh._errors import counted
+
+if TYPE_CHECKING:
+    from evo_wh._engine.result import Result
+
+_STOPS = {
+    "optimal": "at a proven optimum",
+    "target": "at the target",
+    "generations": "at the last generation",
+    "stall": "for lack of further gain",
+    "time limit": "at the time limit",
+    "callback": "by a callback",
+    "interrupted": "by an interrupt",
+}
+
+
+def figure(value: Any) -> str:
+    """A value for a reader: numbers grouped by thousands, and with no more digits than matter."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float) and math.isfinite(value):
+        return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 10 else f"{value:.4g}"
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key} = {_nested(each)}" for key, each in value.items())
+    if isinstance(value, list | tuple):
+        return ", ".join(map(_nested, value))
+    return "" if value is None else str(value)
+
+
+def _nested(value: Any) -> str:
+    return f"({figure(value)})" if isinstance(value, Mapping | list | tuple) else figure(value)
+
+
+def headline_metrics(metrics: Mapping[str, Any]) -> dict[str, str]:
+    """The metrics that are single figures, under readable names."""
+    single = {name: value for name, value in metrics.items() if not isinstance(value, Mapping | list | tuple | None)}
+    return {name.replace("_", " "): figure(value) for name, value in single.items()}
+
+
+def against(result: Result, other: float | None) -> str:
+    """The plan's objective beside another: `12.5% less`."""
+    if other is None:
+        return "not available"
+    if math.isclose(result.objective, other):
+        return "the same"
+    change = abs(result.objective - other)
+    amount = f"{change / abs(other):.{1 if change >= abs(other) / 100 else 2}%}" if other else figure(change)
+    return f"{amount} {'less' if result.objective < other else 'more'}"
+
+
+def assurance(result: Result) -> str:
+    """What is proven about the plan, or an empty string."""
+    if result.optimal:
+        return "The plan is proven optimal."
+    if result.bound is None or not result.feasible or not result.objective:
+        return ""
+    gap = abs(result.objective - result.bound) / abs(result.objective)
+    return f"No plan can do better than {figure(result.bound)}, which is {gap:.2%} away."
+
+
+def effort(result: Result) -> str:
+    variant, seconds = result.variant["name"], f"{result.seconds:.1f} s"
+    if result.stopped not in _STOPS:
+        return f"{variant} and the baselines took {seconds}."
+    work = f"{counted(result.generations, 'generation')} and {counted(result.evaluations, 'evaluation')}"
+    return f"{variant} made {work} in {seconds} with seed {result.seed}, and stopped {_STOPS[result.stopped]}."

@@ -1,0 +1,173 @@
+"""What a problem reads its instance, or a plan, from."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from evo_wh._errors import InputError, choices, some
+from evo_wh._settings import Setting
+from evo_wh._tables import grids, reading
+from evo_wh._tables.columns import Column, Header, check, find_header, key
+from evo_wh._tables.grids import Grid
+from evo_wh._tables.records import Records
+from evo_wh._tables.text import decode, read_bytes
+
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xlsm", ".xls", ".ods")
+
+
+class Inputs:
+    """The user's files and tables, and the one reader for all of them.
+
+    Attributes:
+        sources: What the user gave: each a `Path`, or a table in memory.
+        notices: What the user should know about the input. A reader may append to it.
+        violations: When a plan is read, the rules that it breaks in ways that a solution cannot hold.
+        files: The files read so far. Results never replace them.
+    """
+
+    def __init__(
+        self,
+        sources: Sequence[Any],
+        columns: Mapping[str, str] | None = None,
+        *,
+        sheet: Annotated[str | None, Setting("The sheet to read in a workbook that has several.")] = None,
+        encoding: Annotated[str | None, Setting("The code page of text files that are not UTF-8.")] = None,
+        decimal: Annotated[Literal[".", ","] | None, Setting("The decimal mark, if numbers leave it open.")] = None,
+    ) -> None:
+        self.sources = [_source(each) for each in sources]
+        self.notices: list[str] = []
+        self.violations: list[str] = []
+        self.files: list[Path] = []
+        self._renames = dict(columns or {})
+        self._sheet, self._encoding, self._decimal = sheet, encoding, decimal
+        self._asked: dict[str, None] = {}
+        self._titles: dict[str, None] = {}
+        self._sheets: dict[str, None] = {}
+        self._usual_sheet: str | None = None
+        self._last_read: tuple[Path, bytes] | None = None
+
+    def table(self, *columns: str | Column, source: Any = None, sheet: str | None = None) -> Records:
+        """The named columns of all sources, one after another, or of `source` alone.
+
+        A folder stands for the table files in it. In a workbook, the sheet read is the one that the user
+        chose, else the one named `sheet`, else the only one that has the columns.
+        """
+        wanted = [Column(each) if isinstance(each, str) else each for each in columns]
+        found = [self._header(self._grids(each), wanted, sheet) for each in self._expand(source)]
+        return self._records(found, wanted)
+
+    def tables(self, *layouts: Sequence[str | Column]) -> list[Records]:
+        """One table for each list of columns. Sources and sheets go by their headers, in any order."""
+        everything = [grid for each in self._expand(None) for grid in self._grids(each)]
+        tables = []
+        for columns in layouts:
+            wanted = [Column(each) if isinstance(each, str) else each for each in columns]
+            headers = sorted((find_header(g, wanted, self._renames) for g in everything), key=lambda h: h.merit)
+            whole = {header.grid.name: header for header in headers if not header.missing}
+            if not whole and len({grid.name for grid in everything}) < len(layouts):
+                names = "; ".join(some(getattr(each, "name", each) for each in layout) for layout in layouts)
+                raise InputError(f"{len(layouts)} tables are needed, with these columns: {names}. Give each.")
+            tables.append(self._records(list(whole.values()) or headers[-1:], wanted))
+        return tables
+
+    def rows(self, source: Any = None) -> list[list[str]]:
+        """The filled cells of each row that has any, for tables with no header."""
+        found: list[list[str]] = []
+        for each in self._expand(source):
+            if isinstance(each, Path):
+                candidates = self._grids(each)
+                grid = next((grid for grid in candidates if grid.sheet == self._sheet), candidates[0])
+                rows: Iterable[Sequence[Any]] = (cells for _, cells in grid.rows())
+            elif isinstance(each, Sequence) and all(map(grids.is_column, each)):
+                rows = each
+            else:
+                raise InputError(f"{_name(each, self.sources)} is no list of rows. Give a path, or a list of lists.")
+            found += filter(None, (list(filter(None, map(grids.cell_text, cells))) for cells in rows))
+        return found
+
+    def text(self, source: Any) -> str | None:
+        """The whole of a text file, for a format that is no table. None if the source is something else."""
+        path = _source(source)
+        if not isinstance(path, Path) or path.is_dir() or grids.is_workbook(data := self._bytes(path)):
+            return None
+        return decode(data, path, self._encoding, lambda _: None)
+
+    def notice(self, message: str) -> None:
+        if message not in self.notices:
+            self.notices.append(message)
+
+    def _finish(self) -> None:
+        """Refuse a --column or --sheet that nothing used, since the user expects it to have had an effect."""
+        for ours, theirs in self._renames.items():
+            if ours not in self._asked:
+                raise InputError(f"--column {ours}={theirs}: no column '{ours}' is read. {choices(ours, self._asked)}")
+            if key(theirs) not in map(key, self._titles):
+                remedy = choices(theirs, self._titles)
+                raise InputError(f"--column {ours}={theirs}: no input has a column '{theirs}'. {remedy}")
+        if self._sheet is not None and self._sheet not in self._sheets:
+            raise InputError(f"--sheet: no input has a sheet '{self._sheet}'. {choices(self._sheet, self._sheets)}")
+
+    def _expand(self, source: Any) -> list[Any]:
+        expanded: list[Any] = []
+        for each in self.sources if source is None else [_source(source)]:
+            if isinstance(each, Path) and os.path.isdir(each):  # noqa: PTH112  (never raises)
+                files = [file for file in sorted(each.glob("[!.~]*")) if file.suffix.lower() in _TABLE_SUFFIXES]
+                if not files:
+                    raise InputError(f"The folder {each} holds no table. Give CSV files or workbooks.")
+                expanded += files
+            else:
+                expanded.append(each)
+        paths = [each.resolve() for each in expanded if isinstance(each, Path)]
+        if len(set(paths)) < len(paths):
+            raise InputError(f"{max(paths, key=paths.count)} is given twice. Give it once.")
+        return expanded
+
+    def _bytes(self, path: Path) -> bytes:
+        """A pipe can be read only once, so the last content is kept for a second look."""
+        if self._last_read is None or self._last_read[0] != path:
+            self._last_read = (path, read_bytes(path))
+            self.files.append(path.absolute())
+        return self._last_read[1]
+
+    def _grids(self, source: Any) -> list[Grid]:
+        if not isinstance(source, Path):
+            return [grids.memory_grid(source, _name(source, self.sources))]
+        data = self._bytes(source)
+        if not grids.is_workbook(data):
+            return grids.text_grids(decode(data, source, self._encoding, self.notice), str(source))
+        sheets = grids.workbook_grids(data, str(source))
+        self._sheets |= {str(grid.sheet): None for grid in sheets}
+        return sheets
+
+    def _header(self, candidates: list[Grid], columns: list[Column], usual: str | None) -> Header:
+        for sheet in (self._sheet, usual or self._usual_sheet):
+            candidates = [grid for grid in candidates if sheet and grid.sheet == sheet] or candidates
+        headers = [find_header(grid, columns, self._renames) for grid in candidates]
+        sheets = [header.grid.sheet for header in headers if header.grid.sheet and not header.missing]
+        if len(sheets) > 1:
+            book = headers[0].grid.name.rpartition(", sheet")[0]
+            raise InputError(f"{book}: the sheets {some(sheets)} could each be the table. Choose with --sheet.")
+        return max(headers, key=lambda header: header.merit)
+
+    def _records(self, headers: list[Header], columns: list[Column]) -> Records:
+        records = Records([column.name for column in columns], self._decimal)
+        self._asked |= {column.name: None for column in columns}
+        for header in headers:
+            check(header, self._renames)
+            self._titles |= dict.fromkeys(filter(None, header.titles))
+            reading.append(records, header, columns, self.notice)
+            for name in header.rivals:
+                self.notice(f"The column '{records.title(name)}' was read as {name}. For another, give --column.")
+        return records
+
+
+def _source(given: Any) -> Any:
+    return Path(given) if isinstance(given, str | os.PathLike) else given
+
+
+def _name(table: Any, sources: Sequence[Any] = ()) -> str:
+    numbers = [number for number, each in enumerate(sources, 1) if each is table]
+    return f"Table {numbers[0]}" if numbers and len(sources) > 1 else "The table"

@@ -1,0 +1,83 @@
+"""The rows under a header, into records. No row is dropped without a notice, unless it is empty."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from evo_wh._errors import InputError, counted, some
+from evo_wh._tables.columns import Column, Header
+from evo_wh._tables.grids import cell_text
+from evo_wh._tables.records import Part, Records
+from evo_wh._tables.writing import unguard
+
+MOST_ROWS = 5_000_000  # in all the files of one table
+_TOTAL = re.compile(r"((grand|overall) )?(totals?|totale|totaal|sum|summe|gesamt\w*)\b", re.IGNORECASE)
+
+
+def append(records: Records, header: Header, columns: Sequence[Column], notice: Callable[[str], object]) -> None:
+    """Add the rows under `header` to `records`."""
+    grid, width = header.grid, len(header.titles)
+    places = {name: found[0] for name, found in header.places.items()}
+    titles = {name: header.titles[at] for name, at in places.items()}
+    records._parts.append(Part(len(records), grid.name, titles, grid.delimiter))
+    required = [places[column.name] for column in columns if column.required]
+    targets = [(records._cells[name].append, at) for name, at in places.items()]
+    first = min(places.values())
+    seen = _Texts(unguard if grid.delimiter else str)
+    skipped: dict[str, list[int]] = {"above the header": [], "repeating the header": [], "of totals": []}
+
+    for row, cells in grid.rows():
+        if row == header.row:
+            continue
+        if len(cells) != width:
+            if row > header.row and any(map(cell_text, cells[width:])):
+                raise InputError(
+                    f"{grid.name}, row {row}: there are {len(cells)} cells under {width} headers. "
+                    f"Put quotes around any value with a '{grid.delimiter}' in it."
+                )
+            cells = [*cells, *[""] * (width - len(cells))]
+        if (
+            row < header.row
+            or seen[cells[first]] == header.titles[first]
+            or not all(seen[cells[at]] for at in required)
+        ):
+            why = "above the header" if row < header.row else _not_data(cells, header, required)
+            if not any(map(cell_text, cells)):
+                continue
+            if why:
+                skipped[why].append(row)
+                continue
+        for add, at in targets:
+            add(seen[cells[at]])
+        records._rows.append(row)
+        if len(records._rows) > MOST_ROWS:
+            raise InputError(f"{grid.name}, row {row}: the table has over {MOST_ROWS:,} rows. Export fewer.")
+
+    for column_cells in records._cells.values():
+        column_cells += [""] * (len(records) - len(column_cells))
+    for why, rows in skipped.items():
+        if rows:
+            notice(f"{grid.name}: left out {counted(len(rows), 'row')} {why} (row {some(rows)}).")
+
+
+class _Texts(dict[Any, str]):
+    """The text of each cell. Equal cells share one string, which keeps large tables small."""
+
+    def __init__(self, clean: Callable[[str], str]) -> None:
+        self.clean = clean
+
+    def __missing__(self, cell: Any) -> str:
+        text = cell_text(cell)
+        self[cell] = text = self.clean(text) if type(text) is str else text
+        return text
+
+
+def _not_data(cells: Sequence[Any], header: Header, required: Sequence[int]) -> str | None:
+    texts = [cell_text(cell) for cell in cells]
+    if texts == header.titles:
+        return "repeating the header"
+    if _TOTAL.match(next(filter(None, texts), "")) and not all(texts[at] for at in required):
+        return "of totals"
+    return None

@@ -1,0 +1,145 @@
+"""The columns that were read from one or more tables. Every value knows the row that it came from."""
+
+from __future__ import annotations
+
+from array import array
+from bisect import bisect
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evo_wh._errors import InputError
+from evo_wh._tables.numerals import read_number
+
+T = TypeVar("T")
+_LARGEST = 1e15  # whole numbers up to here are exact as floats, and their sums cannot overflow
+
+
+@dataclass(frozen=True)
+class Part:
+    """The records from `start` on came from one file or sheet."""
+
+    start: int
+    name: str
+    titles: dict[str, str]
+    delimiter: str | None
+
+
+class Records:
+    """Rows of text, by column. The typed readers raise an `InputError` that names file, row and column.
+
+    `"date" in records` says whether an optional column is there.
+    """
+
+    def __init__(self, names: Sequence[str], decimal: str | None) -> None:
+        self._cells: dict[str, list[str]] = {name: [] for name in names}
+        self._rows = array("l")
+        self._parts: list[Part] = []
+        self._decimal = decimal
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __contains__(self, name: str) -> bool:
+        return any(name in part.titles for part in self._parts)
+
+    def lacking(self, name: str) -> list[str]:
+        """The files that do not have an optional column."""
+        return [part.name for part in self._parts if name not in part.titles]
+
+    def title(self, name: str) -> str | None:
+        """A column's header in the input."""
+        return next((part.titles[name] for part in self._parts if name in part.titles), None)
+
+    def place(self, index: int, name: str | None = None) -> str:
+        """The file and row of a record, and the header of one of its columns."""
+        part = self._part(index)
+        column = f", column '{part.titles.get(name, name)}'" if name else ""
+        return f"{part.name}, row {self._rows[index]}{column}"
+
+    def error(self, index: int, name: str | None, message: str) -> InputError:
+        """An error to raise about one value."""
+        return InputError(f"{self.place(index, name)}: {message}")
+
+    def keep(self, wanted: NDArray[np.bool_]) -> Records:
+        """The records for which `wanted` is true."""
+        kept, indices = Records((), self._decimal), np.flatnonzero(wanted).tolist()
+        kept._cells = {name: [cells[at] for at in indices] for name, cells in self._cells.items()}
+        kept._rows = array("l", (self._rows[at] for at in indices))
+        kept._parts = [
+            Part(int(wanted[: part.start].sum()), part.name, part.titles, part.delimiter) for part in self._parts
+        ]
+        return kept
+
+    def text(self, name: str, *, blank: bool = False, unique: bool = False) -> list[str]:
+        """A column's trimmed text. Empty cells are refused unless `blank`, and repeats if `unique`."""
+        cells = self._cells[name]
+        if not blank and "" in cells:
+            raise self.error(cells.index(""), name, "the cell is empty. Fill it in, or remove the row.")
+        if unique and len(set(cells)) < len(cells):
+            first: dict[str, int] = {}
+            again = next(at for at, cell in enumerate(cells) if first.setdefault(cell, at) != at)
+            row = self._rows[first[cells[again]]]
+            raise self.error(again, name, f"'{cells[again]}' is already in row {row}. Keep one of the two.")
+        return [str(cell) for cell in cells]
+
+    def convert(self, name: str, function: Callable[[str], T], *, blank: bool = False) -> list[T]:
+        """A column through a function, called once for each distinct text. Its ValueError gives the message."""
+        cells = self.text(name, blank=blank)
+        values = {}
+        for cell in dict.fromkeys(self._cells[name]):
+            try:
+                values[cell] = function(cell)
+            except ValueError as error:
+                raise self.error(cells.index(cell), name, str(error)) from None
+        return [values[cell] for cell in cells]
+
+    def numbers(
+        self, name: str, *, default: float | None = None, min: float = -_LARGEST, max: float = _LARGEST
+    ) -> NDArray[np.float64]:
+        """A column of finite numbers. `default` stands in where a file lacks the column."""
+        values = np.full(len(self), np.nan if default is None else default, dtype=np.float64)
+        for part, end in zip(self._parts, [*(part.start for part in self._parts[1:]), len(self)], strict=True):
+            if name in part.titles or default is None:
+                values[part.start : end] = self._numbers(name, part, end)
+        for wrong, limit in ((values < min, f"{min:,.15g} or more"), (values > max, f"{max:,.15g} or less")):
+            if wrong.any():
+                at = int(wrong.argmax())
+                raise self.error(at, name, f"{self._cells[name][at]} is out of range. Give {limit}.")
+        return values
+
+    def integers(
+        self, name: str, *, default: int | None = None, min: float = -_LARGEST, max: float = _LARGEST
+    ) -> NDArray[np.int64]:
+        """A column of whole numbers."""
+        values = self.numbers(name, default=default, min=min, max=max)
+        if (broken := values % 1 != 0).any():
+            at = int(broken.argmax())
+            raise self.error(at, name, f"{self._cells[name][at]} is not a whole number. Give one.")
+        return values.astype(np.int64)
+
+    def _part(self, index: int) -> Part:
+        return self._parts[bisect(self._parts, index, key=lambda part: part.start) - 1]
+
+    def _numbers(self, name: str, part: Part, end: int) -> list[float]:
+        """One file's values, under the one decimal mark that reads them all."""
+        cells = self._cells[name][part.start : end]
+        distinct = list(dict.fromkeys(cells))
+        readings = {mark: [read_number(cell, mark) for cell in distinct] for mark in self._decimal or ".,"}
+        mark = min(readings, key=lambda mark: readings[mark].count(None))
+        for cell, point, comma in zip(distinct, readings.get(".", ()), readings.get(",", ()), strict=False):
+            sure = part.delimiter in (",", None) and "," not in cell  # such files do not write 1.250 for 1250
+            if point != comma and not sure and not any(None in each for each in readings.values()):
+                message = f"{cell} could be {point:g} or {comma:g}. Give --decimal . or --decimal ,"
+                raise self.error(part.start + cells.index(cell), name, message)
+        values = {}
+        for cell, value in zip(distinct, readings[mark], strict=True):
+            if value is None:
+                what = f"'{cell[:40]}' is not a number" if cell else "the cell is empty"
+                message = f"{what}. Give a number such as 12 or 2{mark}5, or remove the row."
+                raise self.error(part.start + cells.index(cell), name, message)
+            values[cell] = value
+        return [values[cell] for cell in cells]

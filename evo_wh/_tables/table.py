@@ -1,0 +1,53 @@
+"""A table that we give out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, overload
+
+
+class Table(Sequence[dict[str, Any]]):
+    """Named columns of one length, read as a sequence of rows: `Table({"sku": skus, "bins": bins})`.
+
+    Each row is a dict, so `pandas.DataFrame(table)` works. `columns` holds the lists themselves.
+    """
+
+    def __init__(self, columns: Mapping[str, Iterable[Any]]) -> None:
+        self.columns = {name: _values(column) for name, column in columns.items()}
+        lengths = {name: len(column) for name, column in self.columns.items()}
+        if len(set(lengths.values())) > 1:
+            raise ValueError(f"The columns of a table must have one length, not {lengths}.")
+
+    @classmethod
+    def from_rows(cls, names: Sequence[str], rows: Iterable[Sequence[Any]]) -> Table:
+        return cls(dict(zip(names, list(zip(*rows, strict=True)) or [()] * len(names), strict=True)))
+
+    def rows(self) -> Iterator[tuple[Any, ...]]:
+        return zip(*self.columns.values(), strict=True)
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values()), ()))
+
+    @overload
+    def __getitem__(self, index: int) -> dict[str, Any]: ...
+    @overload
+    def __getitem__(self, index: slice) -> Table: ...
+    def __getitem__(self, index: int | slice) -> dict[str, Any] | Table:
+        picked: dict[str, Any] = {name: column[index] for name, column in self.columns.items()}
+        return Table(picked) if isinstance(index, slice) else picked
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        return (dict(zip(self.columns, row, strict=True)) for row in self.rows())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and list(self) == list(other)
+
+    def __repr__(self) -> str:
+        return f"<Table of {len(self):,} rows: {', '.join(self.columns)}>"
+
+
+def _values(column: Iterable[Any]) -> list[Any]:
+    """Plain Python values, whether the column came from NumPy or not."""
+    if hasattr(column, "tolist"):
+        return list(column.tolist())
+    return [value.item() if hasattr(value, "item") else value for value in column]

@@ -1,0 +1,11 @@
+"""The measurements behind the figures in the documentation. Each gives a table."""
+
+from collections.abc import Callable
+
+from evo_wh import Table
+from evo_wh.experiments._benchmarks import batching
+from evo_wh.experiments._benchmarks.bench import Bench, hardware
+
+BENCHMARKS: dict[str, Callable[[Bench], Table]] = {"batching-paper": batching.paper, "batching-small": batching.small}
+
+__all__ = ["BENCHMARKS", "Bench", "hardware"]

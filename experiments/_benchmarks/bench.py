@@ -1,0 +1,47 @@
+"""What all benchmarks share: their settings, their data and the machine's description."""
+
+from __future__ import annotations
+
+import os
+import platform
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, TypeVar
+
+from evo_wh import InputError, Setting
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bench:
+    data: Annotated[str | None, Setting("The folder of public data (default: $EVO_WH_DATA).")] = None
+    seeds: Annotated[int, Setting("Runs of each case.", min=1)] = 3
+    quick: Annotated[bool, Setting("A token run, to see that it works. Its figures mean nothing.")] = False
+
+    def path(self, relative: str) -> Path:
+        folder = self.data or os.environ.get("EVO_WH_DATA")
+        if not folder or not Path(folder, relative).exists():
+            raise InputError(f"This benchmark needs {relative} in the data folder. Give that folder with --data.")
+        return Path(folder, relative)
+
+    def runs(self) -> range:
+        return range(1 if self.quick else self.seeds)
+
+    def seconds(self, seconds: float) -> float:
+        return 0.2 if self.quick else seconds
+
+    def cases(self, cases: Sequence[T]) -> Sequence[T]:
+        return cases[:1] if self.quick else cases
+
+
+def hardware() -> str:
+    info = Path("/proc/cpuinfo")
+    names = (
+        [line.partition(":")[2].strip() for line in info.read_text().splitlines() if "model name" in line]
+        if info.exists()
+        else []
+    )
+    processor = names[0] if names else platform.processor() or platform.machine()
+    return f"{processor}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}"

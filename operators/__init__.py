@@ -1,0 +1,7 @@
+"""Encodings, and the operators that know an encoding but no warehouse. Importing this registers them."""
+
+from evo_wh.operators import _evaluation, _selection, _survival  # noqa: F401
+from evo_wh.operators._grouping import Grouping
+from evo_wh.operators._vector import Vector
+
+__all__ = ["Grouping", "Vector"]

@@ -1,0 +1,122 @@
+"""Putting items into bins of limited size: the compiled core of the vector and grouping operators."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evo_wh import Genes, kernel
+
+Floats = NDArray[np.float64]
+SLACK = 1e-9  # so that 0.1 + 0.2 fits into 0.3
+
+
+class Bins(NamedTuple):
+    """A size and a kind for each item, and a capacity for each bin. A bin holds items of one kind."""
+
+    sizes: Floats
+    kinds: NDArray[np.int64]
+    capacities: Floats
+
+
+@kernel
+def place(genes: Genes, items: Genes, bins: Bins, best_fit: bool) -> bool:
+    """Put each of `items`, whose genes are -1, into a bin in use that has room, or else into an empty one.
+
+    First fit takes the lowest-numbered such bin, and best fit the fullest. An item that fits nowhere goes
+    to the bin with most room, and the answer is False.
+    """
+    room = bins.capacities.copy()
+    kind = np.full(len(room), -1)
+    for item in range(len(genes)):
+        if genes[item] >= 0:
+            room[genes[item]] -= bins.sizes[item]
+            kind[genes[item]] = bins.kinds[item]
+    smallest = np.inf
+    for item in items:
+        smallest = min(smallest, bins.sizes[item] - SLACK)
+    open_bins = np.empty(len(room), np.int64)  # in use, and with room for something
+    count = 0
+    for bin_ in range(len(room)):
+        if kind[bin_] >= 0 and room[bin_] >= smallest:
+            open_bins[count] = bin_
+            count += 1
+
+    fits, first_empty = True, 0
+    for item in items:
+        size, at = bins.sizes[item] - SLACK, -1
+        for slot in range(count):
+            bin_ = open_bins[slot]
+            if room[bin_] >= size and kind[bin_] == bins.kinds[item]:
+                if at < 0 or room[bin_] < room[open_bins[at]]:
+                    at = slot
+                if not best_fit:
+                    break
+        if at >= 0:
+            chosen = open_bins[at]
+        else:
+            while first_empty < len(room) and kind[first_empty] >= 0:
+                first_empty += 1
+            chosen = first_empty
+            while chosen < len(room) and (kind[chosen] >= 0 or room[chosen] < size):
+                chosen += 1
+            if chosen < len(room):
+                at, open_bins[count] = count, chosen
+                count += 1
+            else:
+                fits, chosen = False, _roomiest(room)
+        genes[item], kind[chosen] = chosen, bins.kinds[item]
+        room[chosen] -= bins.sizes[item]
+        if at >= 0 and room[chosen] < smallest:
+            count -= 1
+            for slot in range(at, count):
+                open_bins[slot] = open_bins[slot + 1]
+    return fits
+
+
+@kernel(inner=True)
+def _roomiest(room: Floats) -> int:
+    chosen = 0
+    for bin_ in range(len(room)):
+        if room[bin_] > room[chosen]:
+            chosen = bin_
+    return chosen
+
+
+@kernel
+def refit(genes: Genes, by_size: Genes, bins: Bins) -> bool:
+    """Fill each bin with its own items, largest first, and place those that are left over by best fit."""
+    room = bins.capacities.copy()
+    kind = np.full(len(room), -1)
+    homeless = np.empty(len(genes), np.int64)
+    count = 0
+    for item in by_size:
+        bin_ = genes[item]
+        if bin_ >= 0 and bins.sizes[item] <= room[bin_] + SLACK and kind[bin_] in (-1, bins.kinds[item]):
+            room[bin_] -= bins.sizes[item]
+            kind[bin_] = bins.kinds[item]
+        else:
+            genes[item], homeless[count] = -1, item
+            count += 1
+    return count == 0 or place(genes, homeless[:count], bins, True)
+
+
+@kernel
+def renumber(genes: Genes) -> int:
+    """Close the gaps between the numbers in use, keeping their order, and give their count. -1 stays."""
+    highest = 0
+    for gene in genes:
+        highest = max(highest, gene)
+    number = np.zeros(highest + 1, np.int64)
+    for gene in genes:
+        if gene >= 0:
+            number[gene] = 1
+    count = 0
+    for old in range(len(number)):
+        number[old], count = count, count + number[old]
+    for item in range(len(genes)):
+        if genes[item] >= 0:
+            genes[item] = number[genes[item]]
+    return count

@@ -1,0 +1,119 @@
+"""The vector encoding: one gene for each item, naming its bin."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike
+
+from evo_wh import Encoding, Genes, Setting, operator
+from evo_wh.operators._packing import Bins, place, refit
+
+
+class Vector(Encoding):
+    """`length` items, each in one of `values` bins.
+
+    Items may have `sizes` and bins `capacities`, each one number or one apiece. Items of different `kinds`
+    cannot share a bin. Crossover and mutation may break those limits; repair restores them where it can.
+    """
+
+    def __init__(
+        self, length: int, values: int, *, sizes: ArrayLike = 1, capacities: ArrayLike = np.inf, kinds: ArrayLike = 0
+    ) -> None:
+        super().__init__(length, values)
+        self.sizes = np.full(length, sizes, dtype=np.float64)
+        self.capacities = np.full(values, capacities, dtype=np.float64)
+        self.kinds = np.unique(np.full(length, kinds), return_inverse=True)[1].astype(np.int64)
+        self._bins = Bins(self.sizes, self.kinds, self.capacities)
+        self._by_size = np.argsort(-self.sizes, kind="stable")
+
+    def loads(self, genes: Genes) -> Genes:
+        """The total size in each bin."""
+        return np.bincount(genes, self.sizes, minlength=self.values)
+
+    def pack(self, items: ArrayLike, *, best_fit: bool = False) -> Genes:
+        """Genes from taking the items in this order, each into the first bin with room, or the fullest."""
+        genes = np.full(len(self), -1, dtype=np.int64)
+        place(genes, np.ascontiguousarray(items, dtype=np.int64), self._bins, best_fit)
+        return genes
+
+
+@operator("init", encoding="vector", name="random")
+def random_vector(problem: Any, rng: Generator) -> Genes:
+    """Each item in a bin drawn at random."""
+    return rng.integers(problem.vector.values, size=len(problem.vector))
+
+
+@operator("init", encoding="vector")
+def random_fit(problem: Any, rng: Generator) -> Genes:
+    """The items in random order, each in the first bin that has room."""
+    return problem.vector.pack(rng.permutation(len(problem.vector)))  # type: ignore[no-any-return]
+
+
+@operator("mate", encoding="vector")
+def two_point(first: Genes, second: Genes, problem: Any, rng: Generator) -> tuple[Genes, Genes]:
+    """Exchange the genes between two cuts."""
+    start, end = cuts(len(first), rng)
+    first[start:end], second[start:end] = second[start:end], first[start:end].copy()
+    return first, second
+
+
+@operator("mate", encoding="vector")
+def one_point(first: Genes, second: Genes, problem: Any, rng: Generator) -> tuple[Genes, Genes]:
+    """Exchange the genes after one cut."""
+    cut = 1 + int(rng.random() * (len(first) - 1))
+    first[cut:], second[cut:] = second[cut:], first[cut:].copy()
+    return first, second
+
+
+@operator("mate", encoding="vector")
+def uniform(
+    first: Genes,
+    second: Genes,
+    problem: Any,
+    rng: Generator,
+    *,
+    share: Annotated[float, Setting("Chance that a gene is exchanged.", min=0, max=1)] = 0.5,
+) -> tuple[Genes, Genes]:
+    """Exchange each gene, or not, by lot."""
+    exchanged = rng.random(len(first)) < share
+    return np.where(exchanged, second, first), np.where(exchanged, first, second)
+
+
+@operator("mutate", encoding="vector")
+def reassign(
+    genes: Genes,
+    problem: Any,
+    rng: Generator,
+    *,
+    count: Annotated[int, Setting("Items to move.", min=1, max=100_000)] = 1,
+    used_only: Annotated[bool, Setting("Move only to bins that hold an item already.")] = False,
+) -> Genes:
+    """Move items to bins drawn at random."""
+    for _ in range(count):
+        bin_ = genes[int(rng.random() * len(genes))] if used_only else int(rng.random() * problem.vector.values)
+        genes[int(rng.random() * len(genes))] = bin_
+    return genes
+
+
+@operator("mutate", encoding="vector", name="swap")
+def swap_items(genes: Genes, problem: Any, rng: Generator) -> Genes:
+    """Let two items change places."""
+    one, other = int(rng.random() * len(genes)), int(rng.random() * len(genes))
+    genes[one], genes[other] = genes[other], genes[one]
+    return genes
+
+
+@operator("repair", encoding="vector")
+def best_fit(genes: Genes, problem: Any, rng: Generator) -> Genes:
+    """Take the smallest items out of overloaded bins, and put each in the fullest bin that has room."""
+    refit(genes, problem.vector._by_size, problem.vector._bins)
+    return genes
+
+
+def cuts(length: int, rng: Generator) -> tuple[int, int]:
+    """Two different cuts from 0 to `length`, in order. Scaling `random()` is far quicker than `integers`."""
+    one, other = int(rng.random() * (length + 1)), int(rng.random() * length)
+    return (one, other + 1) if other >= one else (other, one)

@@ -1,0 +1,1 @@
+"""The built-in problems. They reach the engine through entry points, as any other does."""

@@ -1,0 +1,174 @@
+"""The constructive heuristics of the paper's section 2.3."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from evo_wh import Run, kernel, operator
+from evo_wh.problems._orders import Ints
+from evo_wh.problems.batching._costs import Loads, join, mark
+from evo_wh.problems.batching._plans import Batches
+from evo_wh.problems.batching._problem import Batching
+from evo_wh.problems.batching._routing import S_SHAPE, Floats, Floor, bit_count, tour_length
+
+_SPELL = 200_000  # pairs looked at between two looks at the clock
+_MOST_WORDS = 50_000_000  # of marks, for one wave
+_MOST_PAIRS = 10**9  # in all waves; a tenth of that for the routings that cost more than S-shape
+
+
+@operator("baseline", problem="batching")
+def single(problem: Batching, rng: Generator) -> Batches:
+    """A tour for each order."""
+    return problem.decode(np.arange(len(problem.grouping)))
+
+
+@operator("baseline", problem="batching", name="next-fit")
+def next_fit(problem: Batching, rng: Generator) -> Batches:
+    """First come, first served: an order joins the latest cart of its wave, or opens a new one."""
+    latest: dict[int, tuple[int, int]] = {}  # for each wave, the cart and its room
+    genes = []
+    for part, (size, wave) in enumerate(zip(problem._parts.size.tolist(), problem._parts.wave.tolist(), strict=True)):
+        cart, room = latest.get(wave, (part, 0))
+        latest[wave] = (cart, room - size) if size <= room else (part, problem._capacity - size)
+        genes.append(latest[wave][0])
+    return problem.decode(np.array(genes))
+
+
+@operator("baseline", problem="batching", name="first-fit")
+def first_fit(problem: Batching, rng: Generator) -> Batches:
+    """In file order, an order joins the first cart that has room."""
+    return problem.decode(problem.grouping.pack(np.arange(len(problem.grouping))))
+
+
+@operator("baseline", problem="batching", name="best-fit")
+def best_fit(problem: Batching, rng: Generator) -> Batches:
+    """In file order, an order joins the fullest cart that has room."""
+    return problem.decode(problem.grouping.pack(np.arange(len(problem.grouping)), best_fit=True))
+
+
+@operator("baseline", problem="batching")
+def seed(problem: Batching, rng: Generator, run: Run) -> Batches | None:
+    """Start a cart with the order that has most aisles, and add those that bring the fewest new ones."""
+    return _merge(problem, run, by_savings=False)
+
+
+@operator("baseline", problem="batching")
+def savings(problem: Batching, rng: Generator, run: Run) -> Batches | None:
+    """Clarke and Wright (ii): merge the two batches that save most, and work out the savings again."""
+    return _merge(problem, run, by_savings=True)
+
+
+class _Wave(NamedTuple):
+    """The batches of one wave while they merge. One that has joined another has a load of 0."""
+
+    marks: Ints
+    load: Ints
+    joined: Ints
+    length: Floats
+    partner: Ints  # with whom a batch saves most; -1 while that has to be worked out
+    saving: Floats  # at least that saving
+
+
+def _merge(problem: Batching, run: Run, *, by_savings: bool) -> Batches | None:
+    """Run one of the quadratic heuristics wave by wave, or give up if size or time forbids it."""
+    floor, loads = problem._floor, problem._loads
+    counts = np.bincount(loads.wave)
+    most_pairs = _MOST_PAIRS // (10 if by_savings and floor.routing != S_SHAPE else 1)
+    if counts.max() * len(floor.depth) > _MOST_WORDS or (counts**2).sum() > most_pairs:
+        return None
+    genes = np.arange(len(loads.size))
+    for parts in _by_wave(loads.wave):
+        wave = _alone(parts, floor, loads)
+        while not (_save if by_savings else _grow)(wave, floor, loads.capacity):
+            if run.seconds_left <= 0:
+                return None
+        root = wave.joined
+        while (root != root[root]).any():
+            root = root[root]
+        genes[parts] = parts[root]
+    return problem.decode(genes)
+
+
+def _by_wave(waves: Ints) -> Iterator[Ints]:
+    yield from np.split(np.argsort(waves, kind="stable"), np.cumsum(np.bincount(waves))[:-1])
+
+
+@kernel
+def _alone(parts: Ints, floor: Floor, loads: Loads) -> _Wave:
+    count = len(parts)
+    marks, load, length = (np.zeros((count, len(floor.depth)), np.int64), np.zeros(count, np.int64), np.zeros(count))
+    for at, part in enumerate(parts):
+        mark(loads, part, marks, at)
+        load[at], length[at] = loads.size[part], tour_length(floor, marks, at, at)
+    return _Wave(marks, load, np.arange(count), length, np.full(count, -1), np.full(count, np.inf))
+
+
+@kernel(inner=True)
+def _absorb(wave: _Wave, batch: int, other: int) -> None:
+    join(wave.marks, batch, batch, other)
+    wave.load[batch] += wave.load[other]
+    wave.load[other], wave.joined[other], wave.saving[other] = 0, batch, 0.0
+
+
+@kernel
+def _save(wave: _Wave, floor: Floor, capacity: int) -> bool:
+    """Merge for a spell, and say whether all is done.
+
+    A batch whose partner has merged keeps its old saving as a bound, and looks for a new partner only when
+    that bound comes to the top. So memory is linear, and few savings are worked out twice.
+    """
+    count = len(wave.load)
+    for _ in range(1 + _SPELL // count):
+        batch = 0
+        for other in range(count):
+            if wave.saving[other] > wave.saving[batch]:
+                batch = other
+        if wave.saving[batch] <= 1e-9:
+            return True
+        if wave.partner[batch] >= 0:
+            _absorb(wave, batch, wave.partner[batch])
+            wave.length[batch] = tour_length(floor, wave.marks, batch, batch)
+            for other in range(count):
+                if wave.partner[other] >= 0 and wave.joined[wave.partner[other]] == batch:
+                    wave.partner[other] = -1
+        most, partner, room = 0.0, -1, capacity - wave.load[batch]
+        for other in range(count):
+            if 0 < wave.load[other] <= room and other != batch:
+                saving = wave.length[batch] + wave.length[other] - tour_length(floor, wave.marks, batch, other)
+                if saving > most:
+                    most, partner = saving, other
+        wave.saving[batch], wave.partner[batch] = most, partner
+    return False
+
+
+@kernel
+def _grow(wave: _Wave, floor: Floor, capacity: int) -> bool:
+    """Fill carts from their seeds for a spell, and say whether all is done. Ties go to the longest tour."""
+    count, work = len(wave.load), 0
+    while work < _SPELL:
+        cart = -1
+        while True:
+            room = capacity - (wave.load[cart] if cart >= 0 else 0)
+            chosen, best = -1, (-np.inf, 0.0)
+            for other in range(count):
+                if wave.saving[other] > 0 and wave.load[other] <= room:  # still waiting for a cart
+                    aisles = 0
+                    for word in range(floor.aisle_words):
+                        aisles += bit_count(wave.marks[other, word] & ~(wave.marks[cart, word] if cart >= 0 else 0))
+                    merit = (float(aisles if cart < 0 else -aisles), wave.length[other])
+                    if merit > best:
+                        chosen, best = other, merit
+            work += count
+            if chosen < 0:
+                break
+            if cart < 0:
+                cart, wave.saving[chosen] = chosen, 0.0
+            else:
+                _absorb(wave, cart, chosen)
+        if cart < 0:
+            return True
+    return False

@@ -1,0 +1,42 @@
+"""Random instances, as in section 4 of the paper."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal
+
+import numpy as np
+from numpy.random import Generator
+
+from evo_wh import InputError, Setting, Table
+from evo_wh.problems.batching._model import MOST_AISLES, MOST_CELLS, MOST_PARTS
+
+_CLASS_ENDS = (0.1, 0.5)  # of the locations, from the depot's side: aisle 1 is A, 2 to 5 are B, 6 to 10 are C
+_CLASS_DEMAND = np.array([0.52, 0.36, 0.12])
+
+
+def generate(
+    rng: Generator,
+    *,
+    orders: Annotated[int, Setting("Orders to make.", min=1, max=MOST_PARTS)] = 60,
+    min_lines: Annotated[int, Setting("Fewest articles in an order.", min=1, max=100)] = 5,
+    max_lines: Annotated[int, Setting("Most articles in an order.", min=1, max=100)] = 25,
+    aisles: Annotated[int, Setting("Aisles.", min=1, max=MOST_AISLES)] = 10,
+    cells: Annotated[int, Setting("Cells on each side of an aisle.", min=1, max=MOST_CELLS)] = 45,
+    demand: Annotated[Literal["class-based", "uniform"], Setting("Where the demand lies.")] = "class-based",
+) -> dict[str, Table]:
+    """Orders of single articles, with 52%, 36% and 12% of the demand in classes A, B and C."""
+    if min_lines > max_lines:
+        raise InputError(f"--min-lines {min_lines} is more than --max-lines {max_lines}. Lower it.")
+    order = np.repeat(np.arange(1, orders + 1), rng.integers(min_lines, max_lines + 1, orders))
+    share = rng.random(len(order))  # how far along all the locations each line lies
+    if demand == "class-based":
+        share = np.interp(share, np.cumsum([0, *_CLASS_DEMAND]), [0, *_CLASS_ENDS, 1])
+    location = np.minimum((share * aisles * cells * 2).astype(np.int64), aisles * cells * 2 - 1)
+    columns = {
+        "order": [f"O{number:04d}" for number in order],
+        "sku": [f"S{number + 1:04d}" for number in location],
+        "quantity": np.ones_like(order),
+        "aisle": location // (2 * cells) + 1,
+        "cell": location // 2 % cells + 1,
+    }
+    return {"orders.csv": Table(columns)}

@@ -1,0 +1,122 @@
+"""Batching's own operators: local searches, and the recombination of batches."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import numpy as np
+from numpy.random import Generator
+
+from evo_wh import Genes, Individual, Run, Setting, operator
+from evo_wh.problems.batching import _search
+from evo_wh.problems.batching._partition import QUICK, Columns, Partition, suits
+from evo_wh.problems.batching._problem import Batching
+from evo_wh.problems.batching._region import choose, close_region, open_region
+
+_STEPS = 2**23
+Reach = Annotated[int, Setting("Orders in the related batches that one search works on.", min=2, max=2000)]
+
+
+@operator("improve", problem="batching")
+def swap_and_shift(genes: Genes, problem: Batching, rng: Generator, *, reach: Reach = 500) -> Genes:
+    """Swap two orders or shift one, while that shortens the walk: the paper's local search."""
+    floor, loads = problem._floor, problem._loads
+    searched = np.zeros(len(genes), np.bool_)
+    for _ in range(20):  # a region at a time, where there are waves or very many orders
+        parts = choose(genes, floor, loads, reach, rng.choice(np.flatnonzero(~searched)), rng)
+        genes = close_region(genes, parts, _search.descend(open_region(genes, parts, floor, loads), floor))
+        searched[parts] = True
+        if searched.all():
+            break
+    return genes
+
+
+@operator("improve", problem="batching")
+def anneal(
+    genes: Genes,
+    problem: Batching,
+    rng: Generator,
+    *,
+    moves: Annotated[int, Setting("Moves tried for each order in reach.", min=1, max=1_000_000)] = 2000,
+    hot: Annotated[float, Setting("First temperature, as a share of the walk per order.", above=0, max=100)] = 0.025,
+    cold: Annotated[float, Setting("Last temperature.", above=0, max=100)] = 0.005,
+    reach: Reach = 120,
+) -> Genes:
+    """Simulated annealing on swaps and shifts among related batches, through overloaded carts."""
+    floor, loads = problem._floor, problem._loads
+    parts = choose(genes, floor, loads, reach, int(rng.integers(len(genes))), rng)
+    region = open_region(genes, parts, floor, loads)
+    return close_region(genes, parts, _search.anneal(region, floor, moves * len(parts), hot, cold, rng))
+
+
+@operator("mutate", problem="batching")
+def ruin_and_recreate(
+    genes: Genes,
+    problem: Batching,
+    rng: Generator,
+    *,
+    batches: Annotated[int, Setting("Batches to empty.", min=1)] = 3,
+    reach: Reach = 120,
+) -> Genes:
+    """Empty a few related batches, and put their orders, largest first, where they add least to the walk."""
+    floor, loads = problem._floor, problem._loads
+    parts = choose(genes, floor, loads, reach, int(rng.integers(len(genes))), rng)
+    ruined = np.flatnonzero(np.isin(genes[parts], rng.permutation(np.unique(genes[parts]))[:batches]))
+    ruined = ruined[np.argsort(-loads.size[parts[ruined]] * rng.uniform(0.7, 1.3, len(ruined)))]
+    region = open_region(genes, parts, floor, loads)
+    return close_region(genes, parts, _search.ruin_and_recreate(region, floor, ruined))
+
+
+@operator("survive", problem="batching")
+def graft(
+    parents: list[Individual], offspring: list[Individual], problem: Batching, rng: Generator
+) -> list[Individual | Genes]:
+    """Add a child with the best plan's batches, except where another child groups the same orders better.
+
+    On a large instance each child has searched another region, and this gathers all their gains.
+    """
+    genes = max(parents + offspring, key=lambda each: each.merit).genes
+    for child in _sound(offspring, problem):
+        genes = _search.graft(genes, problem._lengths(genes), child, problem._lengths(child))
+    return [*offspring, genes]
+
+
+@operator("survive", problem="batching")
+def recombine(
+    parents: list[Individual],
+    offspring: list[Individual],
+    problem: Batching,
+    rng: Generator,
+    run: Run,
+    *,
+    every: Annotated[int, Setting("Generations between two recombinations.", min=1)] = 5,
+    batches: Annotated[int, Setting("Most batches in the 0-1 model.", min=1, max=100_000)] = 250,
+    nodes: Annotated[int, Setting("Most nodes of its search tree.", min=1, max=10**9)] = 20,
+) -> list[Individual | Genes]:
+    """Pool the most promising batches met so far, and now and then add the 0-1 model's best plan from them.
+
+    This also proves a bound, and the optimum once few batches could still improve on the best plan.
+    """
+    plans = _sound(parents + offspring, problem)
+    if not plans or not suits(problem):
+        return list(offspring)
+    state, model = run.state.setdefault("recombine", {}), Partition(problem, run, _STEPS)
+    pools = [Columns(state["batches"], state["lengths"])] if "batches" in state else []
+    pool = Columns.joined(*(Columns.of(genes, problem) for genes in plans), *pools)
+    if "prices" not in state:
+        state["prices"] = model.relax(pool)
+    if state["prices"] is None:
+        return list(offspring)
+    pool = pool[np.argsort(model.reduced(pool, state["prices"]), kind="stable")[:batches]]
+    state.update(batches=pool.batches, lengths=pool.lengths)
+    best = min(plans, key=problem.fitness)
+    if run.generation % every or problem.fitness(best) <= (run.bound or 0):
+        return list(offspring)
+    rivals = model.rivals(state["prices"], problem.fitness(best), batches)
+    columns = pool if rivals is None else rivals
+    return [*offspring, model.solve(columns, best, all_rivals=rivals is not None, mip_max_nodes=nodes, **QUICK)]
+
+
+def _sound(individuals: list[Individual], problem: Batching) -> list[Genes]:
+    """The genes of those that keep the rules."""
+    return [each.genes for each in individuals if problem.fitness(each.genes) < problem._penalty]

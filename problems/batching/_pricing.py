@@ -1,0 +1,106 @@
+"""Listing the batches whose reduced cost is low: their tour length, less the prices of their parts."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evo_wh import kernel
+from evo_wh.problems._orders import Ints
+from evo_wh.problems.batching._costs import Loads, join, mark
+from evo_wh.problems.batching._routing import BITS, Floats, Floor, tour_length
+
+
+class Listing(NamedTuple):
+    """Batches as rows of bits, one for each part. A row that was not filled has an infinite reduced cost.
+
+    `steps` counts the batches looked at, and `whole` says that the search was nowhere cut short.
+    """
+
+    batches: Ints
+    lengths: Floats
+    reduced: Floats
+    steps: int
+    whole: bool
+
+
+@kernel
+def cheapest(floor: Floor, loads: Loads, order: Ints, prices: Floats, below: float, keep: int, steps: int) -> Listing:
+    """The batches with a reduced cost under `below`: at most `keep` of the cheapest for each first part.
+
+    A depth-first search adds parts in the given `order`, best the longest tours first. It turns back where
+    even the dearest parts that still fit, at no extra walk, would not bring the reduced cost under the bar.
+    """
+    count = len(order)
+    gains = _most_gain(loads, order, prices)
+    marks = np.zeros((2 * count + 2, len(floor.depth)), np.int64)  # the parts, then the batch at each depth
+    for at, part in enumerate(order):
+        mark(loads, part, marks, at)
+    batches = np.zeros((count * keep, (len(prices) - 1) // BITS + 1), np.int64)
+    lengths, reduced = np.zeros(count * keep), np.full(count * keep, np.inf)
+    path, room = np.zeros(count + 1, np.int64), np.full(count + 1, loads.capacity)
+    earned, walked = np.zeros(count + 1), np.zeros(count + 1)
+    whole, used = True, 0
+    for first in range(count - 1, -1, -1):  # the small searches first, which leaves their share to the large
+        allowed = used + (steps - used) // (first + 1) * min(first + 1, 3)
+        depth, at, bar, worst, filled = 0, first, below, first * keep, 0
+        while depth or at == first:
+            if at == count or walked[depth] - earned[depth] - gains[at, room[depth]] >= bar or used > allowed:
+                whole = whole and used <= allowed
+                if depth == 0:
+                    break
+                depth -= 1
+                at = path[depth] + 1
+                continue
+            part, left = order[at], room[depth] - loads.size[order[at]]
+            price = earned[depth] + prices[part]
+            if (
+                left >= 0
+                and loads.wave[part] == loads.wave[order[first]]
+                and walked[depth] - price - gains[at + 1, left] < bar
+            ):
+                used += 1
+                length = tour_length(floor, marks, count + depth, at)
+                path[depth] = at
+                if length - price < bar:
+                    lengths[worst], reduced[worst] = length, length - price
+                    _spell(batches, worst, order, path, depth + 1)
+                    filled += 1
+                    worst = worst + 1 if filled < keep else _dearest(reduced, first * keep, keep)
+                    bar = min(below, reduced[worst])
+                if length - price - gains[at + 1, left] < bar:
+                    join(marks, count + depth + 1, count + depth, at)
+                    depth += 1
+                    room[depth], earned[depth], walked[depth] = left, price, length
+            at += 1
+    return Listing(batches, lengths, reduced, used, whole)
+
+
+@kernel
+def _most_gain(loads: Loads, order: Ints, prices: Floats) -> Floats:
+    """A knapsack table: the most that the parts from each place on can earn in each amount of room."""
+    gains = np.zeros((len(order) + 1, loads.capacity + 1))
+    for at in range(len(order) - 1, -1, -1):
+        size = loads.size[order[at]]
+        for room in range(loads.capacity + 1):
+            taken = gains[at + 1, room - size] + prices[order[at]] if room >= size else 0.0
+            gains[at, room] = max(gains[at + 1, room], taken)
+    return gains
+
+
+@kernel(inner=True)
+def _spell(batches: Ints, row: int, order: Ints, path: Ints, depth: int) -> None:
+    for word in range(batches.shape[1]):
+        batches[row, word] = 0
+    for step in range(depth):
+        batches[row, order[path[step]] // BITS] |= 1 << order[path[step]] % BITS
+
+
+@kernel(inner=True)
+def _dearest(reduced: Floats, start: int, count: int) -> int:
+    dearest = start
+    for row in range(start, start + count):
+        if reduced[row] > reduced[dearest]:
+            dearest = row
+    return dearest

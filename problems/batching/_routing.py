@@ -1,0 +1,190 @@
+"""Tour lengths under the six routings, compiled.
+
+A set of picks is a row of bit *marks*: first a bit for each aisle that has a pick, then for each aisle a bit
+for each of its cells that has one, nearest to the depot first. Only aisles and cells that the instance uses
+get a bit. Joining two sets is an OR, so `tour_length` costs the union of two rows without building it.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple, get_args
+
+import numpy as np
+from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
+from numpy.typing import NDArray
+
+from evo_wh import kernel
+from evo_wh.problems._orders import Ints
+from evo_wh.problems.batching._model import Routing
+
+Floats = NDArray[np.float64]
+BITS = 63  # to a word, which leaves the sign alone
+ROUTINGS = get_args(Routing)
+S_SHAPE, RETURN, MIDPOINT, LARGEST_GAP, COMBINED, OPTIMAL = range(6)
+
+
+class Floor(NamedTuple):
+    """The layout as the kernels need it. `across` is by aisle, and `depth` by word and bit of a row."""
+
+    routing: int
+    aisle_words: int
+    cell_words: int
+    length: float
+    depot_across: float
+    depot_gap: float
+    across: Floats
+    depth: Floats
+
+
+@kernel(inner=True)
+def tour_length(floor: Floor, marks: Ints, one: int, other: int) -> float:
+    """The length of the tour through the picks of two rows of `marks`."""
+    count, first, last = 0, -1, -1
+    for word in range(floor.aisle_words):
+        bits = marks[one, word] | marks[other, word]
+        if bits:
+            first = word * BITS + trailing_zeros(bits) if first < 0 else first
+            last = word * BITS + 63 - leading_zeros(bits)
+            count += bit_count(bits)
+    if count == 0:
+        return 0.0
+    if floor.routing == OPTIMAL and count > 1:
+        return 2 * floor.depot_gap + _shortest(floor, marks, one, other)
+    span = max(floor.across[last], floor.depot_across) - min(floor.across[first], floor.depot_across)
+    walk: float = 2 * (floor.depot_gap + span)
+    if floor.routing != S_SHAPE and count > 1:
+        return walk + _in_aisles(floor, marks, one, other, first, last)
+    odd = count & 1
+    return walk + (count - odd) * floor.length + 2 * odd * _deepest(floor, marks, one, other, last)
+
+
+@kernel(inner=True)
+def bit_count(bits: int) -> int:
+    count = 0
+    while bits:  # LLVM turns this into one instruction
+        bits &= bits - 1
+        count += 1
+    return count
+
+
+@kernel(inner=True)
+def _in_aisles(floor: Floor, marks: Ints, one: int, other: int, first: int, last: int) -> float:
+    """The walk inside the aisles, for the routings that decide aisle by aisle."""
+    length, at_front, at_back = floor.length, 0.0, np.inf
+    for word in range(floor.aisle_words):
+        bits = marks[one, word] | marks[other, word]
+        while bits:
+            aisle = word * BITS + trailing_zeros(bits)
+            bits &= bits - 1
+            if floor.routing == RETURN:
+                at_front += 2 * _deepest(floor, marks, one, other, aisle)
+            elif floor.routing == COMBINED:
+                from_front = at_front + 2 * _deepest(floor, marks, one, other, aisle)
+                from_back = at_back + 2 * (length - _nearest(floor, marks, one, other, aisle))
+                at_front, at_back = min(from_front, at_back + length), min(from_back, at_front + length)
+            elif aisle in (first, last):
+                at_front += length
+            elif floor.routing == MIDPOINT:
+                at_front += 2 * (length - _middle_gap(floor, marks, one, other, aisle))
+            else:
+                gap = _largest_gap(floor, marks, one, other, aisle)
+                at_front += 2 * min(length - gap, _deepest(floor, marks, one, other, aisle))
+    return at_front
+
+
+@kernel(inner=True)
+def _shortest(floor: Floor, marks: Ints, one: int, other: int) -> float:
+    """Ratliff and Rosenthal's (1983) recursion. The depot is a pick at depth 0, and empty aisles never help."""
+    states = (0.0, 0.0, 0.0, 0.0, 0.0)
+    here, depot_waits = -1.0, True
+    for word in range(floor.aisle_words):
+        bits = marks[one, word] | marks[other, word]
+        while bits:
+            aisle = word * BITS + trailing_zeros(bits)
+            bits &= bits - 1
+            across = floor.across[aisle]
+            if depot_waits and floor.depot_across < across:
+                states = _stage(states, here, floor.depot_across, floor.length, 0.0, 0.0, floor.length)
+                here, depot_waits = floor.depot_across, False
+            nearest = _nearest(floor, marks, one, other, aisle)
+            if depot_waits and floor.depot_across == across:
+                nearest, depot_waits = 0.0, False
+            deepest, gap = (_deepest(floor, marks, one, other, aisle), _largest_gap(floor, marks, one, other, aisle))
+            states, here = _stage(states, here, across, floor.length, nearest, deepest, gap), across
+    if depot_waits:
+        states = _stage(states, here, floor.depot_across, floor.length, 0.0, 0.0, floor.length)
+    return min(states[1], states[2], states[3])
+
+
+States = tuple[float, float, float, float, float]
+
+
+@kernel(inner=True)
+def _stage(
+    states: States, here: float, across: float, length: float, nearest: float, deepest: float, gap: float
+) -> States:
+    """Move on to the next aisle and serve it.
+
+    The states are the least lengths of a partial tour that reaches this aisle with: odd degree at both ends;
+    the front end only; the back end only; both, in one piece; both, in two pieces.
+    """
+    front, back, split = 2 * deepest, 2 * (length - nearest), 2 * (length - gap)
+    if here < 0:
+        return length, front, back, 2 * length, split
+    step = 2 * (across - here)
+    odd, joined, apart = states[0] + step, states[3] + 2 * step, states[4] + 2 * step
+    at_front, at_back = min(states[1], states[3]) + step, min(states[2], states[3]) + step
+    even, dip = min(at_front, at_back, apart), min(front, back, split)
+    return (
+        min(odd + dip, even + length),
+        at_front + front,
+        at_back + back,
+        min(odd + length, joined + dip, even + 2 * length),
+        min(apart + dip, at_front + min(back, split), at_back + min(front, split)),
+    )
+
+
+@kernel(inner=True)
+def _deepest(floor: Floor, marks: Ints, one: int, other: int, aisle: int) -> float:
+    word = floor.aisle_words + (aisle + 1) * floor.cell_words - 1
+    while not marks[one, word] | marks[other, word]:
+        word -= 1
+    return float(floor.depth[word, 63 - leading_zeros(marks[one, word] | marks[other, word])])
+
+
+@kernel(inner=True)
+def _nearest(floor: Floor, marks: Ints, one: int, other: int, aisle: int) -> float:
+    word = floor.aisle_words + aisle * floor.cell_words
+    while not marks[one, word] | marks[other, word]:
+        word += 1
+    return float(floor.depth[word, trailing_zeros(marks[one, word] | marks[other, word])])
+
+
+@kernel(inner=True)
+def _largest_gap(floor: Floor, marks: Ints, one: int, other: int, aisle: int) -> float:
+    """The largest gap in front of a pick, counted from the last pick or from the front cross aisle."""
+    gap = last = 0.0
+    start = floor.aisle_words + aisle * floor.cell_words
+    for word in range(start, start + floor.cell_words):
+        bits = marks[one, word] | marks[other, word]
+        while bits:
+            depth = floor.depth[word, trailing_zeros(bits)]
+            gap, last = max(gap, depth - last), depth
+            bits &= bits - 1
+    return gap
+
+
+@kernel(inner=True)
+def _middle_gap(floor: Floor, marks: Ints, one: int, other: int, aisle: int) -> float:
+    """The gap that holds the middle of the aisle. A pick right in the middle belongs to the front."""
+    last = 0.0
+    start = floor.aisle_words + aisle * floor.cell_words
+    for word in range(start, start + floor.cell_words):
+        bits = marks[one, word] | marks[other, word]
+        while bits:
+            depth: float = floor.depth[word, trailing_zeros(bits)]
+            if depth > floor.length / 2 + 1e-9:
+                return depth - last
+            last = depth
+            bits &= bits - 1
+    return floor.length - last

@@ -1,0 +1,46 @@
+"""The paper's two genetic algorithms (its Tables 2 and 3), and ours."""
+
+from __future__ import annotations
+
+from typing import Any
+
+_PAPER = {"population": "4n", "generations": 80, "select": "roulette", "polish": "swap_and_shift"}
+
+VARIANTS: dict[str, dict[str, Any]] = {
+    "default": {
+        "encoding": "grouping",
+        "population": 8,
+        "crossover_rate": 0.5,
+        "mutation_rate": 0.5,
+        "start_from_baselines": True,
+        "start_share": 1.0,
+        "mate": "group_two_point",
+        "mutate": "ruin_and_recreate",
+        "improve": "anneal",
+        "survive": ["graft", "recombine", "best_distinct"],
+        "generations": None,
+        "stall": 60,
+        "time_limit": 60,
+    },
+    "iga": {
+        **_PAPER,
+        "encoding": "vector",
+        "crossover_rate": 0.5,
+        "mutation_rate": 0.1,
+        "init": "random_fit",
+        "mate": "two_point",
+        "mutate": {"name": "reassign", "used_only": True},
+        "repair": "best_fit",
+        "survive": "elitism",
+    },
+    "gga": {
+        **_PAPER,
+        "encoding": "grouping",
+        "crossover_rate": 1.0,
+        "mutation_rate": 0.3,
+        "migration_rate": 0.05,
+        "mate": "group_two_point",
+        "mutate": "dissolve",
+        "survive": {"name": "best_share", "share": 0.1},
+    },
+}
