@@ -40,9 +40,12 @@ def _nested(value: Any) -> str:
 
 
 def headline_metrics(metrics: Mapping[str, Any]) -> dict[str, str]:
-    """The metrics that are single figures, under readable names."""
+    """The metrics that are single figures, under readable names. One named `..._share` is a percentage."""
     single = {name: value for name, value in metrics.items() if not isinstance(value, Mapping | list | tuple | None)}
-    return {name.replace("_", " "): figure(value) for name, value in single.items()}
+    return {
+        name.removesuffix("_share").replace("_", " "): f"{value:.1%}" if name.endswith("_share") else figure(value)
+        for name, value in single.items()
+    }
 
 
 def against(result: Result, other: float | None) -> str:

@@ -115,7 +115,7 @@ class Batching(Problem):
             "batches": batches,
             "orders": len(np.unique(self._parts.order[planned])),
             "units": int(self._parts.quantity[planned[self._parts.owner]].sum()),
-            "cart_fill": round(float(self._parts.size[planned].sum()) / (max(batches, 1) * self._capacity), 4),
+            "filled_share": round(float(self._parts.size[planned].sum()) / (max(batches, 1) * self._capacity), 4),
             "longest_tour": float(self._lengths(solution.of_part).max()),
         }
 

@@ -1,0 +1,43 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from evo_wh._cli.main import main
+from evo_wh._engine import plugins, problem, registry
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+plugins.working_problems()
+
+
+@pytest.fixture(autouse=True)
+def _forget_what_a_test_registers():
+    operators, problems = registry.registered(), dict(problem.defined)
+    yield
+    registry.restore(operators)
+    problem.defined.clear()
+    problem.defined.update(problems)
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public data."""
+    if not os.environ.get("EVO_WH_DATA"):
+        pytest.skip("EVO_WH_DATA is not set")
+    return Path(os.environ["EVO_WH_DATA"]).resolve()
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Run a command line in an empty folder. Gives the exit status, the output and the errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, *more):
+        status = main([*line.split(), *map(str, more)])
+        return (status, *capsys.readouterr())
+
+    return run

@@ -1,0 +1,72 @@
+import ast
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import evo_wh
+
+ROOT = Path(__file__).parents[2]
+FOLDERS = {"evo_wh": "evo_wh", **{name: f"evo_wh/{name}" for name in ("operators", "problems", "experiments")}}
+
+
+def sources(folder):
+    for parent, folders, files in os.walk(ROOT / folder):  # which does not follow the links
+        folders[:] = [name for name in folders if name != "__pycache__"]
+        yield from (Path(parent, name) for name in files if Path(parent, name).is_file())
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    """Built from an sdist of a copy that has no links, as a clone on Windows has none."""
+    copy = tmp_path_factory.mktemp("source")
+    for file in [
+        *(file for folder in FOLDERS for file in sources(folder)),
+        *(ROOT / n for n in ("setup.cfg", "pyproject.toml", "README.md")),
+    ]:
+        (copy / file.relative_to(ROOT)).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(file, copy / file.relative_to(ROOT))
+    subprocess.run([sys.executable, "-m", "build", "--no-isolation"], cwd=copy, check=True, capture_output=True)
+    return next((copy / "dist").glob("*.whl"))
+
+
+def test_the_wheel_holds_every_source_file_and_one_package(wheel):
+    held = {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name}
+    assert held == {
+        f"{home}/{file.relative_to(ROOT / folder).as_posix()}"
+        for folder, home in FOLDERS.items()
+        for file in sources(folder)
+    }
+
+
+def test_the_demo_solves_every_problem(cli):
+    status, out, _ = cli("demo --out shown")
+    reports = out.partition("browser:")[2].split()
+    assert status == 0
+    assert "shown/batching/report.html" in reports
+    assert all(Path(report).stat().st_size > 5000 for report in reports)
+
+
+def test_every_public_name_loads():
+    assert all(getattr(evo_wh, name) is not None for name in evo_wh.__all__)
+
+
+@pytest.mark.parametrize(
+    ("folder", "above"),
+    [
+        ("evo_wh", ("operators", "problems", "experiments")),
+        ("operators", ("problems", "experiments", "_cli")),
+        ("problems", ("experiments", "_cli")),
+    ],
+)
+def test_imports_run_one_way(folder, above):
+    for file in sources(folder):
+        if file.suffix == ".py":
+            nodes = ast.walk(ast.parse(file.read_text()))
+            modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
+            banned = tuple(f"evo_wh.{name}" for name in above if (name, file.parent.name) != ("experiments", "_cli"))
+            assert not [module for module in modules if module.startswith(banned)], file

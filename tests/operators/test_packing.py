@@ -1,0 +1,68 @@
+from types import SimpleNamespace
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from evo_wh.operators import Grouping, Vector, _grouping, _vector
+
+ITEMS = st.lists(st.tuples(st.integers(1, 10), st.integers(0, 2)), min_size=1, max_size=25)
+SEEDS = st.integers(0, 1000)
+
+
+def keeps_limits(genes, items):
+    bins = [[item for item, gene in zip(items, genes, strict=True) if gene == each] for each in set(genes)]
+    return all(sum(size for size, _ in each) <= 10 and len({kind for _, kind in each}) == 1 for each in bins)
+
+
+@given(ITEMS, st.booleans())
+def test_pack_equals_plain_first_and_best_fit(items, best_fit):
+    bins, expected = [], []
+    for size, kind in items:
+        fitting = [at for at, (load, own) in enumerate(bins) if own == kind and load + size <= 10]
+        at = (max(fitting, key=lambda at: bins[at][0]) if best_fit else fitting[0]) if fitting else len(bins)
+        bins[at : at + 1] = [(size + (bins[at][0] if fitting else 0), kind)]
+        expected.append(at)
+    sizes, kinds = zip(*items, strict=True)
+    assert Grouping(sizes, 10, kinds=kinds).pack(range(len(items)), best_fit=best_fit).tolist() == expected
+
+
+@given(ITEMS, SEEDS)
+def test_grouping_operators_keep_every_rule(items, seed):
+    sizes, kinds = zip(*items, strict=True)
+    problem, rng = SimpleNamespace(grouping=Grouping(sizes, 10, kinds=kinds)), np.random.default_rng(seed)
+    parents = [_grouping.random_groups(problem, rng) for _ in range(2)]
+    made = [
+        *parents,
+        *_grouping.group_two_point(*parents, problem, rng),
+        _grouping.dissolve(parents[0].copy(), problem, rng),
+    ]
+    made.append(_grouping.regroup(rng.integers(len(items), size=len(items)), problem, rng))
+    for genes in made:
+        assert keeps_limits(genes.tolist(), items)
+        assert sorted(set(genes.tolist())) == list(range(genes.max() + 1))
+        assert not problem.grouping.faults(genes)
+
+
+def test_group_crossover_worked_on_paper():
+    grouping = Grouping([1] * 6, 2)
+    host, donor = np.array([0, 0, 1, 1, 2, 2]), np.array([1, 0, 0, 2, 1, 2])
+    # The donor's group {1, 2} goes in first. The host's {0, 1} and {2, 3} dissolve, and 0 and 3 are reinserted.
+    assert _grouping._insert(host, donor, 0, 0, 1, grouping._by_size, grouping._bins).tolist() == [2, 0, 0, 2, 1, 1]
+
+
+@given(ITEMS, SEEDS)
+def test_vector_repair_mends_any_genes_and_leaves_sound_ones(items, seed):
+    sizes, kinds = zip(*items, strict=True)
+    problem = SimpleNamespace(vector=Vector(len(items), len(items), sizes=sizes, capacities=10, kinds=kinds))
+    rng = np.random.default_rng(seed)
+    genes = _vector.best_fit(_vector.random_vector(problem, rng), problem, rng)
+    assert keeps_limits(genes.tolist(), items)
+    assert (_vector.best_fit(genes.copy(), problem, rng) == genes).all()
+
+
+@given(st.integers(1, 12), SEEDS)
+def test_two_point_exchanges_one_run_between_both_children(length, seed):
+    first, second = _vector.two_point(np.zeros(length, int), np.ones(length, int), None, np.random.default_rng(seed))
+    assert (first + second == 1).all()
+    assert "".join(map(str, first)).strip("0") == "1" * first.sum() != ""
