@@ -33,14 +33,14 @@ def some(names: Iterable[object], most: int = 5) -> str:
     return ", ".join(listed[:most]) + rest
 
 
-def choices(wrong: object, valid: Iterable[object]) -> str:
+def choices(wrong: object, valid: Iterable[object], most: int = 30) -> str:
     """A remedy for an unknown name: the nearest valid one, then all of them."""
     names = list(dict.fromkeys(map(str, valid)))
     if not names:
         return "There are none to choose from."
     near = get_close_matches(str(wrong), names, n=1)
     guess = f"Did you mean '{near[0]}'? " if near else ""
-    return f"{guess}Choose from: {some(names, 30)}."
+    return f"{guess}Choose from: {some(names, most)}."
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

@@ -1,7 +1,9 @@
 """Encodings, and the operators that know an encoding but no warehouse. Importing this registers them."""
 
-from evo_wh.operators import _evaluation, _selection, _survival  # noqa: F401
+from evo_wh.operators import _deap, _evaluation, _selection, _survival  # noqa: F401
+from evo_wh.operators._binary import Binary
 from evo_wh.operators._grouping import Grouping
+from evo_wh.operators._permutation import Permutation
 from evo_wh.operators._vector import Vector
 
-__all__ = ["Grouping", "Vector"]
+__all__ = ["Binary", "Grouping", "Permutation", "Vector"]

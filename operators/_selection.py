@@ -39,10 +39,15 @@ def roulette(
     ] = "window",
 ) -> list[Individual]:
     """Draw each parent with a chance that grows with its fitness."""
+    return _draw(population, count, rng, wheel(population, scaling))
+
+
+def wheel(population: list[Individual], scaling: str) -> NDArray[np.float64]:
+    """The size of each individual's slice of a roulette wheel."""
     merits = _merits(population)
     finite = np.isfinite(merits)
     if not finite.any() or merits.max() == np.inf:
-        return _draw(population, count, rng, 1.0 * (merits == merits.max()))
+        return np.where(merits == merits.max(), 1.0, 0.0)
     weights, maximising = np.zeros(len(merits)), population[0].fitness.weights[0] > 0
     values = merits[finite] if maximising else -merits[finite]
     if scaling == "proportional" and values.min() > 0:
@@ -50,7 +55,7 @@ def roulette(
     else:
         leads = merits[finite] - merits[finite].min()
         weights[finite] = leads + (leads.max() / len(leads) or 1)  # the worst keeps a small chance
-    return _draw(population, count, rng, weights)
+    return weights
 
 
 @operator("select")

@@ -11,6 +11,9 @@ from numpy.typing import ArrayLike
 from evo_wh import Encoding, Genes, Setting, operator
 from evo_wh.operators._packing import Bins, place, refit
 
+#: The encodings in which each gene stands alone, so that any mixture of two parents is well formed.
+POSITIONAL = ("vector", "binary")
+
 
 class Vector(Encoding):
     """`length` items, each in one of `values` bins.
@@ -52,7 +55,7 @@ def random_fit(problem: Any, rng: Generator) -> Genes:
     return problem.vector.pack(rng.permutation(len(problem.vector)))  # type: ignore[no-any-return]
 
 
-@operator("mate", encoding="vector")
+@operator("mate", encoding=POSITIONAL)
 def two_point(first: Genes, second: Genes, problem: Any, rng: Generator) -> tuple[Genes, Genes]:
     """Exchange the genes between two cuts."""
     start, end = cuts(len(first), rng)
@@ -60,7 +63,7 @@ def two_point(first: Genes, second: Genes, problem: Any, rng: Generator) -> tupl
     return first, second
 
 
-@operator("mate", encoding="vector")
+@operator("mate", encoding=POSITIONAL)
 def one_point(first: Genes, second: Genes, problem: Any, rng: Generator) -> tuple[Genes, Genes]:
     """Exchange the genes after one cut."""
     cut = 1 + int(rng.random() * (len(first) - 1))
@@ -68,7 +71,7 @@ def one_point(first: Genes, second: Genes, problem: Any, rng: Generator) -> tupl
     return first, second
 
 
-@operator("mate", encoding="vector")
+@operator("mate", encoding=POSITIONAL)
 def uniform(
     first: Genes,
     second: Genes,
@@ -98,9 +101,9 @@ def reassign(
     return genes
 
 
-@operator("mutate", encoding="vector", name="swap")
+@operator("mutate", encoding=("vector", "binary", "permutation"), name="swap")
 def swap_items(genes: Genes, problem: Any, rng: Generator) -> Genes:
-    """Let two items change places."""
+    """Let two genes change places."""
     one, other = int(rng.random() * len(genes)), int(rng.random() * len(genes))
     genes[one], genes[other] = genes[other], genes[one]
     return genes

@@ -32,7 +32,7 @@ class Encoding:
         """Why compiled code could not safely read `genes`, or None if it can."""
         if genes.shape != self.shape:
             return f"the genes have shape {genes.shape}, not {self.shape}"
-        if genes.min() < 0 or genes.max() >= self.values:
+        if not 0 <= genes.min() <= genes.max() < self.values:
             return f"the genes run from {genes.min()} to {genes.max()}, outside 0 to {self.values - 1}"
         return None
 

@@ -89,6 +89,10 @@ class Problem(ABC):
             return math.inf if self.direction == "min" else -math.inf
         return self.objective(solution)
 
+    def salvage(self, solution: Any) -> Any:
+        """What to write when no plan was found that keeps every rule: this one, less what breaks them."""
+        return solution
+
     def bound(self) -> float | None:
         """A proven bound on the objective, where one costs next to nothing."""
         return None

@@ -141,6 +141,10 @@ def available(slot: str, problem: str, encodings: Sequence[str] = ()) -> list[Op
 
 def find(slot: str, name: object, problem: str, encoding: str | None, place: str) -> Operator:
     """The operator with this name, or this function. A problem's own comes before a general one."""
+    if callable(name) and getattr(name, "__module__", "").startswith("deap."):
+        name = getattr(name, "__name__", name)
+    elif isinstance(name, str):
+        name = name.removeprefix("deap.").removeprefix("tools.")
     fitting = available(slot, problem, [encoding] if encoding else [])
     matches = [each for each in fitting if name in (each.name, each.function)]
     if matches:

@@ -73,6 +73,7 @@ class Result:
 
 def conclude(run: Run, variant: dict[str, Any], solution: Any, baselines: dict[str, Any], reason: str) -> Result:
     problem, seconds = run.problem, run.seconds
+    solution = problem.salvage(solution) if problem.violations(solution) else solution
     return Result(
         problem=problem,
         variant=variant,

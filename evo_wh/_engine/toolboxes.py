@@ -97,9 +97,10 @@ class GuardedAdapters(Adapters):
 
     def evaluate(self, individual: Individual) -> tuple[float]:
         assert self.context.encoding is not None
-        if self.context.encoding.malformed(individual.genes):
+        genes = np.ascontiguousarray(individual)
+        if self.context.encoding.malformed(genes) or (genes % 1).any():
             return (-math.inf * self.fitness.weights[0],)
-        return super().evaluate(individual)
+        return super().evaluate(self.wrap(genes.astype(self.context.encoding.dtype)))
 
     def _apply(self, slot: str, individual: Individual) -> Individual:
         return super()._apply(slot, self._checked(slot, individual))

@@ -7,6 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
+import numpy as np
+from numpy.typing import NDArray
+
 from evo_wh._errors import InputError, choices, some
 from evo_wh._settings import Setting
 from evo_wh._tables import grids, reading
@@ -71,7 +74,30 @@ class Inputs:
                 names = "; ".join(some(getattr(each, "name", each) for each in layout) for layout in layouts)
                 raise InputError(f"{len(layouts)} tables are needed, with these columns: {names}. Give each.")
             tables.append(self._records(list(whole.values()) or headers[-1:], wanted))
+            if not len(tables[-1]):
+                raise InputError(f"{headers[-1].grid.name} has no rows under its header. Give at least one.")
+        used = {part.name for table in tables for part in table._parts}
+        for name in {grid.name for grid in everything if not grid.sheet} - used:
+            self.notice(f"{name} has the columns of no table, and was left out.")
         return tables
+
+    def assignment(self, item: str, items: Sequence[str], place: str, places: Sequence[str]) -> NDArray[np.int64]:
+        """Read a plan of two columns that gives each item one place, as the number of each item's place.
+
+        An unknown name and a repeated item go to `violations`. An item without a place gets -1.
+        """
+        records = self.table(item, place)
+        item_at, place_at = ({name: at for at, name in enumerate(names)} for names in (items, places))
+        chosen = np.full(len(items), -1, dtype=np.int64)
+        for row, (what, where) in enumerate(zip(records.text(item), records.text(place), strict=True)):
+            if what not in item_at or where not in place_at:
+                unknown = f"{place} {where}" if what in item_at else f"{item} {what}"
+                self.violations.append(f"{records.place(row)}: the input has no {unknown}.")
+            elif chosen[item_at[what]] >= 0:
+                self.violations.append(f"{records.place(row)}: {item} {what} is planned twice.")
+            else:
+                chosen[item_at[what]] = place_at[where]
+        return chosen
 
     def rows(self, source: Any = None) -> list[list[str]]:
         """The filled cells of each row that has any, for tables with no header."""

@@ -11,7 +11,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from evo_wh._errors import InputError
+from evo_wh._errors import InputError, choices
 from evo_wh._tables.numerals import read_number
 
 T = TypeVar("T")
@@ -96,6 +96,17 @@ class Records:
             except ValueError as error:
                 raise self.error(cells.index(cell), name, str(error)) from None
         return [values[cell] for cell in cells]
+
+    def lookup(self, name: str, known: Sequence[str]) -> NDArray[np.int64]:
+        """The place of each of a column's values in `known`. Any other value is refused."""
+        places = {text: at for at, text in enumerate(known)}
+
+        def place(text: str) -> int:
+            if text not in places:
+                raise ValueError(f"there is no {name} '{text}'. {choices(text, known[:1000], most=5)}")
+            return places[text]
+
+        return np.array(self.convert(name, place), dtype=np.int64)
 
     def numbers(
         self, name: str, *, default: float | None = None, min: float = -_LARGEST, max: float = _LARGEST

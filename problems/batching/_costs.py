@@ -13,12 +13,13 @@ from evo_wh.problems.batching._routing import BITS, ROUTINGS, Floats, Floor, tou
 
 
 class Loads(NamedTuple):
-    """The parts to batch. Part `p` sets `bits[k]` in `word[k]` of a row of marks, for `k` from `start[p]` on."""
+    """The parts. Part `p` sets `bits[k]` in `word[k]` of a row of marks, for `k` from `start[p]` to `end[p]`."""
 
     capacity: int
     size: Ints
     wave: Ints
     start: Ints
+    end: Ints
     word: Ints
     bits: Ints
 
@@ -45,13 +46,13 @@ def compile_instance(
     bits = np.zeros(len(keys), np.int64)
     np.bitwise_or.at(bits, entry, 1 << np.concatenate([aisle[spots] % BITS, rank[spots] % BITS]))
     start = np.searchsorted(keys // len(depth), np.arange(len(parts) + 1))
-    return floor, Loads(capacity, parts.size, parts.wave, start, keys % len(depth), bits)
+    return floor, Loads(capacity, parts.size, parts.wave, start[:-1], start[1:], keys % len(depth), bits)
 
 
 @kernel(inner=True)
 def mark(loads: Loads, part: int, marks: Ints, row: int) -> None:
     """Add a part's picks to a row."""
-    for entry in range(loads.start[part], loads.start[part + 1]):
+    for entry in range(loads.start[part], loads.end[part]):
         marks[row, loads.word[entry]] |= loads.bits[entry]
 
 

@@ -2,32 +2,44 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from numpy.random import Generator
 
 from evo_wh import InputError, Run, operator
+from evo_wh.problems._highs import Model
 from evo_wh.problems.batching._partition import MOST_PARTS, Columns, Partition, suits
 from evo_wh.problems.batching._plans import Batches
 from evo_wh.problems.batching._problem import Batching
 
-_STEPS = 2**26
-_MOST_BATCHES = 10_000
+_STEPS = 2**24
 
 
 @operator("exact", problem="batching")
 def exact(problem: Batching, rng: Generator, run: Run) -> Batches | None:
     """The paper's 0-1 model (Eq. 2-4) on HiGHS, over every batch that can be part of an optimal plan."""
-    if not suits(problem):
+    parts = np.arange(len(problem.grouping))
+    if not suits(len(parts), problem._loads):
         raise InputError(f"exact takes up to {MOST_PARTS} orders, in small carts. Use the default variant.")
-    model = Partition(problem, run, _STEPS)
-    genes = problem.grouping.pack(np.argsort(-problem.grouping.sizes, kind="stable"))
-    prices = model.relax(Columns.of(genes, problem))
-    if prices is None:
+    model = Partition(problem._floor, problem._loads, parts, problem._unit, _STEPS)
+    plan = model.columns(problem.grouping.pack(np.argsort(-problem.grouping.sizes, kind="stable")))
+    relaxation = model.relax(plan, run._deadline)
+    if relaxation is None:
         return None
-    for keep in (10, 100):  # each shorter plan leaves fewer batches that could beat it
-        genes = model.solve(
-            model.listed(prices, np.inf, keep, _STEPS // 16)[0], genes, all_rivals=False, mip_max_nodes=500
-        )
-        if (rivals := model.rivals(prices, problem.fitness(genes), _MOST_BATCHES)) is not None:
-            return problem.decode(model.solve(rivals, genes, all_rivals=True))
-    return problem.decode(genes)
+    run.prove(model.rounded_up(relaxation.value) if relaxation.proven else None)
+    for keep in (10, 100, 2000):  # each shorter plan leaves fewer batches that could beat it
+        rivals, complete = model.rivals(relaxation, plan.lengths.sum(), keep)
+        plan, bound = _solve(model, plan, rivals, run.seconds_left)
+        if complete and math.isfinite(bound):
+            run.prove(model.rounded_up(bound))
+        if complete or run.seconds_left <= 0:
+            break
+    return problem.decode(plan.carts())
+
+
+def _solve(model: Partition, plan: Columns, rivals: Columns, seconds: float) -> tuple[Columns, float]:
+    columns = plan + rivals
+    highs = Model(model.needs, np.inf).add(columns.lengths, columns.matrix())
+    answer = highs.solve(seconds, start=np.arange(len(columns)) < len(plan))
+    return plan if answer.values is None else model.columns(columns[answer.values > 0.5].carts()), answer.bound

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -33,6 +34,12 @@ class Layout:
     def length(self) -> float:
         """From one cross aisle to the other."""
         return 2 * self.end_gap + (self.cells - 1) * self.cell_pitch
+
+    @property
+    def unit(self) -> float:
+        """A number that divides the length of every tour, or 0 if there is no whole one."""
+        doubled = [2 * each for each in (self.aisle_pitch, self.cell_pitch, self.end_gap, self.depot_gap)]
+        return 0.0 if any(each % 1 for each in doubled) else float(math.gcd(*map(int, doubled)))
 
     def across(self, aisle: Any) -> Any:
         return (aisle - 1) * self.aisle_pitch

@@ -9,11 +9,11 @@ from numpy.random import Generator
 
 from evo_wh import Genes, Individual, Run, Setting, operator
 from evo_wh.problems.batching import _search
-from evo_wh.problems.batching._partition import QUICK, Columns, Partition, suits
+from evo_wh.problems.batching._partition import Partition, suits
 from evo_wh.problems.batching._problem import Batching
 from evo_wh.problems.batching._region import choose, close_region, open_region
 
-_STEPS = 2**23
+_STEPS = 2**22
 Reach = Annotated[int, Setting("Orders in the related batches that one search works on.", min=2, max=2000)]
 
 
@@ -82,39 +82,36 @@ def graft(
 
 
 @operator("survive", problem="batching")
-def recombine(
+def partition(
     parents: list[Individual],
     offspring: list[Individual],
     problem: Batching,
     rng: Generator,
     run: Run,
     *,
-    every: Annotated[int, Setting("Generations between two recombinations.", min=1)] = 5,
-    batches: Annotated[int, Setting("Most batches in the 0-1 model.", min=1, max=100_000)] = 250,
-    nodes: Annotated[int, Setting("Most nodes of its search tree.", min=1, max=10**9)] = 20,
+    patience: Annotated[int, Setting("Generations without gain before it searches.", min=0)] = 3,
+    work: Annotated[int, Setting("Most batches that one search looks at.", min=1)] = 20_000_000,
 ) -> list[Individual | Genes]:
-    """Pool the most promising batches met so far, and now and then add the 0-1 model's best plan from them.
-
-    This also proves a bound, and the optimum once few batches could still improve on the best plan.
-    """
-    plans = _sound(parents + offspring, problem)
-    if not plans or not suits(problem):
+    """Prove a bound with the 0-1 model, and search among the batches that could still improve on the best plan."""
+    plans, parts = _sound(parents + offspring, problem), np.arange(len(problem.grouping))
+    if not plans or not suits(len(parts), problem._loads):
         return list(offspring)
-    state, model = run.state.setdefault("recombine", {}), Partition(problem, run, _STEPS)
-    pools = [Columns(state["batches"], state["lengths"])] if "batches" in state else []
-    pool = Columns.joined(*(Columns.of(genes, problem) for genes in plans), *pools)
-    if "prices" not in state:
-        state["prices"] = model.relax(pool)
-    if state["prices"] is None:
+    best, state = min(plans, key=problem.fitness), run.state.setdefault("partition", {})
+    length = problem.fitness(best)
+    if state and (run.stalled < patience or length >= state["tried"]):
         return list(offspring)
-    pool = pool[np.argsort(model.reduced(pool, state["prices"]), kind="stable")[:batches]]
-    state.update(batches=pool.batches, lengths=pool.lengths)
-    best = min(plans, key=problem.fitness)
-    if run.generation % every or problem.fitness(best) <= (run.bound or 0):
+    model = Partition(problem._floor, problem._loads, parts, problem._unit, _STEPS)
+    relaxation = model.relax(model.columns(best), run._deadline)
+    first, state["tried"] = not state, length if state else 2 * length
+    if relaxation is None or not relaxation.proven:
+        state["tried"] = 0
         return list(offspring)
-    rivals = model.rivals(state["prices"], problem.fitness(best), batches)
-    columns = pool if rivals is None else rivals
-    return [*offspring, model.solve(columns, best, all_rivals=rivals is not None, mip_max_nodes=nodes, **QUICK)]
+    run.prove(model.rounded_up(relaxation.value))
+    if first or length <= model.rounded_up(relaxation.value):
+        return list(offspring)
+    shorter, proven = model.finish(relaxation, length, 500, work)
+    run.prove((length if shorter is None else shorter.lengths.sum()) if proven else None)
+    return list(offspring) if shorter is None else [*offspring, shorter.carts()]
 
 
 def _sound(individuals: list[Individual], problem: Batching) -> list[Genes]:

@@ -15,14 +15,14 @@ from evo_wh.problems.batching._routing import BITS, Floats, Floor, tour_length
 class Listing(NamedTuple):
     """Batches as rows of bits, one for each part. A row that was not filled has an infinite reduced cost.
 
-    `steps` counts the batches looked at, and `whole` says that the search was nowhere cut short.
+    `whole` says that the search was nowhere cut short, and `crowded` that it found more than it could keep.
     """
 
     batches: Ints
     lengths: Floats
     reduced: Floats
-    steps: int
     whole: bool
+    crowded: bool
 
 
 @kernel
@@ -41,10 +41,10 @@ def cheapest(floor: Floor, loads: Loads, order: Ints, prices: Floats, below: flo
     lengths, reduced = np.zeros(count * keep), np.full(count * keep, np.inf)
     path, room = np.zeros(count + 1, np.int64), np.full(count + 1, loads.capacity)
     earned, walked = np.zeros(count + 1), np.zeros(count + 1)
-    whole, used = True, 0
+    whole, crowded, used = True, False, 0
     for first in range(count - 1, -1, -1):  # the small searches first, which leaves their share to the large
         allowed = used + (steps - used) // (first + 1) * min(first + 1, 3)
-        depth, at, bar, worst, filled = 0, first, below, first * keep, 0
+        depth, at, bar, heap = 0, first, below, np.arange(first * keep, (first + 1) * keep)
         while depth or at == first:
             if at == count or walked[depth] - earned[depth] - gains[at, room[depth]] >= bar or used > allowed:
                 whole = whole and used <= allowed
@@ -64,17 +64,17 @@ def cheapest(floor: Floor, loads: Loads, order: Ints, prices: Floats, below: flo
                 length = tour_length(floor, marks, count + depth, at)
                 path[depth] = at
                 if length - price < bar:
-                    lengths[worst], reduced[worst] = length, length - price
-                    _spell(batches, worst, order, path, depth + 1)
-                    filled += 1
-                    worst = worst + 1 if filled < keep else _dearest(reduced, first * keep, keep)
-                    bar = min(below, reduced[worst])
+                    lengths[heap[0]], reduced[heap[0]] = length, length - price
+                    _spell(batches, heap[0], order, path, depth + 1)
+                    _sink(heap, reduced)
+                    bar = min(below, reduced[heap[0]])
                 if length - price - gains[at + 1, left] < bar:
                     join(marks, count + depth + 1, count + depth, at)
                     depth += 1
                     room[depth], earned[depth], walked[depth] = left, price, length
             at += 1
-    return Listing(batches, lengths, reduced, used, whole)
+        crowded = crowded or bar < below
+    return Listing(batches, lengths, reduced, whole, crowded)
 
 
 @kernel
@@ -98,9 +98,12 @@ def _spell(batches: Ints, row: int, order: Ints, path: Ints, depth: int) -> None
 
 
 @kernel(inner=True)
-def _dearest(reduced: Floats, start: int, count: int) -> int:
-    dearest = start
-    for row in range(start, start + count):
-        if reduced[row] > reduced[dearest]:
-            dearest = row
-    return dearest
+def _sink(heap: Ints, reduced: Floats) -> None:
+    """Restore a heap of rows with the dearest on top, after the top one has become cheaper."""
+    at = 0
+    while 2 * at + 1 < len(heap):
+        child = 2 * at + 1
+        child += child + 1 < len(heap) and reduced[heap[child + 1]] > reduced[heap[child]]
+        if reduced[heap[child]] <= reduced[heap[at]]:
+            break
+        heap[at], heap[child], at = heap[child], heap[at], child

@@ -71,6 +71,7 @@ class Batching(Problem):
         self.options = {"capacity": self._capacity, **asdict(self._layout)}
         self.vector = Vector(len(parts), len(parts), sizes=parts.size, capacities=self._capacity, kinds=parts.wave)
         self.grouping = Grouping(parts.size, self._capacity, kinds=parts.wave)
+        self._unit = self._layout.unit
         layout = self._layout
         longest_tour = 2 * (layout.aisles * (layout.length + layout.aisle_pitch) + layout.depot_gap)
         self._penalty = float(len(parts) * longest_tour + 1)  # more than any plan that keeps the rules walks

@@ -17,7 +17,7 @@ VARIANTS: dict[str, dict[str, Any]] = {
         "mate": "group_two_point",
         "mutate": "ruin_and_recreate",
         "improve": "anneal",
-        "survive": ["graft", "recombine", "best_distinct"],
+        "survive": ["graft", "partition", "best_distinct"],
         "generations": None,
         "stall": 60,
         "time_limit": 60,

@@ -51,7 +51,7 @@ def test_a_resolved_variant_resolves_to_itself(name):
         ({"select": "none"}, "select cannot be none"),
         ({"select": 7}, "no select operator '7'"),
         ({"base": "iga", "select.scaling": "windo"}, "Did you mean 'window'"),
-        ({"base": "gga", "mate": "two_point"}, "made for the vector encoding, not for grouping.*group_two_point"),
+        ({"base": "gga", "mate": "two_point"}, "made for the vector .*not for grouping.*group_two_point"),
         ({"mutate": "elitism"}, "made for the slot survive"),
         ({"repair.size": 1}, "the slot is empty"),
         ({"encoding": "matrix"}, "no encoding 'matrix'"),

@@ -4,7 +4,11 @@ import csv
 from pathlib import Path
 
 import evo_wh
+from evo_wh import testing
+from evo_wh._engine import plugins
+from evo_wh._settings import parameters
 
+_SIZES = {"orders": 18, "items": 14, "customers": 15}
 ORDERS = "order,sku,quantity,aisle,cell\nA,x,2,1,3\nA,y,1,2,5\nB,x,1,1,3\nC,z,3,4,1\nD,y,2,2,5\nE,z,1,4,1\n"
 
 
@@ -23,3 +27,11 @@ def write(path, content):
 def read(path):
     with Path(path).open(newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))
+
+
+def small(name):
+    """A problem's generated example, with whichever of its sizes can be turned down."""
+    known = parameters(plugins.problem_class(name).generate)
+    return testing.example(
+        name, **{size: min(value, known[size].default or value) for size, value in _SIZES.items() if size in known}
+    )

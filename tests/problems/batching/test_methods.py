@@ -101,10 +101,11 @@ def test_exact_and_default_equal_brute_force(routing, pitch):
 def test_pricing_lists_exactly_the_batches_under_the_bar(seed):
     problem = batching(11, seed=seed, capacity=50, routing=ROUTINGS[seed])
     prices = np.append(np.random.default_rng(seed).uniform(0, 250, 11), 30)
-    listed, whole = Partition(problem, evo_wh.Run(problem, 0), 10**6).listed(prices, 10, 1000, 10**6)
+    model = Partition(problem._floor, problem._loads, np.arange(11), 1, 10**6)
+    listed, whole, _ = model.listed(prices, 10, 1000, 10**6)
     expected = {each for each, cost in subset_costs(problem).items() if cost - prices[list(each)].sum() - 30 < 10}
     assert whole
-    assert {frozenset(np.flatnonzero(column[:-1]).tolist()) for column in listed.matrix(11).toarray().T} == expected
+    assert {frozenset(np.flatnonzero(row).tolist()) for row in listed.held} == expected
 
 
 @pytest.mark.parametrize("routing", ROUTINGS)

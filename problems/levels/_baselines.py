@@ -1,0 +1,42 @@
+"""Plain ways to fill the cells."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.random import Generator
+
+from evo_wh import Genes, Run, operator
+from evo_wh.problems.levels._problem import Levels
+from evo_wh.problems.levels._reader import Floats, Store
+from evo_wh.problems.levels._search import SLACK
+
+
+def spread(store: Store) -> Floats:
+    """How much each item's cost depends on its cell."""
+    return store.per_distance * float(store.distance.std()) + store.per_level * float(store.height.std())
+
+
+def by_worth(store: Store) -> Genes:
+    """The items, first those whose cost for each unit of volume depends most on their cell."""
+    return np.argsort(-spread(store) / (store.volume + SLACK), kind="stable")
+
+
+@operator("baseline", problem="levels")
+def random(problem: Levels, rng: Generator) -> Genes:
+    """The items in random order, each in the first cell that has room."""
+    return problem.vector.pack(rng.permutation(len(problem.vector)))
+
+
+@operator("baseline", problem="levels")
+def greedy(problem: Levels, rng: Generator, run: Run) -> Genes | None:
+    """The busiest item for its volume first, each in its cheapest cell that has room."""
+    store = problem._store
+    genes, room = np.zeros(len(store.volume), np.int64), store.capacity.copy()
+    for item in by_worth(store):
+        if run.seconds_left <= 0:
+            return None
+        costs = store.per_distance[item] * store.distance + store.per_level[item] * store.height
+        fits = room + SLACK >= store.volume[item]
+        genes[item] = np.where(fits, costs, np.inf).argmin() if fits.any() else room.argmax()
+        room[genes[item]] -= store.volume[item]
+    return genes

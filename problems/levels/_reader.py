@@ -1,0 +1,47 @@
+"""Items and cells, from two tables."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evo_wh import InputError, Inputs
+
+Floats = NDArray[np.float64]
+MOST = 100_000  # items, and cells
+
+
+class Store(NamedTuple):
+    """An item in a cell costs `per_distance * distance + per_level * height`."""
+
+    volume: Floats
+    per_distance: Floats
+    per_level: Floats
+    capacity: Floats
+    distance: Floats
+    height: Floats
+
+
+def read(inputs: Inputs) -> tuple[list[str], list[str], Store]:
+    """The names of the items and of the cells, and their figures."""
+    items, cells = inputs.tables(
+        ("item", "demand", "volume", "horizontal_cost", "vertical_cost"), ("cell", "level", "distance", "capacity")
+    )
+    if max(len(items), len(cells)) > MOST:
+        raise InputError(f"There are {len(items):,} items and {len(cells):,} cells. Give at most {MOST:,} of each.")
+    demand, volume, capacity = (
+        items.numbers("demand", min=0),
+        items.numbers("volume", min=0),
+        cells.numbers("capacity", min=0),
+    )
+    if volume.max() > capacity.max():
+        message = f"{volume.max():g} is more than any cell holds ({capacity.max():g}). Split the item, or add a cell."
+        raise items.error(int(volume.argmax()), "volume", message)
+    if volume.sum() > capacity.sum() * (1 + 1e-12):
+        raise InputError(f"The items' volume is {volume.sum():,g}, and the cells hold {capacity.sum():,g}. Add cells.")
+    horizontal, vertical = (demand * items.numbers(name, min=0) for name in ("horizontal_cost", "vertical_cost"))
+    height = cells.integers("level", min=1, max=1000).astype(np.float64) - 1
+    store = Store(volume, horizontal, vertical, capacity, cells.numbers("distance", min=0), height)
+    return items.text("item", unique=True), cells.text("cell", unique=True), store

@@ -1,0 +1,23 @@
+"""A plain genetic algorithm, since the paper gives none for this problem, and our stronger one."""
+
+from __future__ import annotations
+
+from typing import Any
+
+VARIANTS: dict[str, dict[str, Any]] = {
+    "default": {
+        "encoding": "vector",
+        "population": 16,
+        "mutation_rate": 0.3,
+        "start_from_baselines": True,
+        "start_share": 1.0,
+        "mate": "uniform",
+        "mutate": {"name": "reassign", "count": 2},
+        "improve": "anneal",
+        "survive": "best_distinct",
+        "generations": None,
+        "stall": 60,
+        "time_limit": 60,
+    },
+    "ga": {"encoding": "vector", "mate": "two_point", "mutate": "reassign", "repair": "best_fit"},
+}
