@@ -3,7 +3,8 @@
 from evo_wh.operators import _deap, _evaluation, _selection, _survival  # noqa: F401
 from evo_wh.operators._binary import Binary
 from evo_wh.operators._grouping import Grouping
+from evo_wh.operators._matrix import Matrix
 from evo_wh.operators._permutation import Permutation
 from evo_wh.operators._vector import Vector
 
-__all__ = ["Binary", "Grouping", "Permutation", "Vector"]
+__all__ = ["Binary", "Grouping", "Matrix", "Permutation", "Vector"]

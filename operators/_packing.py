@@ -104,6 +104,47 @@ def refit(genes: Genes, by_size: Genes, bins: Bins) -> bool:
 
 
 @kernel
+def relieve(genes: Genes, bins: Bins) -> None:
+    """Move each overflowing bin's smallest item to the roomiest bin or, if it does not fit, swap their largest.
+
+    A step is taken only if it lessens the total overflow, so this ends.
+    """
+    room = bins.capacities.copy()
+    for item, bin_ in enumerate(genes):
+        room[bin_] -= bins.sizes[item]
+    helped = True
+    while helped:
+        helped = False
+        for bin_ in range(len(room)):
+            while room[bin_] < -SLACK:
+                target = _roomiest(room)
+                item, other = _extreme(genes, bins, bin_, -1), -1
+                if bins.sizes[item] > room[target] + SLACK:
+                    item, other = _extreme(genes, bins, bin_, 1), _extreme(genes, bins, target, 1)
+                moved = bins.sizes[item] - (bins.sizes[other] if other >= 0 else 0.0)
+                if min(moved, -room[bin_]) <= max(0.0, moved - room[target]) + SLACK:
+                    break
+                genes[item], helped = target, True
+                if other >= 0:
+                    genes[other] = bin_
+                room[bin_], room[target] = room[bin_] + moved, room[target] - moved
+
+
+@kernel(inner=True)
+def _extreme(genes: Genes, bins: Bins, bin_: int, sign: int) -> int:
+    """A bin's largest item, or with a negative sign its smallest; -1 if it is empty."""
+    found = -1
+    for item in range(len(genes)):
+        if (
+            genes[item] == bin_
+            and bins.sizes[item] > 0
+            and (found < 0 or sign * bins.sizes[item] > sign * bins.sizes[found])
+        ):
+            found = item
+    return found
+
+
+@kernel
 def renumber(genes: Genes) -> int:
     """Close the gaps between the numbers in use, keeping their order, and give their count. -1 stays."""
     highest = 0

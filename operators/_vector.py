@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import logging
 from typing import Annotated, Any
+from weakref import WeakSet
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from evo_wh import Encoding, Genes, Setting, operator
-from evo_wh.operators._packing import Bins, place, refit
+from evo_wh.operators._packing import Bins, place, refit, relieve
 
 #: The encodings in which each gene stands alone, so that any mixture of two parents is well formed.
 POSITIONAL = ("vector", "binary")
+_WARNED: WeakSet[Vector] = WeakSet()
 
 
 class Vector(Encoding):
@@ -35,6 +38,19 @@ class Vector(Encoding):
     def loads(self, genes: Genes) -> Genes:
         """The total size in each bin."""
         return np.bincount(genes, self.sizes, minlength=self.values)
+
+    def correct(self, genes: Genes) -> bool:
+        """Mend overflowing bins in place, and say whether that worked. It always ends.
+
+        Where the paper's two steps no longer help, it tries best fit, and then packing everything anew.
+        """
+        relieve(genes, self._bins)
+        if refit(genes, self._by_size, self._bins):
+            return True
+        anew = np.full(len(self), -1, dtype=np.int64)
+        if fits := place(anew, self._by_size, self._bins, True):
+            genes[:] = anew
+        return fits
 
     def pack(self, items: ArrayLike, *, best_fit: bool = False) -> Genes:
         """Genes from taking the items in this order, each into the first bin with room, or the fullest."""
@@ -113,6 +129,16 @@ def swap_items(genes: Genes, problem: Any, rng: Generator) -> Genes:
 def best_fit(genes: Genes, problem: Any, rng: Generator) -> Genes:
     """Take the smallest items out of overloaded bins, and put each in the fullest bin that has room."""
     refit(genes, problem.vector._by_size, problem.vector._bins)
+    return genes
+
+
+@operator("repair", encoding="vector")
+def correction(genes: Genes, problem: Any, rng: Generator) -> Genes:
+    """Move an overflowing bin's smallest item, or else exchange its largest (Pan et al. 2015, section 3.2.6)."""
+    vector = problem.vector
+    if not vector.correct(genes) and vector not in _WARNED:
+        _WARNED.add(vector)
+        logging.getLogger("evo_wh").warning("The correction found no way to fit all items. Such plans rank last.")
     return genes
 
 

@@ -39,12 +39,17 @@ class OrderLines:
     records: Records
 
 
-def read_order_lines(inputs: Inputs, further: Sequence[Column] = (), *, baskets: bool = False) -> OrderLines:
-    """Read all inputs as order lines, less the returns. `records` holds the `further` columns too."""
+def read_order_lines(
+    inputs: Inputs, further: Sequence[Column] = (), *, baskets: bool = False, units: bool = True
+) -> OrderLines:
+    """Read all inputs as order lines, less the returns. `records` holds the `further` columns too.
+
+    Where `units` count, the user is told of a file without quantities.
+    """
     columns = (ORDER, SKU, QUANTITY, DATE, *further)
     records = inputs.table(*columns, source=_basket_lines(inputs) if baskets else None)
     quantity = records.integers("quantity", default=1, max=MOST_UNITS)
-    if not baskets and (lacking := records.lacking("quantity")):
+    if units and not baskets and (lacking := records.lacking("quantity")):
         inputs.notice(
             f"{some(lacking, 3)}: no quantity column, so each line is 1 unit. "
             "If there is one, give --column quantity=HEADER."

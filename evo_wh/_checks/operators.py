@@ -84,8 +84,8 @@ def _trial(operator: Operator, settings: dict[str, Any], problem: Problem, encod
         raise AssertionError(str(error)) from error
 
     if slot in ("baseline", "exact"):
-        return result if result is None else problem.plan(problem.salvage(result))
-    if slot == "evaluate":
+        return result if result is None or result is NotImplemented else problem.plan(problem.salvage(result))
+    if slot in ("evaluate", "tune"):
         return result
     untouched = all(np.array_equal(each.genes, genes) for each, genes in zip(parents, held, strict=True))
     require(untouched, f"{title} changed the genes of an evaluated individual. Give new genes instead.")

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from evo_wh._checks.basics import require, sent
-from evo_wh._engine import loading, plugins
+from evo_wh._engine import loading
 from evo_wh._engine.problem import Problem
 from evo_wh._engine.result import Result
 from evo_wh._engine.scoring import read_plan
@@ -22,8 +22,7 @@ from evo_wh._engine.variant import encodings_of
 
 def example(problem: str, /, *, seed: int = 0, options: Mapping[str, Any] | None = None, **settings: Any) -> Problem:
     """A generated instance, loaded. `settings` go to the generator, and `options` to the problem."""
-    files = loading.generate(problem, seed=seed, **settings)
-    return loading.load_generated(plugins.problem_class(problem), files, options or {})
+    return loading.load_generated(problem, seed, settings, options or {})
 
 
 def check_problem(problem: Problem) -> None:
@@ -80,6 +79,7 @@ def _check_broken_plans(problem: Problem, sound: list[Result]) -> None:
         bad: list[float] = []
         for trial in range(40):  # few values at first, which tends to overload something
             genes = rng.integers(min(encoding.values, 1 + trial**3), size=encoding.shape, dtype=encoding.dtype)
-            (bad if problem.violations(problem.decode(genes)) else good).append(sign * problem.fitness(genes))
+            if not encoding.malformed(genes):
+                (bad if problem.violations(problem.decode(genes)) else good).append(sign * problem.fitness(genes))
         last = min(bad, default=math.inf) > max(good, default=-math.inf)
         require(last, f"fitness scores {name} genes that break a rule as well as genes that do not. Add a penalty.")

@@ -24,11 +24,11 @@ def run(arguments: Sequence[str]) -> int:
     for kind in working_problems():
         if kind.generate is Problem.generate:
             continue
-        inputs, out = given.out / kind.name / "input", given.out / kind.name
-        files = loading.generate(kind.name)
-        generate.write(files, inputs)
-        say(f"$ {generate.command(kind, files, inputs)} --time-limit {_SECONDS} --out {out}")
-        problem = loading.load_generated(kind, {name: inputs / name for name in files}, {})
+        out, files = given.out / kind.name, loading.generate(kind.name)
+        generate.write(files, out / "input")
+        inputs, options = loading.usage(kind, {}, {name: out / "input" / name for name in files})
+        say(f"$ {generate.command(kind.name, inputs, options)} --time-limit {_SECONDS} --out {out}")
+        problem = loading.load(kind.name, *inputs, **options)
         check_folder(problem, out, report=True)
         result = solve.search(problem, "default", time_limit=_SECONDS)
         result.save(out)

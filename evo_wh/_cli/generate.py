@@ -8,8 +8,7 @@ from pathlib import Path
 
 from evo_wh._cli import parsing
 from evo_wh._cli.terminal import say
-from evo_wh._engine.loading import generate
-from evo_wh._engine.problem import Problem
+from evo_wh._engine.loading import generate, usage
 from evo_wh._errors import some
 from evo_wh._settings import flag
 from evo_wh._tables.folder import Folder
@@ -25,10 +24,12 @@ def run(arguments: Sequence[str]) -> int:
     parser.add_settings(problem.generate, "generator settings")
     given = parser.parse(arguments)
 
-    files = generate(given.problem, seed=given.seed, **parsing.settings(given, "generator settings"))
+    settings = parsing.settings(given, "generator settings")
+    files = generate(given.problem, seed=given.seed, **settings)
     write(files, given.out)
     say(f"Wrote {some(files, 20)} to {given.out}")
-    say(f"Try: {command(problem, files, given.out)} --out out")
+    inputs, options = usage(problem, settings, {name: given.out / name for name in files})
+    say(f"Try: {command(problem.name, inputs, options)} --out out")
     return 0
 
 
@@ -37,10 +38,7 @@ def write(files: Mapping[str, Table | str], folder: Path) -> None:
     Folder(folder, "instance").write(contents)
 
 
-def command(problem: type[Problem], files: Mapping[str, object], folder: Path) -> str:
-    """The command that solves a generated instance."""
-    inputs, options = problem.example()
-    words = [str(folder / name) for name in inputs or files]
-    for name, value in options.items():
-        words += [flag(name), str(folder / value if value in files else value)]
-    return shlex.join(["evo-wh", "solve", problem.name, *words])
+def command(problem: str, inputs: Sequence[Path], options: Mapping[str, object]) -> str:
+    """The command that solves an instance."""
+    flags = (word for name, value in options.items() for word in (flag(name), value))
+    return shlex.join(map(str, ["evo-wh", "solve", problem, *inputs, *flags]))

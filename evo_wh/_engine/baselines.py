@@ -22,7 +22,10 @@ def apply(method: Use, run: Run) -> Any:
 
 
 def solutions(run: Run, known: dict[str, Any]) -> dict[str, Any]:
-    """The solution of each baseline that is not `known` yet, or None for one that the time does not allow."""
+    """The solution of each baseline that is not `known` yet, or None for one that the time does not allow.
+
+    One that gives NotImplemented does not apply to this instance, and is left out.
+    """
     whole, run._deadline = run._deadline, Deadline(run._deadline.left * _SHARE)
     found: dict[str, Any] = {}
     for each in registry.available("baseline", run.problem.name):
@@ -32,4 +35,4 @@ def solutions(run: Run, known: dict[str, Any]) -> dict[str, Any]:
             method = Use("baseline", f"baseline.{each.name}", each, checked(each.function, {}))
             found[each.name] = None if found and run._deadline.passed else apply(method, run)
     run._deadline = whole
-    return found
+    return {name: solution for name, solution in found.items() if solution is not NotImplemented}

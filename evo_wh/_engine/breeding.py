@@ -38,6 +38,7 @@ class Block:
     index: int
     parents: list[Packed | None]
     success: dict[str, float]
+    progress: float
     deadline: Deadline
     run: Run | None
 
@@ -49,14 +50,17 @@ class Brood:
 
 
 def block_size(variant: Variant, count: int) -> int:
-    """An even number, so that parents pair up. Local search is slow enough to be shared out pair by pair."""
-    return 2 if "improve" in variant.slots else 2 * -(-count // (2 * _BLOCKS))
+    """Local search is slow enough to be shared out child by child, or pair by pair where parents are crossed."""
+    if "improve" in variant.slots:
+        return 2 if "mate" in variant.slots else 1
+    return 2 * -(-count // (2 * _BLOCKS))
 
 
 def breed(block: Block) -> Brood:
     """Cross, mutate, repair, improve and evaluate one block, until it is done or the time is up."""
     rng = stream(block.seed, block.generation, block.index + 1)
     context = Context(block.problem, getattr(block.problem, block.variant.encoding), rng, block.run, block.success)
+    context.progress = block.progress
     adapters = Adapters(block.variant, context)
     toolbox = build(adapters)
     children: list[Individual] = []

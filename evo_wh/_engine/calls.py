@@ -33,6 +33,7 @@ class Context:
     run: Run | None = None
     success: dict[str, float] = field(default_factory=dict)
     ledger: Ledger = field(default_factory=Ledger)
+    progress: float = 1.0
 
     def call(self, step: Step, *arguments: Any) -> Any:
         """Apply a step to its slot's arguments. Crossover always takes and gives a pair here."""
@@ -51,7 +52,7 @@ class Context:
 
     def _use(self, step: Use, arguments: tuple[Any, ...]) -> Any:
         operator = step.operator
-        shared = (self.problem, self.rng, self.run) if operator.takes_run else (self.problem, self.rng)
+        shared = (self.problem, self.rng, getattr(self, operator.extra)) if operator.extra else (self.problem, self.rng)
         try:
             if operator.parents == 1 and operator.slot == "mate":
                 result = [_only(operator.function(genes, *shared, **step.settings)) for genes in arguments]
@@ -159,6 +160,7 @@ _CHECKS: dict[str, Callable[[Context, Any], Any]] = {
     **dict.fromkeys(("init", "mutate", "repair", "improve"), _genes),
     **dict.fromkeys(("survive", "polish"), _population),
     **dict.fromkeys(("baseline", "exact"), lambda context, solution: solution),
+    "tune": lambda context, settings: dict(settings),
     "mate": _children,
     "evaluate": _number,
     "select": _parents,

@@ -14,18 +14,19 @@ F = TypeVar("F", bound=Callable[..., Any])
 @overload
 def kernel(function: F, /) -> F: ...
 @overload
-def kernel(*, inner: bool) -> Callable[[F], F]: ...
-def kernel(function: Any = None, /, *, inner: bool = False) -> Any:
+def kernel(*, inner: bool, inline: bool = False) -> Callable[[F], F]: ...
+def kernel(function: Any = None, /, *, inner: bool = False, inline: bool = False) -> Any:
     """Compile with numba, and cache the result wherever a folder can be written.
 
     An `inner` kernel is called from other kernels only and allocates nothing. It is compiled without
-    reference counting, which otherwise costs more than the work of a small function.
+    reference counting, which otherwise costs more than the work of a small function. `inline` also saves
+    the call, which is dear when arguments hold many arrays, but takes longer to compile.
     """
     if function is None:
-        return partial(kernel, inner=inner)
+        return partial(kernel, inner=inner, inline=inline)
     compile_ = partial(numba.njit, function, error_model="numpy", no_cfunc_wrapper=True)
     if inner:
-        return _without_literals(compile_(_nrt=False, no_cpython_wrapper=True))
+        return _without_literals(compile_(_nrt=False, no_cpython_wrapper=True, forceinline=inline))
     try:
         return _without_literals(compile_(cache=True))
     except RuntimeError:  # numba found no folder for its cache

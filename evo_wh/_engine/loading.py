@@ -25,6 +25,7 @@ def load(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: Literal[".", ","] | None = None,
+    date_order: Literal["dmy", "mdy"] | None = None,
     **options: Any,
 ) -> Problem:
     """Read an instance of a problem.
@@ -36,13 +37,14 @@ def load(
         sheet: The sheet to read in workbooks.
         encoding: The code page of text files, where it is neither UTF-8, UTF-16 nor Windows-1252.
         decimal: The decimal mark, where the numbers leave it open.
+        date_order: Whether the day or the month comes first, where the dates leave it open.
         options: The problem's own options.
     """
     kind = problem_class(problem)
     options = checked(kind.__init__, options)
     if not inputs:
         raise InputError(f"There is no input for {problem}. Give a file or a table.")
-    how = checked(Inputs.__init__, {"sheet": sheet, "encoding": encoding, "decimal": decimal})
+    how = checked(Inputs.__init__, {"sheet": sheet, "encoding": encoding, "decimal": decimal, "date_order": date_order})
     reading = Inputs(inputs, columns, **how)
     instance = kind(reading, **options)
     reading._finish()
@@ -58,8 +60,15 @@ def generate(problem: str, /, *, seed: int = 0, **settings: Any) -> dict[str, Ta
     return dict(generator(np.random.default_rng(SEED.check(seed, "--seed")), **checked(generator, settings)))
 
 
-def load_generated(problem: type[Problem], files: Mapping[str, Any], options: Mapping[str, Any]) -> Problem:
-    """Load what a generator gave, in memory or as paths, as the problem's `example` says."""
-    inputs, usual = problem.example()
-    named = {name: files.get(value, value) if isinstance(value, str) else value for name, value in usual.items()}
-    return load(problem.name, *(files[name] for name in inputs or files), **{**named, **options})
+def usage(
+    problem: type[Problem], settings: Mapping[str, Any], files: Mapping[str, Any]
+) -> tuple[list[Any], dict[str, Any]]:
+    """The inputs and options that load a generated instance. `files` has each one's table, or its path."""
+    inputs, options = problem.example(checked(problem.generate, settings))
+    named = {name: files.get(value, value) if isinstance(value, str) else value for name, value in options.items()}
+    return [files[name] for name in inputs or files], named
+
+
+def load_generated(problem: str, seed: int, settings: Mapping[str, Any], options: Mapping[str, Any]) -> Problem:
+    inputs, usual = usage(problem_class(problem), settings, generate(problem, seed=seed, **settings))
+    return load(problem, *inputs, **{**usual, **options})

@@ -38,9 +38,6 @@ class Evolution:
         self.adapters = adapters(variant, self.context)
         self.toolbox = build(self.adapters, map_)
         run._evaluated = self.adapters.evaluated
-        # An operator that reads the run must stay in the process that holds it.
-        in_blocks = [step for slot, step in variant.slots.items() if slot not in ("select", "survive", "polish")]
-        self.at_home = any(use.operator.takes_run for step in in_blocks for use in steps.uses(step))
         self.statistics = tools.Statistics(lambda each: each.merit * each.fitness.weights[0])
         for name, function in {"mean": _finite_mean, "min": min, "max": max}.items():
             self.statistics.register(name, function)
@@ -49,7 +46,7 @@ class Evolution:
     def evolve(self, starts: Sequence[Genes], stops: dict[str, Rule], callbacks: Sequence[Rule]) -> str:
         """Evolve until a rule or a callback says to stop, then polish. Gives the reason for stopping."""
         run, toolbox, numbers = self.run, self.toolbox, self.variant.numbers
-        final = run._deadline
+        final, run._prepared = run._deadline, run.seconds
         if "polish" in self.variant.slots:
             run._deadline = Deadline(final.left * (1 - _POLISH_SHARE))
 
@@ -83,13 +80,15 @@ class Evolution:
 
     def _breed(self, parents: list[Packed | None]) -> list[Individual]:
         run, size = self.run, block_size(self.variant, len(parents))
-        shared = (run._success, run._deadline, run if self.at_home else None)
+        at_home = self._needs_run()
+        self.context.progress = run.progress
+        shared = (run._success, run.progress, run._deadline, run if at_home else None)
         blocks = [
             Block(run.problem, self.variant, run._seed, run.generation, index, parents[at : at + size], *shared)
             for index, at in enumerate(range(0, len(parents), size))
         ]
         offspring, ledger = [], Ledger()
-        for brood in (map if self.at_home else self.toolbox.map)(breed, blocks):
+        for brood in (map if at_home else self.toolbox.map)(breed, blocks):
             ledger.add(brood.accounts)
             offspring += [self.adapters.wrap(*child) for child in brood.children]
         run._ledger.add(ledger.accounts)
@@ -97,6 +96,13 @@ class Evolution:
             adapt(self.variant.slots.values(), ledger, run._success)
         run._see(offspring)
         return offspring
+
+    def _needs_run(self) -> bool:
+        """An operator that reads the run must stay in the process that holds it."""
+        newcomers = self.run.generation == 0 or self.variant.numbers.migration_rate > 0
+        slots = [*steps.BREEDING, "evaluate", *["init"] * newcomers]
+        used = (use for slot in slots if slot in self.variant.slots for use in steps.uses(self.variant.slots[slot]))
+        return any(use.operator.extra == "run" for use in used)
 
     def _advance(self, population: list[Individual]) -> None:
         run = self.run

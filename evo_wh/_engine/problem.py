@@ -93,6 +93,10 @@ class Problem(ABC):
         """What to write when no plan was found that keeps every rule: this one, less what breaks them."""
         return solution
 
+    def yardstick(self, solution: Any) -> float | None:
+        """The objective of a baseline's plan, or None if it breaks a rule that makes it no fair comparison."""
+        return None if self.violations(solution) else float(self.objective(solution))
+
     def bound(self) -> float | None:
         """A proven bound on the objective, where one costs next to nothing."""
         return None
@@ -101,8 +105,8 @@ class Problem(ABC):
         """Further figures about a plan, as JSON values."""
         return {}
 
-    def report(self, solution: Any) -> Sequence[Section]:
-        """The part of the report that shows the plan."""
+    def report(self, solution: Any, baselines: Mapping[str, Any]) -> Sequence[Section]:
+        """The part of the report that shows the plan. The baselines' solutions are there to compare it with."""
         from evo_wh._report.section import Section
 
         return [Section("The plan", table=self.plan(solution))]
@@ -113,6 +117,6 @@ class Problem(ABC):
         raise InputError("This problem has no generator. Give it a static method generate(rng).")
 
     @classmethod
-    def example(cls) -> tuple[Sequence[str] | None, Mapping[str, Any]]:
-        """How to load what `generate` gives by default: the inputs (None for all files) and the options."""
+    def example(cls, settings: Mapping[str, Any]) -> tuple[Sequence[str] | None, Mapping[str, Any]]:
+        """How to load what `generate` gives for these settings: the inputs (None for all files) and the options."""
         return None, {}

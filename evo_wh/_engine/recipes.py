@@ -20,11 +20,11 @@ _MOST_BASES = 50
 
 
 def variant_for(problem: Problem, recipe: Recipe) -> Variant | Method:
-    data = gather(type(problem), recipe)
+    data = gather(problem, recipe)
     return resolve(problem, data, f"Variant {data['name']}")
 
 
-def gather(problem: type[Problem], recipe: Recipe, folder: Path = Path(), depth: int = 0) -> dict[str, Any]:
+def gather(problem: Problem | type[Problem], recipe: Recipe, folder: Path = Path(), depth: int = 0) -> dict[str, Any]:
     """A variant's data with its bases merged in. A file's base is looked for beside that file."""
     load_operators()
     if depth > _MOST_BASES:

@@ -14,6 +14,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # What an operator of each kind takes before `problem, rng`.
 ARGUMENTS = {
+    "tune": (),
     "init": (),
     "select": ("population", "count"),
     "mate": ("first", "second"),
@@ -43,7 +44,7 @@ class Operator:
     problem: str | None
     parents: int
     direction: str | None
-    takes_run: bool
+    extra: str | None  # `run` or `progress`, if it takes one after `rng`
     built_in: bool  # the test kit covers these, so runs need not check what they return
 
     def suits(self, problem: str, encodings: Sequence[str]) -> bool:
@@ -84,29 +85,29 @@ def operator(
     encodings = (encoding,) if isinstance(encoding, str) else tuple(encoding)
 
     def register(function: F) -> F:
-        takes_run = _check_signature(function, slot, parents)
+        extra = _check_signature(function, slot, parents)
         title = name or function.__name__
         built_in = function.__module__.startswith("evo_wh.")
-        _add(Operator(slot, title, function, encodings, problem, parents, direction, takes_run, built_in))
+        _add(Operator(slot, title, function, encodings, problem, parents, direction, extra, built_in))
         return function
 
     return register
 
 
-def _check_signature(function: Callable[..., Any], slot: str, parents: int) -> bool:
-    """Refuse a function that its slot could not call. Say whether it asks for the run."""
+def _check_signature(function: Callable[..., Any], slot: str, parents: int) -> str | None:
+    """Refuse a function that its slot could not call. Say what it takes after `rng`."""
     wanted = [*(("genes",) if slot == "mate" and parents == 1 else ARGUMENTS[slot]), "problem", "rng"]
     arguments = inspect.signature(function).parameters.values()
     names = [each.name for each in arguments if each.kind <= each.POSITIONAL_OR_KEYWORD]
-    if len(names) < len(wanted) or names[len(wanted) :] not in ([], ["run"]):
+    if len(names) < len(wanted) or names[len(wanted) :] not in ([], ["run"], ["progress"]):
         raise InputError(
             f"The {slot} operator {function.__name__} takes ({', '.join(names)}). "
-            f"Make it take ({', '.join(wanted)}), then optionally run, then its settings after a *."
+            f"Make it take ({', '.join(wanted)}), then optionally run or progress, then its settings after a *."
         )
     for word in RESERVED:
         if word in parameters(function):
             raise InputError(f"{function.__name__} has a setting '{word}', which variants use. Rename it.")
-    return len(names) > len(wanted)
+    return names[-1] if len(names) > len(wanted) else None
 
 
 def _add(new: Operator) -> None:

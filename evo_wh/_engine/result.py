@@ -44,6 +44,7 @@ class Result:
     operators: dict[str, dict[str, float]] = field(repr=False)
     logbook: Any = field(repr=False)
     solution: Any = field(repr=False)
+    _others: dict[str, Any] = field(repr=False)
 
     @property
     def feasible(self) -> bool:
@@ -82,10 +83,7 @@ def conclude(run: Run, variant: dict[str, Any], solution: Any, baselines: dict[s
         violations=list(problem.violations(solution)),
         bound=run.bound,
         metrics=dict(problem.metrics(solution)),
-        baselines={
-            name: None if each is None or problem.violations(each) else float(problem.objective(each))
-            for name, each in baselines.items()
-        },
+        baselines={name: None if each is None else problem.yardstick(each) for name, each in baselines.items()},
         generations=run.logbook[-1]["generation"] if run.logbook else 0,
         evaluations=run.evaluations,
         seconds=seconds,
@@ -93,4 +91,5 @@ def conclude(run: Run, variant: dict[str, Any], solution: Any, baselines: dict[s
         operators={label: asdict(account) for label, account in sorted(run._ledger.accounts.items())},
         logbook=run.logbook,
         solution=solution,
+        _others={name: each for name, each in baselines.items() if each is not None},
     )

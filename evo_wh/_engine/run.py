@@ -44,6 +44,7 @@ class Run:
         self.bound: float | None = None
         self._seed = seed
         self._started = now()
+        self._prepared = 0.0  # seconds that passed before the first generation
         self._deadline = Deadline()
         self._generations: int | None = None
         self._ledger = Ledger()
@@ -85,12 +86,13 @@ class Run:
         return self._deadline.left
 
     @property
-    def progress(self) -> float | None:
-        """The share of the budget that is spent, or None if the run has no end in sight."""
-        shares = [min(1.0, self.generation / self._generations)] if self._generations else []
+    def progress(self) -> float:
+        """The share of the budget that is spent, from 0 to 1. With no end in sight, it creeps towards 1."""
+        shares = [] if self._generations is None else [min(1.0, (self.generation + 1) / (self._generations + 1))]
         if math.isfinite(self.seconds_left):
-            shares.append(self.seconds / (self.seconds + self.seconds_left))
-        return max(shares, default=None)
+            searched = self.seconds - self._prepared
+            shares.append(searched / (searched + self.seconds_left or 1))
+        return max(shares, default=1 - 0.97**self.generation)
 
     def individual(self, genes: Genes) -> Individual:
         """An evaluated individual with these genes."""

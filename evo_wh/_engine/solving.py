@@ -8,17 +8,18 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from evo_wh._engine import baselines
+from evo_wh._engine.calls import Context
 from evo_wh._engine.clock import Deadline
 from evo_wh._engine.loading import SEED
 from evo_wh._engine.loop import Evolution
 from evo_wh._engine.problem import Problem
 from evo_wh._engine.recipes import Recipe, variant_for
 from evo_wh._engine.result import Result, conclude
-from evo_wh._engine.run import Run
+from evo_wh._engine.run import Run, stream
 from evo_wh._engine.scoring import read_plan
 from evo_wh._engine.stopping import Budget
 from evo_wh._engine.toolboxes import GuardedAdapters
-from evo_wh._engine.variant import Method
+from evo_wh._engine.variant import Method, Variant
 from evo_wh._errors import InputError, Interrupted, some
 from evo_wh._settings import checked
 
@@ -68,6 +69,8 @@ def solve(
 
     if isinstance(chosen, Method):
         solution = baselines.apply(chosen.use, run)
+        if solution is NotImplemented:
+            raise InputError(f"{chosen.name} does not apply with these options. See evo-wh list {problem.name}.")
         if solution is None:
             raise InputError(f"{chosen.name} found no plan in the time. Raise --time-limit, or use default.")
         plain = baselines.solutions(run, {chosen.use.operator.name: solution})
@@ -76,6 +79,7 @@ def solve(
     plain = baselines.solutions(run, {})
     if chosen.numbers.start_from_baselines:
         starts += [solution for solution in plain.values() if solution is not None]
+    chosen = _tuned(chosen, run)
     genes = [problem.encode(solution, chosen.encoding) for solution in starts]
     try:
         reason = Evolution(run, chosen, map).evolve(genes, budget.rules(), callbacks)
@@ -88,6 +92,14 @@ def solve(
     if reason == "interrupted":
         raise Interrupted(result)
     return result
+
+
+def _tuned(variant: Variant, run: Run) -> Variant:
+    if "tune" not in variant.slots:
+        return variant
+    return variant.tuned(
+        Context(run.problem, None, stream(run._seed, 0), run, ledger=run._ledger).call(variant.slots["tune"])
+    )
 
 
 def _starting_solution(problem: Problem, plan: Any) -> Any:
@@ -108,4 +120,5 @@ def toolbox(
     chosen = variant_for(problem, variant)
     if isinstance(chosen, Method):
         raise InputError(f"{chosen.name} does not evolve, so it has no toolbox. Name a genetic variant.")
-    return Evolution(Run(problem, SEED.check(seed, "--seed")), chosen, map, GuardedAdapters).toolbox
+    run = Run(problem, SEED.check(seed, "--seed"))
+    return Evolution(run, _tuned(chosen, run), map, GuardedAdapters).toolbox

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 from evo_wh._engine.registry import Operator
@@ -58,6 +58,14 @@ def walk(step: Step) -> Iterator[Step]:
 
 def uses(step: Step) -> list[Use]:
     return [each for each in walk(step) if isinstance(each, Use)]
+
+
+def filled(step: Step, values: Mapping[str, Any]) -> Step:
+    """The step with these values in place of its settings that are None."""
+    if isinstance(step, Use):
+        chosen = {name: values.get(name) if value is None else value for name, value in step.settings.items()}
+        return replace(step, settings=chosen)
+    return replace(step, steps=tuple(filled(each, values) for each in step.steps))
 
 
 def as_data(step: Step) -> dict[str, Any]:
@@ -133,7 +141,7 @@ def parse(slot: str, data: Any, find: Callable[[object], Operator], place: str) 
         if not members or not isinstance(members, list) or table:
             extra = f" '{next(iter(table))}' has no meaning here." if table else ""
             raise InputError(f"{place}:{extra} Give a name, a list of operators, or mix = [operators].")
-        if slot in ("evaluate", "baseline") or (slot, kind) == ("init", "chain"):
+        if slot in ("evaluate", "tune", "baseline") or (slot, kind) == ("init", "chain"):
             raise InputError(f"{place} cannot hold a {kind}. Name one operator.")
         if kind == "chain":
             return Chain(slot, label(kind), tuple(map(step, members)))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Annotated, Any
 
@@ -50,6 +50,10 @@ class Variant:
     encoding: str
     numbers: Numbers
     slots: dict[str, Step]
+
+    def tuned(self, settings: Mapping[str, Any]) -> Variant:
+        """This variant, with a value for each of these settings wherever an operator has left it at None."""
+        return replace(self, slots={slot: steps.filled(step, settings) for slot, step in self.slots.items()})
 
     def as_data(self) -> dict[str, Any]:
         slots = {slot: steps.as_data(self.slots[slot]) if slot in self.slots else "none" for slot in registry.SLOTS}

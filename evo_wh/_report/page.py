@@ -34,6 +34,7 @@ def page(result: Result) -> str:
     widest = max((abs(value) for value in rows.values() if value is not None and math.isfinite(value)), default=0) or 1
     found = {name: value for name, value in result.baselines.items() if value is not None}
     best = (min if problem.direction == "min" else max)(found, key=found.__getitem__, default=None)
+    best = "current" if "current" in found else best
     return render(
         "result.html",
         result=result,
@@ -45,12 +46,13 @@ def page(result: Result) -> str:
             (name, value, min(100, 100 * abs(value or 0) / widest), wording.against(result, value))
             for name, value in rows.items()
         ],
-        sections=[*problem.report(result.solution), *_search(result)],
+        sections=[*problem.report(result.solution, result._others), *_search(result)],
     )
 
 
 def _verdict(comparison: str, baseline: str) -> str:
-    return f"{comparison} {'as' if comparison == 'the same' else 'than'} the best baseline, {baseline}"
+    other = "today's plan" if baseline == "current" else f"the best baseline, {baseline}"
+    return f"{comparison} {'as' if comparison == 'the same' else 'than'} {other}"
 
 
 def _search(result: Result) -> Sequence[Section]:
@@ -67,9 +69,7 @@ def _search(result: Result) -> Sequence[Section]:
         for label, each in result.operators.items()
     ]
     if work:
-        cards.append(
-            Section("Operators", table=Table.from_rows(("operator", "calls", "seconds", "improvements"), work))
-        )
+        cards.append(Section("Operators", table=Table.from_rows(("operator", "calls", "seconds", "gains"), work)))
     draw = partial(_convergence, result.logbook) if len(result.logbook) > 1 else None
     return [Section("The search", wording.effort(result), draw=draw), Section("Settings", cards=cards)]
 

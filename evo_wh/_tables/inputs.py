@@ -39,13 +39,16 @@ class Inputs:
         sheet: Annotated[str | None, Setting("The sheet to read in a workbook that has several.")] = None,
         encoding: Annotated[str | None, Setting("The code page of text files that are not UTF-8.")] = None,
         decimal: Annotated[Literal[".", ","] | None, Setting("The decimal mark, if numbers leave it open.")] = None,
+        date_order: Annotated[
+            Literal["dmy", "mdy"] | None, Setting("Day or month first, if dates leave it open.")
+        ] = None,
     ) -> None:
         self.sources = [_source(each) for each in sources]
         self.notices: list[str] = []
         self.violations: list[str] = []
         self.files: list[Path] = []
         self._renames = dict(columns or {})
-        self._sheet, self._encoding, self._decimal = sheet, encoding, decimal
+        self._sheet, self._encoding, self._decimal, self._date_order = sheet, encoding, decimal, date_order
         self._asked: dict[str, None] = {}
         self._titles: dict[str, None] = {}
         self._sheets: dict[str, None] = {}
@@ -61,6 +64,13 @@ class Inputs:
         wanted = [Column(each) if isinstance(each, str) else each for each in columns]
         found = [self._header(self._grids(each), wanted, sheet) for each in self._expand(source)]
         return self._records(found, wanted)
+
+    def has(self, column: str | Column) -> bool:
+        """Whether the first source has this column, for a problem that reads more than one kind of table."""
+        wanted = [Column(column) if isinstance(column, str) else column]
+        candidates = self._grids(self._expand(None)[0])
+        chosen = [grid for grid in candidates if grid.sheet == self._sheet] or candidates
+        return any(find_header(grid, wanted, self._renames).places for grid in chosen)
 
     def tables(self, *layouts: Sequence[str | Column]) -> list[Records]:
         """One table for each list of columns. Sources and sheets go by their headers, in any order."""
@@ -179,7 +189,7 @@ class Inputs:
         return max(headers, key=lambda header: header.merit)
 
     def _records(self, headers: list[Header], columns: list[Column]) -> Records:
-        records = Records([column.name for column in columns], self._decimal)
+        records = Records([column.name for column in columns], self._decimal, self._date_order)
         self._asked |= {column.name: None for column in columns}
         for header in headers:
             check(header, self._renames)

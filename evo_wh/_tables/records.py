@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evo_wh._errors import InputError, choices
+from evo_wh._tables.dates import read_date
 from evo_wh._tables.numerals import read_number
 
 T = TypeVar("T")
@@ -34,17 +35,22 @@ class Records:
     `"date" in records` says whether an optional column is there.
     """
 
-    def __init__(self, names: Sequence[str], decimal: str | None) -> None:
+    def __init__(self, names: Sequence[str], decimal: str | None, date_order: str | None) -> None:
         self._cells: dict[str, list[str]] = {name: [] for name in names}
         self._rows = array("l")
         self._parts: list[Part] = []
-        self._decimal = decimal
+        self._decimal, self._date_order = decimal, date_order
 
     def __len__(self) -> int:
         return len(self._rows)
 
     def __contains__(self, name: str) -> bool:
         return any(name in part.titles for part in self._parts)
+
+    @property
+    def source(self) -> str:
+        """The first file or sheet, for a message about the whole table."""
+        return self._parts[0].name
 
     def lacking(self, name: str) -> list[str]:
         """The files that do not have an optional column."""
@@ -66,7 +72,7 @@ class Records:
 
     def keep(self, wanted: NDArray[np.bool_]) -> Records:
         """The records for which `wanted` is true."""
-        kept, indices = Records((), self._decimal), np.flatnonzero(wanted).tolist()
+        kept, indices = Records((), self._decimal, self._date_order), np.flatnonzero(wanted).tolist()
         kept._cells = {name: [cells[at] for at in indices] for name, cells in self._cells.items()}
         kept._rows = array("l", (self._rows[at] for at in indices))
         kept._parts = [
@@ -131,6 +137,23 @@ class Records:
             at = int(broken.argmax())
             raise self.error(at, name, f"{self._cells[name][at]} is not a whole number. Give one.")
         return values.astype(np.int64)
+
+    def dates(self, name: str, *, blank: bool = False) -> NDArray[np.datetime64]:
+        """A column of dates, with or without times, to the second. An empty cell is NaT if `blank` allows it."""
+        cells = self.text(name, blank=blank)
+        distinct = [cell for cell in dict.fromkeys(cells) if cell]
+        orders = [self._date_order] if self._date_order else ["dmy", "mdy"]
+        readings = [[read_date(cell, order) for cell in distinct] for order in orders]
+        best = min(readings, key=lambda each: each.count(None))
+        if None in best:
+            cell = distinct[best.index(None)]
+            raise self.error(cells.index(cell), name, f"'{cell[:40]}' is not a date. Write one such as 2024-03-31.")
+        if not any(None in each for each in readings) and readings[0] != readings[-1]:
+            cell = next(cell for cell, one, other in zip(distinct, *readings, strict=True) if one != other)
+            message = f"in {cell}, the day or the month could come first. Give --date-order dmy or --date-order mdy."
+            raise self.error(cells.index(cell), name, message)
+        seconds = {"": np.iinfo(np.int64).min, **dict(zip(distinct, best, strict=True))}
+        return np.array([seconds[cell] for cell in cells], dtype=np.int64).view("datetime64[s]")
 
     def _part(self, index: int) -> Part:
         return self._parts[bisect(self._parts, index, key=lambda part: part.start) - 1]

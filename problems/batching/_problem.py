@@ -80,7 +80,7 @@ class Batching(Problem):
             inputs.notice(f"Cut {counted(len(cut_orders), 'order')} into parts, as {why}: {some(cut_orders)}.")
 
     @classmethod
-    def example(cls) -> tuple[None, Mapping[str, Any]]:
+    def example(cls, settings: Mapping[str, Any]) -> tuple[None, Mapping[str, Any]]:
         return None, {"capacity": 45}
 
     def decode(self, genes: Genes) -> Batches:
@@ -132,7 +132,7 @@ class Batching(Problem):
     def read_plan(self, inputs: Inputs) -> Batches:
         return _plans.read_batches(self, inputs)
 
-    def report(self, solution: Batches) -> Sequence[Section]:
+    def report(self, solution: Batches, baselines: Mapping[str, Batches]) -> Sequence[Section]:
         from evo_wh.problems.batching._report import sections
 
         return sections(self, solution)

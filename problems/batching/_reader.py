@@ -10,13 +10,13 @@ import numpy as np
 
 from evo_wh import Column, InputError, Inputs, Records
 from evo_wh._errors import counted, some
+from evo_wh._tables.dates import without_time
 from evo_wh.problems._orders import SKU, Ints, OrderLines, numbered, read_order_lines
 from evo_wh.problems.batching._formats import read_benchmark
 from evo_wh.problems.batching._model import MOST_AISLES, MOST_CELLS, Layout, Picks
 
 _AISLE = Column("aisle", ("aisle no", "aisle number", "aisle id", "alley", "alley number"))
 _CELL = Column("cell", ("cell no", "cell number", "cell id", "cellule"))
-_TIME_OF_DAY = re.compile(r"[,\sT]+\d{1,2}:\d\d.*")
 
 
 def read(
@@ -101,7 +101,7 @@ def _look_up(lines: OrderLines, locations: Records, given: dict[str, Any], baske
 
 def _waves(records: Records, inputs: Inputs) -> tuple[list[str], Ints]:
     """Each line's wave. Where the column is the order's date, a wave is a day."""
-    days = records.convert("date", lambda text: _TIME_OF_DAY.sub("", text), blank=True)
+    days = records.convert("date", without_time, blank=True)
     if "wave" not in records:
         if len(distinct := set(days) - {""}) > 1:
             inputs.notice(

@@ -19,9 +19,9 @@ def generate(
     *,
     items: Annotated[int, Setting("Item types.", min=1, max=MOST)] = 40,
     levels: Annotated[int, Setting("Levels.", min=1, max=100)] = 3,
-    fill: Annotated[float, Setting("Most of the capacity that the items take.", min=0.3, max=1)] = 0.85,
+    fill: Annotated[float, Setting("Share of the capacity that the items take.", min=0.3, max=1)] = 0.85,
 ) -> dict[str, Table]:
-    """Items of volume 2 to 16 with skewed demand, and as many cells of capacity 40 on each level as they need."""
+    """Items of volume 2 to 16 with skewed demand, and on each level as many cells, of up to 40, as they need."""
     volume = rng.integers(2, 17, items)
     per_level = math.ceil(volume.sum() / fill / _CAPACITY / levels)
     level, place = np.divmod(np.arange(levels * per_level), per_level)
@@ -32,11 +32,12 @@ def generate(
         "horizontal_cost": rng.integers(1, 6, items),
         "vertical_cost": rng.integers(5, 41, items),
     }
+    capacity = max(16, math.ceil(volume.sum() / fill / len(level)))
     names = [f"L{up + 1}-{along + 1:02d}" for up, along in zip(level, place, strict=True)]
     cell_columns: dict[str, Any] = {
         "cell": names,
         "level": level + 1,
         "distance": 2 + 4 * place,
-        "capacity": [_CAPACITY] * len(names),
+        "capacity": [capacity] * len(names),
     }
     return {"items.csv": Table(item_columns), "cells.csv": Table(cell_columns)}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -68,7 +68,7 @@ class Levels(Problem):
     def read_plan(self, inputs: Inputs) -> Genes:
         return inputs.assignment("item", self._items, "cell", self._cells)
 
-    def report(self, solution: Genes) -> Sequence[Section]:
+    def report(self, solution: Genes, baselines: Mapping[str, Genes]) -> Sequence[Section]:
         return [_report.section(self._store, solution), Section("Where each item goes", table=self.plan(solution))]
 
     def _costs(self, solution: Genes) -> tuple[float, float]:

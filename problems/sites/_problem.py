@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -76,5 +76,5 @@ class Sites(Problem):
     def read_plan(self, inputs: Inputs) -> Genes:
         return inputs.assignment("customer", self._network.customers, "site", self._network.sites)
 
-    def report(self, solution: Genes) -> Sequence[Section]:
+    def report(self, solution: Genes, baselines: Mapping[str, Genes]) -> Sequence[Section]:
         return [*_report.sections(self._network, solution), Section("Who serves whom", table=self.plan(solution))]

@@ -66,3 +66,24 @@ def test_two_point_exchanges_one_run_between_both_children(length, seed):
     first, second = _vector.two_point(np.zeros(length, int), np.ones(length, int), None, np.random.default_rng(seed))
     assert (first + second == 1).all()
     assert "".join(map(str, first)).strip("0") == "1" * first.sum() != ""
+
+
+def test_the_correction_moves_the_smallest_and_then_exchanges_the_largest():
+    """Bin 0 holds 14 + 11 + 2 of 24. The 2 goes to the roomiest bin; the 11 fits nowhere, so 14 and 12 swap."""
+    vector = Vector(6, 3, sizes=[14, 11, 2, 12, 6, 17], capacities=24)
+    genes = np.array([0, 0, 0, 1, 1, 2])
+    assert vector.correct(genes)
+    assert genes.tolist() == [1, 0, 2, 0, 1, 2]
+
+
+@given(st.lists(st.integers(1, 10), min_size=1, max_size=7), st.integers(1, 3), SEEDS)
+def test_the_correction_ends_and_tells_the_truth(sizes, bins, seed):
+    vector = Vector(len(sizes), bins, sizes=sizes, capacities=12)
+    genes = np.random.default_rng(seed).integers(bins, size=len(sizes))
+    assert vector.correct(genes) == (vector.loads(genes).max() <= 12)
+
+
+def test_the_correction_says_when_no_repair_exists(caplog):
+    problem = SimpleNamespace(vector=Vector(3, 2, sizes=7, capacities=12))
+    _vector.correction(np.array([0, 0, 1]), problem, None)
+    assert "no way to fit" in caplog.text

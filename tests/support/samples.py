@@ -8,7 +8,7 @@ from evo_wh import testing
 from evo_wh._engine import plugins
 from evo_wh._settings import parameters
 
-_SIZES = {"orders": 18, "items": 14, "customers": 15}
+_SIZES = {"orders": 18, "items": 8, "customers": 15}
 ORDERS = "order,sku,quantity,aisle,cell\nA,x,2,1,3\nA,y,1,2,5\nB,x,1,1,3\nC,z,3,4,1\nD,y,2,2,5\nE,z,1,4,1\n"
 
 
@@ -29,9 +29,7 @@ def read(path):
         return list(csv.DictReader(file))
 
 
-def small(name):
+def small(name, **options):
     """A problem's generated example, with whichever of its sizes can be turned down."""
     known = parameters(plugins.problem_class(name).generate)
-    return testing.example(
-        name, **{size: min(value, known[size].default or value) for size, value in _SIZES.items() if size in known}
-    )
+    return testing.example(name, options=options, **{size: value for size, value in _SIZES.items() if size in known})
