@@ -1,0 +1,62 @@
+"""Plain ways to fill the pods."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from evo_wh import Genes, kernel, operator
+from evo_wh.operators._matrix import random_matrix
+from evo_wh.problems._orders import Ints
+from evo_wh.problems.pods._operators import USUAL_PROXY
+from evo_wh.problems.pods._pairs import Pairs, slot
+from evo_wh.problems.pods._problem import Pods
+
+
+@operator("baseline", problem="pods")
+def current(problem: Pods, rng: Generator) -> Any:
+    """Today's plan, if one is given."""
+    return NotImplemented if problem._instance.current is None else problem._instance.current
+
+
+@operator("baseline", problem="pods")
+def random(problem: Pods, rng: Generator) -> Genes:
+    """The bins in random order."""
+    return problem.decode(random_matrix(problem, rng))
+
+
+@operator("baseline", problem="pods")
+def greedy(problem: Pods, rng: Generator) -> Genes:
+    """Start each pod with the most ordered SKU that needs a bin, and add those ordered most with the pod's SKUs."""
+    pairs = problem._weights(USUAL_PROXY[0] if problem.direction == "min" else 0.0)[0]
+    plan = np.full(problem.matrix.shape, problem.matrix.vacant)
+    _cluster(plan, problem.matrix.counts[:-1].copy(), np.argsort(-problem._instance.demand, kind="stable"), pairs)
+    return problem.decode(plan)
+
+
+@kernel
+def _cluster(plan: Genes, needed: Ints, by_demand: Ints, pairs: Pairs) -> None:
+    in_pod, first = np.full(len(needed), -1), 0
+    for pod in range(len(plan)):
+        for bin_ in range(plan.shape[1]):
+            while first < len(needed) and not needed[by_demand[first]]:
+                first += 1
+            if first == len(needed):
+                return
+            chosen, most = -1, 0.0
+            for member in plan[pod, max(0, bin_ - 8) : bin_]:
+                for sku in pairs.partners[member, : pairs.partner_count[member]]:
+                    together = 0.0
+                    for other in plan[pod, : bin_ if needed[sku] and in_pod[sku] != pod else 0]:
+                        together += pairs.cells[slot(pairs, sku, other), 1]
+                    if together > most:
+                        chosen, most = sku, together
+            at = first
+            while chosen < 0:  # the next by demand that is not here yet, or else a second bin
+                if at == len(needed) or (needed[by_demand[at]] and in_pod[by_demand[at]] != pod):
+                    chosen = by_demand[at if at < len(needed) else first]
+                at += 1
+            plan[pod, bin_], in_pod[chosen] = chosen, pod
+            needed[chosen] -= 1
