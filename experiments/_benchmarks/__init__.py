@@ -3,12 +3,18 @@
 from collections.abc import Callable
 
 from evo_wh import Table
-from evo_wh.experiments._benchmarks import batching, small_problems
+from evo_wh.experiments._benchmarks import batching, pods, sizes, small_problems, zones
 from evo_wh.experiments._benchmarks.bench import Bench, hardware
 
 BENCHMARKS: dict[str, Callable[[Bench], Table]] = {
     "batching-paper": batching.paper,
     "batching-small": batching.small,
+    "pods-similarity": pods.similarity,
+    "pods-real": pods.real_orders,
+    "pods-reslotting": pods.reslotting,
+    "zones-scenarios": zones.scenarios,
+    "zones-real": zones.real_orders,
+    "sizes": sizes.largest,
     "sites": small_problems.sites,
     "levels": small_problems.levels,
 }

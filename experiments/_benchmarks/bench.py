@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
+import multiprocessing
 import os
 import platform
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, TypeVar
+from typing import Annotated, Any, TypeVar
 
 from evo_wh import InputError, Setting
 
@@ -34,6 +38,18 @@ class Bench:
 
     def cases(self, cases: Sequence[T]) -> Sequence[T]:
         return cases[:1] if self.quick else cases
+
+
+def alone(function: Callable[..., T], *arguments: Any) -> tuple[T, float]:
+    """What a function gives in a new process, and the most memory that the process held, in MiB."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(_with_peak, function, *arguments).result()
+
+
+def _with_peak(function: Callable[..., T], *arguments: Any) -> tuple[T, float]:
+    value, status = function(*arguments), Path("/proc/self/status")  # getrusage would count the parent's peak too
+    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+    return value, int(peak[1]) / 1024 if peak else math.nan
 
 
 def hardware() -> str:

@@ -1,0 +1,116 @@
+"""The operators that know zones: two evaluations, the budget of moves, and those of the racking encoding."""
+
+from __future__ import annotations
+
+from typing import Annotated
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.random import Generator
+
+from evo_wh import Genes, Setting, operator
+from evo_wh.problems.zones import _search
+from evo_wh.problems.zones._baselines import greedy
+from evo_wh.problems.zones._futures import Futures, expected_completion, imagine
+from evo_wh.problems.zones._model import RACKS, ZONE
+from evo_wh.problems.zones._problem import Zones
+
+Lanes = Annotated[int, Setting("Futures to judge a plan on; rounded down to a power of two.", min=1, max=1024)]
+Drift = Annotated[float, Setting("How much a SKU's demand varies between futures.", min=0, max=3)]
+_GREEDY: WeakKeyDictionary[Zones, float] = WeakKeyDictionary()
+
+
+@operator("evaluate", problem="zones", direction="max")
+def balance(genes: Genes, problem: Zones, rng: Generator) -> float:
+    """1/SAD, the sum of the zones' absolute deviations from the mean workload (Eq. 12)."""
+    plan = genes if genes.ndim == 2 else np.column_stack([genes, problem.vector.sizes.astype(np.int64)])
+    if faults := problem._faults(plan):
+        return -faults
+    loads = np.bincount(plan[:, ZONE], problem._rate, problem._system.all_zones)
+    return float(1 / (np.abs(loads - loads.mean()).sum() + 1e-9))
+
+
+@operator("evaluate", problem="zones")
+def futures(genes: Genes, problem: Zones, rng: Generator, *, lanes: Lanes = 128, drift: Drift = 0.0) -> float:
+    """The mean completion time over fixed futures; the real one if no order is held back.
+
+    A plan that is slower than `greedy` on the planning orders themselves ranks after those that are not.
+    """
+    real, plan, system = problem.fitness(genes), problem.decode(genes), problem._system
+    if not problem._history.held_back or real >= problem._longest:
+        return real
+    if problem not in _GREEDY:
+        _GREEDY[problem] = problem.fitness(greedy(problem, rng))
+    zone_of = plan[:, ZONE].copy()
+    refills = np.bincount(zone_of, np.hypot(problem._rackfuls / plan[:, RACKS], 0.5) - 0.5, system.all_zones)
+    units = np.bincount(zone_of, problem._rackfuls * system.rack_capacity, system.all_zones)
+    unit_time = system.pick_time + system.refill_time * refills / np.maximum(units, 1e-9)
+    mean = expected_completion(_futures(problem, lanes, drift, np.random.default_rng(0)), zone_of, unit_time, system)
+    return float(min(mean * (1.25 if real > _GREEDY[problem] else 1), problem._longest))
+
+
+@operator("improve", problem="zones", encoding="racking")
+def climb(
+    genes: Genes,
+    problem: Zones,
+    rng: Generator,
+    *,
+    lanes: Lanes = 64,
+    drift: Drift = 0.0,
+    margin: Annotated[float, Setting("The least gain of a move, as a share of the SKU's own time.", min=0)] = 0.0,
+    work: Annotated[int, Setting("Millions of simulated steps for each child.", min=1, max=10**6)] = 200,
+) -> Genes:
+    """Shift and swap SKUs, with their racks, while that shortens freshly drawn futures."""
+    current = problem._current if problem._max_moves is not None else None
+    skus = _search.Skus(
+        problem._rackfuls,
+        np.argsort(-problem._rate, kind="stable"),
+        np.zeros(0, np.int64) if current is None else current[:, ZONE].copy(),
+        problem._max_moves or 0,
+    )
+    drawn = _futures(problem, lanes * problem._history.held_back, drift, rng)
+    steps = min(work * 10**6, 200 * len(genes) * (drawn.lanes + 16) * drawn.length)
+    return problem._fitted(
+        _search.climb(
+            problem._fitted(genes[:, ZONE].copy())[:, ZONE].copy(), drawn, skus, problem._system, steps, margin, rng
+        )
+    )
+
+
+@operator("init", problem="zones", encoding="racking", name="random")
+def random_racking(problem: Zones, rng: Generator) -> Genes:
+    """The SKUs dealt out to the zones in random order."""
+    return problem._fitted(rng.permutation(len(problem.racking)) % problem._system.all_zones)
+
+
+@operator("mutate", problem="zones", encoding="racking", name="swap")
+def swap_zones(genes: Genes, problem: Zones, rng: Generator) -> Genes:
+    """Let two SKUs change zones, and share out the racks anew."""
+    zone_of, pair = genes[:, ZONE].copy(), rng.integers(len(genes), size=2)
+    zone_of[pair] = zone_of[pair[::-1]]
+    return problem._fitted(zone_of)
+
+
+@operator("repair", problem="zones")
+def within_moves(genes: Genes, problem: Zones, rng: Generator) -> Genes:
+    """Send SKUs back to today's zones at random, until the plan is within the budget of moves."""
+    if (
+        problem._current is None
+        or problem._max_moves is None
+        or problem._moved(genes.reshape(len(genes), -1)) <= problem._max_moves
+    ):
+        return genes
+    zone_of, today = genes.reshape(len(genes), -1)[:, ZONE].copy(), problem._current[:, ZONE]
+    back = rng.permutation(np.flatnonzero(zone_of != today))[problem._max_moves :]
+    zone_of[back] = today[back]
+    sizes = problem.vector.sizes if genes.ndim == 1 else None
+    while (crowded := (np.bincount(zone_of, sizes) > problem._system.racks)[zone_of] & (zone_of != today)).any():
+        zone_of[crowded] = today[crowded]  # today's plan fits, so this ends
+    return zone_of if genes.ndim == 1 else problem._fitted(zone_of)
+
+
+def _futures(problem: Zones, lanes: int, drift: float, rng: Generator) -> Futures:
+    history = problem._history
+    return imagine(
+        problem._by_sku, history.planning.total, history.judged.total, problem._system.all_zones, lanes, drift, rng
+    )

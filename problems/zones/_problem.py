@@ -1,0 +1,202 @@
+"""Pick-and-pass zones, as the engine sees it. A solution has a row for each SKU, with its zone and racks."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any
+
+import numpy as np
+
+from evo_wh import Genes, InputError, Inputs, Problem, Section, Setting, Table
+from evo_wh.operators import Vector
+from evo_wh.problems._history import Current, Orders, TestShare
+from evo_wh.problems._orders import MOST_UNITS, Baskets
+from evo_wh.problems.zones import _generator, _racks, _reader
+from evo_wh.problems.zones._model import MOST_RACKS, MOST_ZONES, RACKS, ZONE, Racking, System
+from evo_wh.problems.zones._simulator import Outcome, lower_bound, simulate
+from evo_wh.problems.zones._variants import RESLOTTING, VARIANTS
+
+_USUAL_LINES, _USUAL_ZONES = 2, 5
+
+
+class Zones(Problem):
+    """Give each SKU a zone and racks in pick-and-pass lines, so that pickers neither idle nor run out."""
+
+    name = "zones"
+    variants = VARIANTS
+    generate = staticmethod(_generator.generate)
+
+    def __init__(
+        self,
+        inputs: Inputs,
+        *,
+        lines: Annotated[int | None, Setting("Picking lines (default: 2).", min=1, max=MOST_ZONES)] = None,
+        zones: Annotated[int | None, Setting("Zones in each line (default: 5).", min=1, max=MOST_ZONES)] = None,
+        racks: Annotated[int, Setting("Racks in each zone.", min=1, max=20_000)] = 60,
+        rack_capacity: Annotated[int, Setting("Units in a rack.", min=1, max=MOST_UNITS)] = 20,
+        pick_time: Annotated[float, Setting("Time to pick a unit.", above=0, max=1e6)] = 1.0,
+        refill_time: Annotated[float, Setting("Time to refill a SKU's racks.", min=0, max=1e6)] = 5.0,
+        buffer: Annotated[int, Setting("Totes that fit between two zones.", min=0, max=1000)] = 2,
+        test_share: TestShare = 0.2,
+        baskets: Baskets = False,
+        orders: Annotated[int, Setting("Orders to simulate from a demand table.", min=1, max=1_000_000)] = 500,
+        order_seed: Annotated[int, Setting("The seed of those orders.", min=0)] = 0,
+        beta: Annotated[float, Setting("Share of the racks that paper allocates first.", above=0, max=1)] = 0.9,
+        alpha: Annotated[int, Setting("Racks that paper's spare ones first bring each SKU up to.", min=1)] = 2,
+        current: Current = None,
+        max_moves: Annotated[int | None, Setting("Most SKUs that may change their zone.", min=0)] = None,
+    ) -> None:
+        if max_moves is not None and current is None:
+            raise InputError("--max-moves counts changes to today's plan. Give that with --current.")
+        demand = _reader.read(inputs, test_share, baskets, orders, order_seed)
+        self._names, self._history, self._alpha, self._max_moves = demand.names, demand.history, alpha, max_moves
+        if current is not None:
+            rows, faults = _reader.read_rows(inputs, current, self._names, grow=True)
+            lines, zones = lines or int(rows[:, 0].max(initial=1)), zones or int(rows[:, 1].max(initial=1))
+        shape = lines or _USUAL_LINES, zones or _USUAL_ZONES
+        self._system = system = System(*shape, racks, rack_capacity, pick_time, refill_time, buffer)
+        self._check_size()
+        skus = len(self._names)
+        self._rate = np.pad(demand.rate, (0, skus - len(demand.rate)))
+        self._rackfuls = self._rate * self._history.judged.total / rack_capacity
+        self._by_sku = Orders.of(self._history.planning.matrix(skus).T.tocsr())
+        sizes = _racks.allocate(self._rate, system, beta)
+        self._current: Genes | None = None
+        if current is not None:
+            self._current, outside = _reader.as_solution(rows, self._names, system)
+            for fault in [*faults, *outside, *self.violations(self._current)][:1]:
+                raise InputError(f"The current plan breaks a rule. {fault} Mend it, or plan without --current.")
+            sizes = sizes if max_moves is None else np.minimum(sizes, self._current[:, RACKS])
+        self.racking = Racking(skus, system)
+        self.vector = Vector(skus, system.all_zones, sizes=sizes, capacities=racks)
+        self.options = {"lines": system.lines, "zones": system.zones}
+        self.measure = "completion time" + " on unseen orders" * self._history.held_back
+        self.side_tables = () if current is None else ("moves",)
+        self.variants = VARIANTS if max_moves is None else RESLOTTING
+        self._longest = float(self._history.planning.quantity.sum() * (pick_time + refill_time) + 1)
+
+    @classmethod
+    def example(cls, settings: Mapping[str, Any]) -> tuple[Sequence[str], Mapping[str, Any]]:
+        scenario = _generator.SCENARIOS[settings["scenario"]]
+        return ["demand.csv"], {"lines": scenario.lines, "zones": scenario.zones}
+
+    def decode(self, genes: Genes) -> Genes:
+        """A zone vector gets the paper's racks: Eq. 11, and then the heuristic that fills each zone."""
+        if genes.ndim == 2:
+            return genes
+        plan = np.column_stack([genes, self.vector.sizes.astype(np.int64)])
+        _racks.fill_by_ratio(plan, self._rate, self._system, self._alpha)
+        return plan
+
+    def encode(self, solution: Genes, encoding: str) -> Genes:
+        return solution if encoding == "racking" else solution[:, ZONE].copy()
+
+    def objective(self, solution: Genes) -> float:
+        return self._outcome(solution).completion
+
+    def fitness(self, genes: Genes) -> float:
+        """The completion time of the planning orders. The search never sees the held-back ones."""
+        plan = self.decode(genes)
+        faults = self._faults(plan)
+        return (
+            self._longest * (1 + faults) if faults else simulate(plan, self._history.planning, self._system).completion
+        )
+
+    def violations(self, solution: Genes) -> list[str]:
+        names, placed, used = self._names.names, solution[:, ZONE] >= 0, self._used(solution)
+        broken = [f"{names[sku]} is in no zone." for sku in np.flatnonzero(~placed)]
+        broken += [f"{names[sku]} has no rack." for sku in np.flatnonzero(placed & (solution[:, RACKS] < 1))]
+        for zone in np.flatnonzero(used > self._system.racks).tolist():
+            line, number = divmod(zone, self._system.zones)
+            broken.append(
+                f"Zone {number + 1} of line {line + 1} needs {used[zone]:.0f} racks, and has {self._system.racks}."
+            )
+        if self._max_moves is not None and self._moved(solution) > self._max_moves:
+            broken.append(f"{self._moved(solution):,} SKUs change their zone, and at most {self._max_moves:,} may.")
+        return broken
+
+    def salvage(self, solution: Genes) -> Genes:
+        """There is a rack for every SKU, so a plan that overflows can always be mended by giving racks up."""
+        return self._fitted(solution[:, ZONE].copy())
+
+    def yardstick(self, solution: Genes) -> float:
+        """Baselines plan from scratch, so they are shown although no budget of moves allows them."""
+        return self.objective(solution)
+
+    def bound(self) -> float:
+        return lower_bound(self._history.judged, len(self._names), self._system)
+
+    def metrics(self, solution: Genes) -> dict[str, Any]:
+        outcome, system = self._outcome(solution), self._system
+        times = (outcome.units * system.pick_time, outcome.blocked, outcome.stockouts * system.refill_time)
+        utilisation, blocked, refilling = (each / (outcome.completion or 1) for each in times)
+        line, zone = np.divmod(np.arange(system.all_zones), system.zones)
+        shares = {"utilisation_share": utilisation, "blocked_share": blocked, "refill_share": refilling}
+        per_zone = {
+            "line": line + 1,
+            "zone": zone + 1,
+            "workload": times[0],
+            "stockouts": outcome.stockouts.astype(np.int64),
+        }
+        return {
+            "completion": outcome.completion,
+            "stockouts": int(outcome.stockouts.sum()),
+            **{name: float(each.mean()) for name, each in shares.items()},
+            "orders": self._history.judged.total,
+            "skus": len(solution),
+            **({} if self._current is None else {"moves": self._moved(solution)}),
+            "per_zone": list(Table({**per_zone, **shares})),
+        }
+
+    def plan(self, solution: Genes) -> Table:
+        line, zone = np.divmod(solution[:, ZONE], self._system.zones)
+        return Table({"sku": self._names.names, "line": line + 1, "zone": zone + 1, "racks": solution[:, RACKS]})
+
+    def moves(self, solution: Genes) -> Table:
+        """The SKUs that change their zone. Those that only gain or lose racks are not moves."""
+        assert self._current is not None
+        old, new = self.plan(self._current), self.plan(solution)
+        moved = np.flatnonzero(solution[:, ZONE] != self._current[:, ZONE]).tolist()
+        names = ("sku", "from_line", "from_zone", "from_racks", "to_line", "to_zone", "to_racks")
+        return Table.from_rows(names, ((*old[sku].values(), *list(new[sku].values())[1:]) for sku in moved))
+
+    def read_plan(self, inputs: Inputs) -> Genes:
+        rows, faults = _reader.read_rows(inputs, None, self._names)
+        solution, outside = _reader.as_solution(rows, self._names, self._system)
+        inputs.violations += faults + outside
+        return solution
+
+    def report(self, solution: Genes, baselines: Mapping[str, Genes]) -> Sequence[Section]:
+        from evo_wh.problems.zones._report import sections
+
+        return sections(self, solution, baselines)
+
+    def _check_size(self) -> None:
+        system, skus = self._system, len(self._names)
+        racks = system.all_zones * system.racks
+        size = f"{system.lines:,} lines of {system.zones:,} zones with {system.racks:,} racks each have {racks:,} racks"
+        if system.all_zones > MOST_ZONES or racks > MOST_RACKS:
+            raise InputError(
+                f"{size}. The limits are {MOST_ZONES:,} zones and {MOST_RACKS:,} racks in all: give fewer."
+            )
+        if skus > racks:
+            raise InputError(f"There are {skus:,} SKUs, but {size}. Raise --lines, --zones or --racks.")
+
+    def _outcome(self, solution: Genes) -> Outcome:
+        return simulate(solution, self._history.judged, self._system)
+
+    def _fitted(self, zone_of: Genes) -> Genes:
+        """A sound plan near these zones: no zone has more SKUs than racks, and the racks are shared out best."""
+        Vector(len(zone_of), self._system.all_zones, capacities=self._system.racks).correct(zone_of)
+        return _racks.with_best_racks(zone_of, self._rackfuls, self._system)
+
+    def _used(self, plan: Genes) -> Genes:
+        return np.bincount(plan[:, ZONE] + 1, plan[:, RACKS], self._system.all_zones + 1)[1:]
+
+    def _moved(self, plan: Genes) -> int:
+        return 0 if self._current is None else int((plan[:, ZONE] != self._current[:, ZONE]).sum())
+
+    def _faults(self, plan: Genes) -> float:
+        """How far a plan is from the rules, in racks and moves."""
+        over = 0 if self._max_moves is None else max(0, self._moved(plan) - self._max_moves)
+        return float(over + np.maximum(self._used(plan) - self._system.racks, 0).sum() + (plan[:, RACKS] < 1).sum())

@@ -1,0 +1,118 @@
+"""Compiled hill-climbing of SKUs over zones, on the mean completion time of many futures."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from evo_wh import kernel
+from evo_wh.problems._orders import Ints
+from evo_wh.problems.zones._futures import Futures, carry, clock_for, mean_completion, run_line, zone_units
+from evo_wh.problems.zones._model import Floats, System
+from evo_wh.problems.zones._racks import share_racks
+
+_CARRY = 4  # the work of moving one order line, against that of one step of one zone in one lane
+
+
+class Skus(NamedTuple):
+    """Each SKU's demand in `rackfuls`; the SKUs `by_demand`; and today's zones, of which `moves` may change."""
+
+    rackfuls: Floats
+    by_demand: Ints
+    current: Ints
+    moves: int
+
+
+@kernel(inner=True)
+def _unit_time(
+    zone_of: Ints, zone: int, skus: Skus, system: System, scratch: Ints, savings: Floats
+) -> tuple[float, int]:
+    """A zone's time for each unit, refills included, with its racks shared out best; and its count of SKUs."""
+    count, demand = 0, 0.0
+    for sku in range(len(zone_of)):
+        if zone_of[sku] == zone:
+            scratch[0, count], count, demand = sku, count + 1, demand + skus.rackfuls[sku]
+    refills = share_racks(scratch[0, :count], skus.rackfuls, system.racks, scratch[1], savings)
+    return system.pick_time + (system.refill_time * refills / (demand * system.rack_capacity) if demand else 0.0), count
+
+
+@kernel
+def climb(
+    zone_of: Ints, futures: Futures, skus: Skus, system: System, work: int, margin: float, rng: Generator
+) -> Ints:
+    """Shift a SKU, or swap it with one of like demand, and keep what gains more than `margin` of its own time.
+
+    Each move shares out the racks of both zones anew. Under a budget that is used up, a move must bring
+    another SKU home as well.
+    """
+    count, zones = len(zone_of), system.lines * system.zones
+    units, left = zone_units(futures, zone_of, zones), clock_for(futures, system)
+    scratch, savings = np.zeros((2, count), np.int64), np.zeros(count)
+    unit_time, held, ends = np.zeros(zones), np.zeros(zones, np.int64), np.zeros((system.lines, futures.lanes))
+    for zone in range(zones):
+        unit_time[zone], held[zone] = _unit_time(zone_of, zone, skus, system, scratch, savings)
+    for line in range(system.lines):
+        run_line(units, unit_time, line * system.zones, left, ends[line])
+    best, total = mean_completion(ends), max(skus.rackfuls.sum(), 1e-9)
+    while work > 0:
+        work -= count
+        steps = _propose(zone_of, held, skus, system, rng)
+        if not len(steps):
+            continue
+        before, touched = (unit_time.copy(), held.copy(), ends.copy()), np.zeros(zones, np.bool_)
+        for sku, source, target in steps:
+            work -= _CARRY * carry(futures, units, sku, source, target)
+            zone_of[sku], touched[source], touched[target] = target, True, True
+        for line in range(system.lines):
+            changed = False
+            for zone in range(line * system.zones, (line + 1) * system.zones):
+                if touched[zone]:
+                    unit_time[zone], held[zone] = _unit_time(zone_of, zone, skus, system, scratch, savings)
+                    changed, work = True, work - _CARRY * (count + held[zone] * (system.racks - held[zone]))
+            if changed:
+                run_line(units, unit_time, line * system.zones, left, ends[line])
+                work -= system.zones * (futures.lanes + 16) * futures.length
+        value = mean_completion(ends)
+        if value < best * (1 - 1e-7 - margin * skus.rackfuls[steps[0, 0]] / total):
+            best = value
+        else:
+            unit_time, held, ends = before
+            for sku, source, target in steps:
+                work -= _CARRY * carry(futures, units, sku, target, source)
+                zone_of[sku] = source
+    return zone_of
+
+
+@kernel
+def _propose(zone_of: Ints, held: Ints, skus: Skus, system: System, rng: Generator) -> Ints:
+    """Rows of SKU, source and target, or none if the draw breaks a rule. Busy SKUs are drawn more often."""
+    count, steps = len(zone_of), np.zeros((4, 3), np.int64)
+    rank = int(rng.random() ** 2 * count)
+    sku, other = skus.by_demand[rank], skus.by_demand[(rank + int((2 * rng.random() - 1) ** 3 * count / 4) + 1) % count]
+    swap = rng.random() < 0.6
+    steps[0, 0], steps[0, 2] = sku, zone_of[other] if swap else int(rng.random() * len(held))
+    steps[1, 0], steps[1, 2] = other, zone_of[sku]
+    used = 1 + swap
+    if steps[0, 2] == zone_of[sku]:
+        return steps[:0]
+    after = zone_of.copy()
+    for at in range(used):
+        after[steps[at, 0]] = steps[at, 2]
+    away = np.flatnonzero(after[: len(skus.current)] != skus.current)
+    for at in range(min(2, len(away) - skus.moves)):
+        home = away[(int(rng.random() * len(away)) + at) % len(away)]
+        if after[home] != zone_of[home] or after[home] == skus.current[home]:
+            return steps[:0]
+        steps[used, 0], steps[used, 2], after[home] = home, skus.current[home], skus.current[home]
+        used += 1
+    crowd = held.copy()
+    for at in range(used):
+        steps[at, 1] = zone_of[steps[at, 0]]
+        crowd[steps[at, 1]] -= 1
+        crowd[steps[at, 2]] += 1
+    for at in range(used):
+        if crowd[steps[at, 2]] > system.racks:
+            return steps[:0]
+    return steps[:used]
