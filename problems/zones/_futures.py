@@ -26,28 +26,25 @@ _MOST_LINES, _MOST_CELLS = 3_000_000, 8_000_000  # order lines, and orders times
 class Futures(NamedTuple):
     """`lanes` sequences of orders. Step `s` of lane `l` is the slot `s * lanes + l`.
 
-    `slots` has the slots of each planning order, or -1. In each lane, a SKU's quantities are scaled by `drift`.
+    `slots` has the slots of each planning order, or -1.
     """
 
     lanes: int
     length: int
     by_sku: Orders
     slots: Ints
-    drift: Singles
 
 
-def imagine(by_sku: Orders, orders: int, horizon: int, zones: int, lanes: int, drift: float, rng: Generator) -> Futures:
+def imagine(by_sku: Orders, orders: int, horizon: int, zones: int, lanes: int, rng: Generator) -> Futures:
     """Futures in which all planning orders come about equally often. With no `lanes`, their own sequence alone."""
     if not lanes:
-        return Futures(1, orders, by_sku, np.arange(orders)[:, None].copy(), np.ones((by_sku.total, 1), np.float32))
+        return Futures(1, orders, by_sku, np.arange(orders)[:, None].copy())
     affordable = int(min(_MOST_LINES * orders / max(len(by_sku.sku), 1), _MOST_CELLS / zones))
     length = max(1, min(horizon, _MOST_LENGTH, affordable // 8))
     lanes = int(2 ** np.floor(np.log2(np.clip(affordable / length, 1, lanes))))
     rounds = -(-lanes * length // orders)
     slots = rng.permutation(rounds * orders).reshape(orders, rounds)
-    factors = rng.lognormal(-(drift**2) / 2, drift, (by_sku.total, lanes))
-    factors = (factors / factors.mean(axis=1, keepdims=True)).astype(np.float32)
-    return Futures(lanes, length, by_sku, np.where(slots < lanes * length, slots, -1), factors)
+    return Futures(lanes, length, by_sku, np.where(slots < lanes * length, slots, -1))
 
 
 @kernel(inner=True)
@@ -57,7 +54,7 @@ def carry(futures: Futures, units: Singles, sku: int, source: int, target: int) 
     for line in range(by_sku.start[sku], by_sku.start[sku + 1]):
         for slot in futures.slots[by_sku.sku[line]]:
             if slot >= 0:
-                amount = np.float32(by_sku.quantity[line]) * futures.drift[sku, slot & (futures.lanes - 1)]
+                amount = np.float32(by_sku.quantity[line])
                 units[target, slot] += amount
                 if source >= 0:
                     units[source, slot] -= amount

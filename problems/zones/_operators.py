@@ -9,14 +9,13 @@ import numpy as np
 from numpy.random import Generator
 
 from evo_wh import Genes, Setting, operator
-from evo_wh.problems.zones import _search
+from evo_wh.problems.zones import _search, _spreading
 from evo_wh.problems.zones._baselines import greedy
 from evo_wh.problems.zones._futures import Futures, expected_completion, imagine
 from evo_wh.problems.zones._model import RACKS, ZONE
 from evo_wh.problems.zones._problem import Zones
 
 Lanes = Annotated[int, Setting("Futures to judge a plan on; rounded down to a power of two.", min=1, max=1024)]
-Drift = Annotated[float, Setting("How much a SKU's demand varies between futures.", min=0, max=3)]
 _GREEDY: WeakKeyDictionary[Zones, float] = WeakKeyDictionary()
 
 
@@ -31,7 +30,7 @@ def balance(genes: Genes, problem: Zones, rng: Generator) -> float:
 
 
 @operator("evaluate", problem="zones")
-def futures(genes: Genes, problem: Zones, rng: Generator, *, lanes: Lanes = 128, drift: Drift = 0.0) -> float:
+def futures(genes: Genes, problem: Zones, rng: Generator, *, lanes: Lanes = 128) -> float:
     """The mean completion time over fixed futures; the real one if no order is held back.
 
     A plan that is slower than `greedy` on the planning orders themselves ranks after those that are not.
@@ -45,7 +44,7 @@ def futures(genes: Genes, problem: Zones, rng: Generator, *, lanes: Lanes = 128,
     refills = np.bincount(zone_of, np.hypot(problem._rackfuls / plan[:, RACKS], 0.5) - 0.5, system.all_zones)
     units = np.bincount(zone_of, problem._rackfuls * system.rack_capacity, system.all_zones)
     unit_time = system.pick_time + system.refill_time * refills / np.maximum(units, 1e-9)
-    mean = expected_completion(_futures(problem, lanes, drift, np.random.default_rng(0)), zone_of, unit_time, system)
+    mean = expected_completion(_futures(problem, lanes, np.random.default_rng(0)), zone_of, unit_time, system)
     return float(min(mean * (1.25 if real > _GREEDY[problem] else 1), problem._longest))
 
 
@@ -56,8 +55,6 @@ def climb(
     rng: Generator,
     *,
     lanes: Lanes = 64,
-    drift: Drift = 0.0,
-    margin: Annotated[float, Setting("The least gain of a move, as a share of the SKU's own time.", min=0)] = 0.0,
     work: Annotated[int, Setting("Millions of simulated steps for each child.", min=1, max=10**6)] = 200,
 ) -> Genes:
     """Shift and swap SKUs, with their racks, while that shortens freshly drawn futures."""
@@ -68,13 +65,31 @@ def climb(
         np.zeros(0, np.int64) if current is None else current[:, ZONE].copy(),
         problem._max_moves or 0,
     )
-    drawn = _futures(problem, lanes * problem._history.held_back, drift, rng)
+    drawn = _futures(problem, lanes * problem._history.held_back, rng)
     steps = min(work * 10**6, 200 * len(genes) * (drawn.lanes + 16) * drawn.length)
     return problem._fitted(
-        _search.climb(
-            problem._fitted(genes[:, ZONE].copy())[:, ZONE].copy(), drawn, skus, problem._system, steps, margin, rng
-        )
+        _search.climb(problem._fitted(genes[:, ZONE].copy())[:, ZONE].copy(), drawn, skus, problem._system, steps, rng)
     )
+
+
+@operator("improve", problem="zones", encoding="racking")
+def spread(
+    genes: Genes,
+    problem: Zones,
+    rng: Generator,
+    *,
+    bowl: Annotated[float, Setting("Most work of a line's end zones, against the others'.", min=1, max=10)] = 1.6,
+    power: Annotated[float, Setting("Quantities count to this power.", above=0, max=1)] = 0.6,
+    work: Annotated[int, Setting("Millions of order lines to move for each child.", min=1, max=10**6)] = 10,
+) -> Genes:
+    """Part the SKUs that come together, so that each order's work is even; end zones get more, by lot."""
+    system, zone_of = problem._system, problem._fitted(genes[:, ZONE].copy())[:, ZONE].copy()
+    amounts = _spreading.work_of(problem._history, problem._rate, system.all_zones, power)
+    price = _spreading.prices(system, 1 + (bowl - 1) * rng.random() ** 2)
+    effort = min(work * 10**6, 500 * (len(amounts[1]) + 20 * len(genes))) * bool(len(amounts[1]))
+    if effort:
+        _spreading.descend(zone_of, amounts, price, np.argsort(-problem._rate, kind="stable"), system, effort, rng)
+    return problem._fitted(zone_of)
 
 
 @operator("init", problem="zones", encoding="racking", name="random")
@@ -109,8 +124,6 @@ def within_moves(genes: Genes, problem: Zones, rng: Generator) -> Genes:
     return zone_of if genes.ndim == 1 else problem._fitted(zone_of)
 
 
-def _futures(problem: Zones, lanes: int, drift: float, rng: Generator) -> Futures:
+def _futures(problem: Zones, lanes: int, rng: Generator) -> Futures:
     history = problem._history
-    return imagine(
-        problem._by_sku, history.planning.total, history.judged.total, problem._system.all_zones, lanes, drift, rng
-    )
+    return imagine(problem._by_sku, history.planning.total, history.judged.total, problem._system.all_zones, lanes, rng)

@@ -14,7 +14,7 @@ from evo_wh.problems._orders import MOST_UNITS, Baskets
 from evo_wh.problems.zones import _generator, _racks, _reader
 from evo_wh.problems.zones._model import MOST_RACKS, MOST_ZONES, RACKS, ZONE, Racking, System
 from evo_wh.problems.zones._simulator import Outcome, lower_bound, simulate
-from evo_wh.problems.zones._variants import RESLOTTING, VARIANTS
+from evo_wh.problems.zones._variants import KNOWN_ORDERS, RESLOTTING, VARIANTS
 
 _USUAL_LINES, _USUAL_ZONES = 2, 5
 
@@ -72,7 +72,7 @@ class Zones(Problem):
         self.options = {"lines": system.lines, "zones": system.zones}
         self.measure = "completion time" + " on unseen orders" * self._history.held_back
         self.side_tables = () if current is None else ("moves",)
-        self.variants = VARIANTS if max_moves is None else RESLOTTING
+        self.variants = RESLOTTING if max_moves is not None else VARIANTS if self._history.held_back else KNOWN_ORDERS
         self._longest = float(self._history.planning.quantity.sum() * (pick_time + refill_time) + 1)
 
     @classmethod

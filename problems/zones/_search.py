@@ -39,10 +39,8 @@ def _unit_time(
 
 
 @kernel
-def climb(
-    zone_of: Ints, futures: Futures, skus: Skus, system: System, work: int, margin: float, rng: Generator
-) -> Ints:
-    """Shift a SKU, or swap it with one of like demand, and keep what gains more than `margin` of its own time.
+def climb(zone_of: Ints, futures: Futures, skus: Skus, system: System, work: int, rng: Generator) -> Ints:
+    """Shift a SKU, or swap it with one of like demand, and keep what shortens the futures.
 
     Each move shares out the racks of both zones anew. Under a budget that is used up, a move must bring
     another SKU home as well.
@@ -55,7 +53,7 @@ def climb(
         unit_time[zone], held[zone] = _unit_time(zone_of, zone, skus, system, scratch, savings)
     for line in range(system.lines):
         run_line(units, unit_time, line * system.zones, left, ends[line])
-    best, total = mean_completion(ends), max(skus.rackfuls.sum(), 1e-9)
+    best = mean_completion(ends)
     while work > 0:
         work -= count
         steps = _propose(zone_of, held, skus, system, rng)
@@ -75,7 +73,7 @@ def climb(
                 run_line(units, unit_time, line * system.zones, left, ends[line])
                 work -= system.zones * (futures.lanes + 16) * futures.length
         value = mean_completion(ends)
-        if value < best * (1 - 1e-7 - margin * skus.rackfuls[steps[0, 0]] / total):
+        if value < best * (1 - 1e-7):
             best = value
         else:
             unit_time, held, ends = before

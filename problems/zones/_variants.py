@@ -11,7 +11,7 @@ VARIANTS: dict[str, dict[str, Any]] = {
         "start_from_baselines": True,
         "start_share": 1.0,
         "select": {"name": "tournament", "size": 4},
-        "improve": "climb",
+        "improve": "spread",
         "evaluate": "futures",
         "survive": {"name": "elitism", "count": 0},
         "generations": None,
@@ -33,8 +33,11 @@ VARIANTS: dict[str, dict[str, Any]] = {
     },
 }
 
+#: Where no order is held back, the search can work on the very completion time that is asked for.
+KNOWN_ORDERS = {**VARIANTS, "default": {**VARIANTS["default"], "improve": "climb"}}
+
 #: Under a budget of moves, every variant starts from today's plan and stays within reach of it.
 RESLOTTING = {
-    "default": {**VARIANTS["default"], "repair": "within_moves"},
+    "default": {**KNOWN_ORDERS["default"], "repair": "within_moves"},
     "paper": {**VARIANTS["paper"], "start_from_baselines": True, "repair": ["correction", "within_moves"]},
 }

@@ -88,6 +88,6 @@ def test_without_refills_the_searchs_model_equals_the_simulator(buffer):
     options = {"lines": 1, "refill_time": 0, "buffer": buffer, "orders": 40, "test_share": 0}
     problem, rng = testing.example("zones", options=options), np.random.default_rng(0)
     plan = problem._fitted(rng.integers(5, size=50))
-    own = _futures.imagine(problem._by_sku, 40, 40, 5, 0, 0, rng)
+    own = _futures.imagine(problem._by_sku, 40, 40, 5, 0, rng)
     expected = _futures.expected_completion(own, plan[:, 0].copy(), np.ones(5), problem._system)
     assert expected == pytest.approx(problem.objective(plan))
