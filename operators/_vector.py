@@ -14,7 +14,7 @@ from evo_wh import Encoding, Genes, Setting, operator
 from evo_wh.operators._packing import Bins, place, refit, relieve
 
 #: The encodings in which each gene stands alone, so that any mixture of two parents is well formed.
-POSITIONAL = ("vector", "binary")
+POSITIONAL = ("vector", "binary", "shelf")
 _WARNED: WeakSet[Vector] = WeakSet()
 
 
@@ -117,7 +117,7 @@ def reassign(
     return genes
 
 
-@operator("mutate", encoding=("vector", "binary", "permutation"), name="swap")
+@operator("mutate", encoding=(*POSITIONAL, "permutation"), name="swap")
 def swap_items(genes: Genes, problem: Any, rng: Generator) -> Genes:
     """Let two genes change places."""
     one, other = int(rng.random() * len(genes)), int(rng.random() * len(genes))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -66,7 +67,9 @@ def usage(
     """The inputs and options that load a generated instance. `files` has each one's table, or its path."""
     inputs, options = problem.example(checked(problem.generate, settings))
     named = {name: files.get(value, value) if isinstance(value, str) else value for name, value in options.items()}
-    return [files[name] for name in inputs or files], named
+    first = next(iter(files.values()))
+    whole = first.parent if isinstance(first, Path) else files
+    return [whole if name == "." else files[name] for name in inputs or files], named
 
 
 def load_generated(problem: str, seed: int, settings: Mapping[str, Any], options: Mapping[str, Any]) -> Problem:

@@ -118,5 +118,8 @@ class Problem(ABC):
 
     @classmethod
     def example(cls, settings: Mapping[str, Any]) -> tuple[Sequence[str] | None, Mapping[str, Any]]:
-        """How to load what `generate` gives for these settings: the inputs (None for all files) and the options."""
+        """How to load what `generate` gives for these settings: the inputs and the options.
+
+        Inputs are file names. `.` stands for the folder of all files, and None for each of them.
+        """
         return None, {}

@@ -109,13 +109,13 @@ class Inputs:
                 chosen[item_at[what]] = place_at[where]
         return chosen
 
-    def rows(self, source: Any = None) -> list[list[str]]:
+    def rows(self, source: Any = None, *, sheet: str | None = None) -> list[list[str]]:
         """The filled cells of each row that has any, for tables with no header."""
         found: list[list[str]] = []
         for each in self._expand(source):
             if isinstance(each, Path):
                 candidates = self._grids(each)
-                grid = next((grid for grid in candidates if grid.sheet == self._sheet), candidates[0])
+                grid = next((grid for grid in candidates if grid.sheet == (sheet or self._sheet)), candidates[0])
                 rows: Iterable[Sequence[Any]] = (cells for _, cells in grid.rows())
             elif isinstance(each, Sequence) and all(map(grids.is_column, each)):
                 rows = each
@@ -130,6 +130,10 @@ class Inputs:
         if not isinstance(path, Path) or path.is_dir() or grids.is_workbook(data := self._bytes(path)):
             return None
         return decode(data, path, self._encoding, lambda _: None)
+
+    def sheets(self, source: Any) -> list[str]:
+        """The names of a workbook's sheets."""
+        return [grid.sheet for grid in self._grids(_source(source)) if grid.sheet]
 
     def notice(self, message: str) -> None:
         if message not in self.notices:

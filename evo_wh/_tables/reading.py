@@ -21,7 +21,8 @@ def append(records: Records, header: Header, columns: Sequence[Column], notice: 
     grid, width = header.grid, len(header.titles)
     places = {name: found[0] for name, found in header.places.items()}
     titles = {name: header.titles[at] for name, at in places.items()}
-    records._parts.append(Part(len(records), grid.name, titles, grid.delimiter))
+    unread = [title for title in header.titles if title and title not in titles.values()]
+    records._parts.append(Part(len(records), grid.name, titles, grid.delimiter, unread))
     required = [places[column.name] for column in columns if column.required]
     targets = [(records._cells[name].append, at) for name, at in places.items()]
     first = min(places.values())

@@ -5,7 +5,7 @@ from __future__ import annotations
 from array import array
 from bisect import bisect
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
@@ -27,6 +27,7 @@ class Part:
     name: str
     titles: dict[str, str]
     delimiter: str | None
+    unread: list[str]
 
 
 class Records:
@@ -52,6 +53,11 @@ class Records:
         """The first file or sheet, for a message about the whole table."""
         return self._parts[0].name
 
+    @property
+    def unread(self) -> list[str]:
+        """The headers of the first file that no column was read from."""
+        return self._parts[0].unread
+
     def lacking(self, name: str) -> list[str]:
         """The files that do not have an optional column."""
         return [part.name for part in self._parts if name not in part.titles]
@@ -75,9 +81,7 @@ class Records:
         kept, indices = Records((), self._decimal, self._date_order), np.flatnonzero(wanted).tolist()
         kept._cells = {name: [cells[at] for at in indices] for name, cells in self._cells.items()}
         kept._rows = array("l", (self._rows[at] for at in indices))
-        kept._parts = [
-            Part(int(wanted[: part.start].sum()), part.name, part.titles, part.delimiter) for part in self._parts
-        ]
+        kept._parts = [replace(part, start=int(wanted[: part.start].sum())) for part in self._parts]
         return kept
 
     def text(self, name: str, *, blank: bool = False, unique: bool = False) -> list[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from evo_wh import Table
-from evo_wh.experiments._benchmarks import batching, pods, sizes, small_problems, zones
+from evo_wh.experiments._benchmarks import batching, pods, racks, sizes, small_problems, zones
 from evo_wh.experiments._benchmarks.bench import Bench, hardware
 
 BENCHMARKS: dict[str, Callable[[Bench], Table]] = {
@@ -14,6 +14,8 @@ BENCHMARKS: dict[str, Callable[[Bench], Table]] = {
     "pods-reslotting": pods.reslotting,
     "zones-scenarios": zones.scenarios,
     "zones-real": zones.real_orders,
+    "putaway": racks.putaway,
+    "pallet-replay": racks.replay,
     "sizes": sizes.largest,
     "sites": small_problems.sites,
     "levels": small_problems.levels,

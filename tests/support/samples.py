@@ -8,7 +8,7 @@ from evo_wh import testing
 from evo_wh._engine import plugins
 from evo_wh._settings import parameters
 
-_SIZES = {"orders": 18, "items": 8, "customers": 15}
+_SIZES = {"orders": 18, "items": 8, "customers": 15, "areas": 6, "pallets": 4}
 ORDERS = "order,sku,quantity,aisle,cell\nA,x,2,1,3\nA,y,1,2,5\nB,x,1,1,3\nC,z,3,4,1\nD,y,2,2,5\nE,z,1,4,1\n"
 
 

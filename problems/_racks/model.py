@@ -1,0 +1,129 @@
+"""Shelves, products and pallets, as arrays."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evo_wh import Table
+from evo_wh.operators import Shelf
+from evo_wh.problems._orders import Ints
+from evo_wh.problems._racks.floor import Floor, Steps
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+OVERWEIGHT, OVERSIZE, ENVIRONMENT, COMPATIBILITY, TWICE, STOCK_LIMIT, ROTATION, LEFT_OUT = range(len(Shelf.RULES))
+RULES = len(Shelf.RULES)
+MEASURES = ("weight", "width", "height")
+MOST_PALLETS = 2_000  # in one order
+
+
+@dataclass(frozen=True)
+class Shelves:
+    """A shelf is worked from `spots[spot]`, a floor cell. `beside` has its six neighbours, or -1."""
+
+    names: list[str]
+    row: Ints
+    col: Ints
+    level: Ints
+    limits: Floats  # a column for each of MEASURES
+    environment: Ints
+    beside: Ints
+    spot: Ints
+    spots: Ints
+
+
+@dataclass(frozen=True)
+class Products:
+    """`forbidden` is by product and environment, and `clash` by two classes."""
+
+    names: list[str]
+    kind: Ints
+    frequency: Floats
+    least: Ints
+    most: Ints
+    forbidden: Flags
+    clash: Flags
+
+
+@dataclass(frozen=True)
+class Pallets:
+    """`shelf` is -1 for a pallet that has none. `further` has the user's other columns, which are passed on."""
+
+    names: list[str]
+    product: Ints
+    shelf: Ints
+    measures: Floats
+    stored: NDArray[np.datetime64]
+    expires: NDArray[np.datetime64]
+    further: dict[str, list[str]]
+
+
+@dataclass(frozen=True)
+class Warehouse:
+    """`lift` is what each shelf's level costs. It is part of `from_entrance` and `to_exit`."""
+
+    floor: Floor
+    shelves: Shelves
+    products: Products
+    stock: Pallets
+    holder: Ints  # the pallet on each shelf, or -1
+    lift: Floats
+    from_entrance: Floats
+    to_exit: Floats
+
+    @property
+    def steps(self) -> Steps:
+        """The distance table, between spots."""
+        return self.floor.table(self.shelves.spots.tobytes())
+
+    @property
+    def counts(self) -> Ints:
+        return np.bincount(self.stock.product, minlength=len(self.products.names))
+
+    def walk(self, stops: Ints) -> float:
+        """From the first of these shelves through the others."""
+        spots = self.shelves.spot[stops]
+        return float(self.steps[spots[:-1], spots[1:]].sum() + np.abs(np.diff(self.lift[stops])).sum())
+
+    def barred(self, product: int, measures: Floats, shelves: Ints, classes: Ints) -> Flags:
+        """Which of the first four rules keeps a pallet off each shelf. `classes` is as `classes` gives it."""
+        over, products = measures > self.shelves.limits[shelves], self.products
+        clashing = np.append(products.clash[products.kind[product]], False)[classes[self.shelves.beside[shelves]]]
+        forbidden = products.forbidden[product, self.shelves.environment[shelves]]
+        return np.array([over[:, 0], over[:, 1] | over[:, 2], forbidden, clashing.any(axis=1)])
+
+    def classes(self) -> Ints:
+        """The class of the stock on each shelf, or -1; with one more -1, for a neighbour that does not exist."""
+        classes = np.full(len(self.holder) + 1, -1)
+        classes[self.stock.shelf] = self.products.kind[self.stock.product]
+        return classes
+
+    def stock_table(self, *parts: tuple[Pallets, Ints]) -> Table:
+        """The rows of `stock.csv`, for pallets and their shelves. Those with no shelf are left out."""
+        further = list(dict.fromkeys(title for pallets, _ in parts for title in pallets.further))
+        columns: list[list[Any]] = [[] for _ in range(8 + len(further))]
+        for pallets, shelf in parts:
+            kept = np.flatnonzero(shelf >= 0)
+            texts = [
+                (pallets.names, kept),
+                (self.products.names, pallets.product[kept]),
+                (self.shelves.names, shelf[kept]),
+            ]
+            texts += [(pallets.further.get(title, [""] * len(shelf)), kept) for title in further]
+            named = [[names[at] for at in chosen.tolist()] for names, chosen in texts]
+            numbers = [[int(x) if x.is_integer() else x for x in each] for each in pallets.measures[kept].T.tolist()]
+            dates = [_written(pallets.stored[kept]), _written(pallets.expires[kept])]
+            for column, values in zip(columns, [*named[:3], *numbers, *dates, *named[3:]], strict=True):
+                column += values
+        names = ("pallet", "product", "shelf", *MEASURES, "stored", "expires", *further)
+        return Table(dict(zip(names, columns, strict=True)))
+
+
+def _written(dates: NDArray[np.datetime64]) -> list[str]:
+    distinct, which = np.unique(dates, return_inverse=True)
+    texts = [str(date).removesuffix("T00:00:00").removesuffix("NaT").replace("T", " ") for date in distinct]
+    return [texts[at] for at in which.tolist()]

@@ -1,0 +1,80 @@
+"""What put-away and retrieval have in common as problems."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Annotated, Any
+
+import numpy as np
+
+from evo_wh import Genes, Problem, Section, Setting, Table
+from evo_wh.operators import Shelf
+from evo_wh.problems._racks.model import Floats, Warehouse
+
+Stock = Annotated[Any, Setting("A stock file to use in place of the warehouse's own.")]
+LevelCost = Annotated[float, Setting("The cost of going up or down a level, in steps.", min=0, max=1e6)]
+
+#: The paper gives no numbers for its algorithm, so the engine's usual ones apply.
+PAPER = {
+    "encoding": "shelf",
+    "select": {"name": "roulette", "scaling": "proportional"},
+    "mate": "one_point",
+    "mutate": "random_shelf",
+    "evaluate": "penalised",
+}
+
+
+class RackProblem(Problem):
+    """One order in a rack warehouse."""
+
+    side_tables = ("stock", "unplaced", "reorder")
+    shelf: Shelf
+    _warehouse: Warehouse
+
+    @abstractmethod
+    def assess(self, genes: Genes) -> tuple[float, Floats]:
+        """The cost of genes, and their penalty for each of `Shelf.RULES`."""
+
+    @abstractmethod
+    def _stops(self, solution: Genes) -> Genes:
+        """The shelves to visit, in order."""
+
+    @abstractmethod
+    def _counts(self, solution: Genes) -> Genes:
+        """The pallets of each product in stock after the order."""
+
+    @abstractmethod
+    def _left_out(self, solution: Genes) -> Iterator[tuple[str, str, str, str]]:
+        """The rows of `unplaced`."""
+
+    @classmethod
+    def example(cls, settings: Mapping[str, Any]) -> tuple[Sequence[str], Mapping[str, Any]]:
+        return [".", "order.csv"], {}
+
+    def fitness(self, genes: Genes) -> float:
+        cost, penalties = self.assess(genes)
+        return float(cost + penalties.sum())
+
+    def unplaced(self, solution: Genes) -> Table:
+        """The pallets of the order that the plan leaves out, each with the rule that stops it."""
+        return Table.from_rows(("pallet", "product", "rule", "reason"), self._left_out(solution))
+
+    def reorder(self, solution: Genes) -> Table:
+        """The products that are at or under their minimum after the order."""
+        products, counts = self._warehouse.products, self._counts(solution)
+        low = np.flatnonzero(counts <= products.least)
+        columns = {"pallets": counts[low], "min_pallets": products.least[low], "max_pallets": products.most[low]}
+        return Table({"product": [products.names[at] for at in low], **columns})
+
+    def report(self, solution: Genes, baselines: Mapping[str, Genes]) -> Sequence[Section]:
+        from evo_wh.problems._racks.report import sections
+
+        return sections(self, solution)
+
+    def _figures(self, solution: Genes) -> dict[str, Any]:
+        return {
+            "unplaced": len(self.unplaced(solution)),
+            "to_reorder": len(self.reorder(solution)),
+            "occupancy_share": float(self._counts(solution).sum() / len(self._warehouse.holder)),
+        }

@@ -1,0 +1,6 @@
+"""Retrieval from a rack warehouse (Yilmaz and Tuncer 2020)."""
+
+from evo_wh.problems.retrieval import _baselines, _exact, _operators  # noqa: F401
+from evo_wh.problems.retrieval._problem import Retrieval
+
+__all__ = ["Retrieval"]

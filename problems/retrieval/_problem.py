@@ -1,0 +1,133 @@
+"""Retrieval, as the engine sees it. A solution lists the shelves to take pallets from, in order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from evo_wh import Genes, InputError, Inputs, Setting, Table
+from evo_wh.operators import Shelf
+from evo_wh.problems._racks import reader, routes
+from evo_wh.problems._racks.model import ROTATION, TWICE, Floats
+from evo_wh.problems._racks.problem import LevelCost, RackProblem, Stock
+from evo_wh.problems.retrieval import _generator, _reader
+from evo_wh.problems.retrieval._model import choices, eligible, judge, shelved
+from evo_wh.problems.retrieval._variants import VARIANTS
+
+
+class Retrieval(RackProblem):
+    """Choose the pallets for an outgoing order and their sequence, for a short walk and old stock first."""
+
+    name = "retrieval"
+    variants = VARIANTS
+    generate = staticmethod(_generator.generate)
+
+    def __init__(
+        self,
+        inputs: Inputs,
+        *,
+        stock: Stock = None,
+        level_cost: LevelCost = 0.0,
+        rotation: Annotated[
+            Literal["soft", "fifo", "fefo"], Setting("soft: age is a cost. fifo, fefo: age or expiry is a rule.")
+        ] = "soft",
+    ) -> None:
+        self._warehouse = warehouse = reader.read(inputs, stock, level_cost)
+        self._wanted = _reader.read_order(inputs, warehouse)
+        if rotation == "fefo" and (undated := np.isnat(warehouse.stock.expires)).any():
+            if undated.all():
+                raise InputError("--rotation fefo needs expiry dates. Give the stock a column expires, or use fifo.")
+            inputs.notice(f"Pallets with no expiry date go last. The stock has {undated.sum():,}.")
+        self._shelved = held = shelved(warehouse, self._wanted, rotation)
+        self._eligible, self._choices = choices(held)
+        products = np.flatnonzero(held.due)
+        kinds = np.repeat(np.arange(len(products)), held.due[products]) if len(products) else [0]
+        self.shelf = Shelf(len(warehouse.holder), [*(eligible(held, each) for each in products.tolist()), []], kinds)
+        self.measure = "walk" if held.strict else "walk plus mean age rank"
+
+    def decode(self, genes: Genes) -> Genes:
+        return genes[genes != self.shelf.nowhere]  # type: ignore[no-any-return]
+
+    def encode(self, solution: Genes, encoding: str) -> Genes:
+        return np.pad(solution, (0, len(self.shelf) - len(solution)), constant_values=self.shelf.nowhere)
+
+    def assess(self, genes: Genes) -> tuple[float, Floats]:
+        return self._judged(genes)[::2]
+
+    def objective(self, solution: Genes) -> float:
+        return self._judged(solution)[0]
+
+    def bound(self) -> float | None:
+        complete = self._proven is not None and len(self._proven) == self._shelved.wanted
+        return self.objective(self._proven) if complete and self._proven is not None else None
+
+    def violations(self, solution: Genes) -> list[str]:
+        warehouse, faults, broken = self._warehouse, self._judged(solution)[1], []
+        for shelf, fault in zip(solution[faults >= 0].tolist(), faults[faults >= 0].tolist(), strict=True):
+            if (product := self._shelved.product[shelf]) < 0:
+                broken.append(f"The shelf {warehouse.shelves.names[shelf]} is empty.")
+                continue
+            excess = "is more than was ordered" if self._shelved.due[product] == self._wanted[product] else None
+            how = {TWICE: "is taken twice", ROTATION: "is taken before a pallet that must go first"}.get(fault, excess)
+            broken.append(
+                f"{warehouse.stock.names[warehouse.holder[shelf]]} {how or 'takes its product under the minimum'}."
+            )
+        return broken + [
+            f"A pallet of {name} is not taken ({rule}): {why}." for _, name, rule, why in self._left_out(solution)
+        ]
+
+    def salvage(self, solution: Genes) -> Genes:
+        return solution[self._judged(solution)[1] < 0]
+
+    def metrics(self, solution: Genes) -> dict[str, Any]:
+        route = self._warehouse.walk(solution) + float(self._warehouse.to_exit[solution[-1:]].sum())
+        rank = float(self._shelved.rank[solution].sum() / max(len(solution), 1))
+        return {"route": route, "mean_rank": rank, "pallets": len(solution), **self._figures(solution)}
+
+    def plan(self, solution: Genes) -> Table:
+        stock, products, shelves = self._warehouse.stock, self._warehouse.products, self._warehouse.shelves
+        rows = (
+            (stop, stock.names[pallet], products.names[stock.product[pallet]], shelves.names[stock.shelf[pallet]])
+            for stop, pallet in enumerate(self._warehouse.holder[solution].tolist(), 1)
+        )
+        return Table.from_rows(("stop", "pallet", "product", "shelf"), rows)
+
+    def stock(self, solution: Genes) -> Table:
+        """The stock after the order."""
+        before = self._warehouse.stock
+        return self._warehouse.stock_table((before, np.where(np.isin(before.shelf, solution), -1, before.shelf)))
+
+    def read_plan(self, inputs: Inputs) -> Genes:
+        return _reader.read_plan(inputs, self._warehouse)
+
+    @cached_property
+    def _proven(self) -> Genes | None:
+        few = len(self._eligible) <= routes.MOST_EXACT
+        return self._eligible[routes.exact(self._choices, self._warehouse.steps)] if few else None
+
+    def _judged(self, stops: Genes) -> tuple[float, Genes, Floats]:
+        return judge(self._shelved, self._warehouse.steps, stops)
+
+    def _stops(self, solution: Genes) -> Genes:
+        return solution
+
+    def _counts(self, solution: Genes) -> Genes:
+        return np.diff(self._shelved.start) - self._taken(solution)
+
+    def _taken(self, solution: Genes) -> Genes:
+        return np.bincount(self._shelved.product[np.unique(solution)] + 1, minlength=len(self._wanted) + 1)[1:]
+
+    def _left_out(self, solution: Genes) -> Iterator[tuple[str, str, str, str]]:
+        products, taken, held = self._warehouse.products, self._taken(solution), np.diff(self._shelved.start)
+        for product in np.flatnonzero(taken < self._wanted).tolist():
+            for number in range(taken[product], self._wanted[product]):
+                if number >= held[product]:
+                    rule, why = "stock", f"the stock has {held[product]:,}"
+                elif number >= self._shelved.due[product]:
+                    rule, why = "minimum", f"the stock would fall under its minimum of {products.least[product]:,}"
+                else:
+                    rule, why = "none", "the plan leaves it out, although it could be taken"
+                yield "", products.names[product], rule, why

@@ -1,0 +1,22 @@
+"""The paper's genetic algorithm, and ours."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from evo_wh.problems._racks.problem import PAPER
+
+VARIANTS: dict[str, dict[str, Any]] = {
+    "default": {
+        "encoding": "shelf",
+        "population": 8,
+        "start_from_baselines": True,
+        "mate": "one_point",
+        "improve": "reroute",
+        "survive": "best_distinct",
+        "generations": None,
+        "stall": 60,
+        "time_limit": 60,
+    },
+    "paper": PAPER,
+}
