@@ -25,12 +25,14 @@ if TYPE_CHECKING:
     from evo_wh._errors import InputError as InputError
     from evo_wh._errors import Interrupted as Interrupted
     from evo_wh._errors import OperatorError as OperatorError
+    from evo_wh._errors import WorkerError as WorkerError
     from evo_wh._report.section import Section as Section
     from evo_wh._settings import Setting as Setting
     from evo_wh._tables.columns import Column as Column
     from evo_wh._tables.inputs import Inputs as Inputs
     from evo_wh._tables.records import Records as Records
     from evo_wh._tables.table import Table as Table
+    from evo_wh._workers.pool import workers as workers
 
     __version__: str
 else:
@@ -51,6 +53,7 @@ else:
         "Section": "_report.section",
         "Setting": "_settings",
         "Table": "_tables.table",
+        "WorkerError": "_errors",
         "generate": "_engine.loading",
         "kernel": "_engine.kernel",
         "load": "_engine.loading",
@@ -59,6 +62,7 @@ else:
         "score": "_engine.scoring",
         "solve": "_engine.solving",
         "toolbox": "_engine.solving",
+        "workers": "_workers.pool",
     }
     __all__ = list(_HOMES)
 

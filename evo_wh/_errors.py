@@ -18,6 +18,10 @@ class OperatorError(RuntimeError):
     """An operator raised, or returned something that its slot does not allow."""
 
 
+class WorkerError(RuntimeError):
+    """No worker could be started, or a task could not be done on any."""
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C ended a run. `result` holds the best plan so far."""
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 import math
+import os
 import typing
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
@@ -132,3 +133,18 @@ def checked(
         name: parameter.check(given[name], place(name)) if name in given else parameter.default
         for name, parameter in known.items()
     }
+
+
+def plain(value: Any) -> Any:
+    """A value as strict JSON holds it."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(each) for each in value]
+    if hasattr(value, "tolist"):
+        return plain(value.tolist())
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value if value is None or isinstance(value, str | int) else f"<{type(value).__name__}>"

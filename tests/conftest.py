@@ -19,6 +19,7 @@ def _forget_what_a_test_registers():
     operators, problems = registry.registered(), dict(problem.defined)
     yield
     registry.restore(operators)
+    plugins.sources.clear()
     problem.defined.clear()
     problem.defined.update(problems)
 

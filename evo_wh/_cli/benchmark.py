@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from evo_wh._cli import parsing
-from evo_wh._cli.terminal import say, say_table
+from evo_wh._cli.terminal import say, say_figures, say_table
 from evo_wh._errors import InputError, choices
-from evo_wh._report.wording import figure
 from evo_wh._settings import checked, summary
 from evo_wh.experiments._benchmarks import BENCHMARKS, Bench, hardware
 
@@ -29,7 +28,5 @@ def run(arguments: Sequence[str]) -> int:
     say(hardware())
     for name in names:
         say(f"\n{name}: {summary(BENCHMARKS[name])}")
-        table = BENCHMARKS[name](bench)
-        rows = [list(table.columns), *([figure(cell) for cell in row] for row in table.rows())]
-        say_table(rows, right=range(1, len(table.columns)))
+        say_figures(BENCHMARKS[name](bench))
     return 0

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import logging
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
 from evo_wh._cli.terminal import Messages, complain
-from evo_wh._errors import InputError, OperatorError, choices
+from evo_wh._errors import InputError, OperatorError, WorkerError, choices
 
 COMMANDS = {
     "demo": "write example inputs, solve every problem, and point at the reports",
@@ -17,6 +18,8 @@ COMMANDS = {
     "score": "check and cost any plan, and name each rule that it breaks",
     "generate": "write a random instance",
     "list": "show the problems, or one problem's variants, operators and settings",
+    "run": "run a study of variants, instances and seeds; run it again to resume",
+    "ablate": "find which of the differences between two variants matter",
     "benchmark": "measure the figures that the documentation gives",
 }
 _HELP = """usage: evo-wh COMMAND ...
@@ -33,6 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     log, handler = logging.getLogger("evo_wh"), Messages()
     log.addHandler(handler)
     log.setLevel(logging.INFO)
+    on_termination = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         status = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
         sys.stdout.flush()
@@ -40,7 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         complain(f"evo-wh: {error}")
         return 2
-    except OperatorError as error:
+    except (OperatorError, WorkerError) as error:
         complain(f"evo-wh: {error}")
         return 1
     except KeyboardInterrupt:
@@ -50,6 +54,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     finally:
+        signal.signal(signal.SIGTERM, on_termination)
         log.removeHandler(handler)
 
 

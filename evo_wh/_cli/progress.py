@@ -13,7 +13,7 @@ Update = Callable[[float | None, str], None]
 
 
 @contextmanager
-def bar(title: str) -> Iterator[Update]:
+def bar(title: str, *, remaining: bool = False) -> Iterator[Update]:
     """Gives a function that takes the share done, or None where that is not known, and a line of text."""
     if not sys.stderr.isatty():
         yield lambda share, text: None
@@ -24,6 +24,7 @@ def bar(title: str) -> Iterator[Update]:
     columns = (
         progress.BarColumn(),
         progress.TimeElapsedColumn(),
+        *[progress.TimeRemainingColumn()] * remaining,
         progress.TextColumn("{task.description}", markup=False),
     )
     with progress.Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4) as shown:

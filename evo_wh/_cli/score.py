@@ -9,10 +9,10 @@ from pathlib import Path
 
 from evo_wh._cli import parsing
 from evo_wh._cli.terminal import notify, say, say_table
-from evo_wh._engine.saving import plain
 from evo_wh._engine.scoring import score
 from evo_wh._errors import counted
 from evo_wh._report import wording
+from evo_wh._settings import plain
 
 
 def run(arguments: Sequence[str]) -> int:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from evo_wh._cli import parsing, progress
+from evo_wh._cli import parsing, pooling, progress
 from evo_wh._cli.terminal import notify, say, say_table
 from evo_wh._engine.problem import Problem
 from evo_wh._engine.recipes import Recipe, variant_for
@@ -28,6 +28,8 @@ def run(arguments: Sequence[str]) -> int:
     parser.add_argument("--seed", default=0, metavar="N", help="the seed of all randomness (default: 0)")
     parser.add_argument("--start", type=Path, metavar="FILE", help="a plan to start from")
     parser.add_argument("--no-report", action="store_true", help="write no report.html")
+    parser.add_argument("--resume", action="store_true", help="go on from the checkpoint in --out")
+    pooling.add_flags(parser)
     parser.add_settings(Budget.__init__, "budget")
     parser.add_instance(arguments)
     given = parser.parse(arguments)
@@ -40,9 +42,12 @@ def run(arguments: Sequence[str]) -> int:
     variant_for(problem, variant)
     check_folder(problem, given.out, not given.no_report, [given.start] if given.start else [])
     notify(problem.notices)
-    result = search(problem, variant, seed=given.seed, start=given.start, **budget)
+    with pooling.pool(given) as pool:
+        how = {"map": pool.map, "checkpoint": given.out, "resume": given.resume}
+        result = search(problem, variant, seed=given.seed, start=given.start, **how, **budget)
     files = result.save(given.out, report=not given.no_report)
     summarise(result)
+    pooling.summarise(pool)
     say(f"Wrote {some((file.name for file in files), 20)} to {given.out}")
     return 130 if result.stopped == "interrupted" else 0 if result.feasible else 3
 

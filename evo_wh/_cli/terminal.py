@@ -6,7 +6,10 @@ import logging
 import re
 import sys
 from collections.abc import Iterable, Sequence
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
+
+if TYPE_CHECKING:
+    from evo_wh._tables.table import Table
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
@@ -33,6 +36,13 @@ def say_table(rows: Sequence[Sequence[str]], *, indent: int = 2, right: Sequence
     for row in rows:
         cells = ((cell.rjust if at in right else cell.ljust)(widths[at]) for at, cell in enumerate(row))
         say((" " * indent + "  ".join(cells)).rstrip())
+
+
+def say_figures(table: Table) -> None:
+    from evo_wh._report.wording import figure
+
+    right = [at for at, column in enumerate(table.columns.values()) if not any(type(cell) is str for cell in column)]
+    say_table([list(table.columns), *([figure(cell) for cell in row] for row in table.rows())], right=right)
 
 
 class Messages(logging.Handler):

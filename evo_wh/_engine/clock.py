@@ -47,6 +47,18 @@ event.register("numba:compiler_lock", _pauses)
 event.register("numba:compile", _Announcer())
 
 
+lag = 0.0  # on a worker: seconds to add to the run's times of day
+
+
+def paused() -> float:
+    return _pauses.seconds
+
+
+def pause(seconds: float) -> None:
+    """Take time that a worker spent compiling off the clock."""
+    _pauses.seconds += seconds
+
+
 def now() -> float:
     return time.perf_counter() - _pauses.seconds
 
@@ -69,4 +81,4 @@ class Deadline:
         return {"at": time.time() + self.left}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._end = now() + state["at"] - time.time()
+        self._end = now() + state["at"] + lag - time.time()

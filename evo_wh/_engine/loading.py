@@ -52,6 +52,9 @@ def load(
     instance.options = {**options, **instance.options}
     instance.notices = reading.notices
     instance.files = reading.files
+    instance._digests = list(reading._digests)
+    tables = [name for name, value in options.items() if any(value is each for each in reading._named)]
+    instance._reading = {**how, "columns": dict(columns or {}), **dict.fromkeys(tables, "given")}
     return instance
 
 

@@ -46,11 +46,13 @@ class Evolution:
     def evolve(self, starts: Sequence[Genes], stops: dict[str, Rule], callbacks: Sequence[Rule]) -> str:
         """Evolve until a rule or a callback says to stop, then polish. Gives the reason for stopping."""
         run, toolbox, numbers = self.run, self.toolbox, self.variant.numbers
-        final, run._prepared = run._deadline, run.seconds
+        final = run._deadline
         if "polish" in self.variant.slots:
             run._deadline = Deadline(final.left * (1 - _POLISH_SHARE))
 
-        self._advance(self._breed(self._founders(starts)))
+        if not run.population:  # else it was restored from a checkpoint
+            run._prepared = run.seconds
+            self._advance(self._breed(self._founders(starts)))
         while not (reason := self._reason(stops, callbacks)):
             run.generation += 1
             self.context.rng = stream(run._seed, run.generation, 0)

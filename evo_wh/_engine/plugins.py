@@ -21,6 +21,8 @@ from evo_wh._engine.problem import Problem, defined
 from evo_wh._errors import InputError, choices
 
 _log = logging.getLogger("evo_wh")
+#: The file and text of each plug-in that is loaded, by the name of its module.
+sources: dict[str, tuple[str, bytes]] = {}
 
 
 @cache
@@ -44,11 +46,24 @@ def load_plugin(path: str | os.PathLike[str]) -> None:
     except OSError as error:
         raise InputError(f"Cannot read the plug-in {file}: {error.strerror}. Check the path.") from None
     name = f"evo_wh_plugin_{hashlib.sha256(os.fsencode(file.resolve())).hexdigest()[:8]}_{file.stem}"
-    module = ModuleType(name.replace(".", "_"))
-    module.__file__ = str(file.resolve())
-    sys.modules[module.__name__] = module  # where pickle looks for the plug-in's functions
-    with _all_or_nothing(f"The plug-in {file}", module.__name__):
-        exec(compile(decode_source(source), module.__file__, "exec", dont_inherit=True), vars(module))
+    run_source(name.replace(".", "_"), str(file.resolve()), source)
+
+
+def run_source(name: str, file: str, source: bytes) -> None:
+    """Run a plug-in as the module `name`, in place of an earlier version. On a worker, the file need not exist."""
+    module = sys.modules[name] = ModuleType(name)  # where pickle looks for the plug-in's functions
+    module.__file__ = file
+    _forget(name)
+    with _all_or_nothing(f"The plug-in {file}", name):
+        exec(compile(decode_source(source), file, "exec", dont_inherit=True), vars(module))
+    sources[name] = file, source
+
+
+def _forget(module: str) -> None:
+    sources.pop(module, None)
+    registry.restore([each for each in registry.registered() if each.function.__module__ != module])
+    for name in [name for name, problem in defined.items() if problem.__module__ == module]:
+        del defined[name]
 
 
 def load_each(paths: Iterable[str | os.PathLike[str]]) -> int:
@@ -110,9 +125,7 @@ def _all_or_nothing(plugin: str, module: str) -> Iterator[None]:
     try:
         yield
     except (Exception, SystemExit) as error:
-        registry.restore([each for each in registry.registered() if each.function.__module__ != module])
-        for name in [name for name, problem in defined.items() if problem.__module__ == module]:
-            del defined[name]
+        _forget(module)
         walk = traceback.walk_tb(error.__traceback__)
         lines = [line for frame, line in walk if frame.f_globals.get("__name__") == module]
         place = f" at line {lines[-1]}" if lines else ""

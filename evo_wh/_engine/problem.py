@@ -43,6 +43,8 @@ class Problem(ABC):
     #: What the reader had to say about the input, and the files that it read.
     notices: Sequence[str] = ()
     files: Sequence[Path] = ()
+    _digests: Sequence[tuple[str, str]] = ()  # the name and hash of each input
+    _reading: Mapping[str, Any] = MappingProxyType({})  # how they were read, and which options named one
 
     def __init_subclass__(cls) -> None:
         if "name" in vars(cls):

@@ -38,7 +38,7 @@ def gather(problem: Problem | type[Problem], recipe: Recipe, folder: Path = Path
     elif recipe in methods:
         name, changes = str(recipe), {"baseline": recipe}
     elif isinstance(recipe, str | os.PathLike) and _is_file(file := folder / recipe):
-        name, changes, folder = file.name, _read_toml(file), file.parent
+        name, changes, folder = file.name, read_toml(file), file.parent
     else:
         known = choices(recipe, [*problem.variants, *methods])
         raise InputError(f"{problem.name} has no variant '{recipe}', and there is no such file. {known}")
@@ -71,8 +71,8 @@ def _is_file(path: Path) -> bool:
     return path.suffix.lower() == ".toml" or os.path.isfile(path)  # noqa: PTH113  (never raises)
 
 
-def _read_toml(file: Path) -> dict[str, Any]:
+def read_toml(file: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(read_text(file))
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f'{file} is not valid TOML: {error}. Write lines such as base = "default".') from None
+        raise InputError(f'{file} is not valid TOML: {error}. Write lines such as key = "text".') from None

@@ -88,7 +88,7 @@ def operator(
         extra = _check_signature(function, slot, parents)
         title = name or function.__name__
         built_in = function.__module__.startswith("evo_wh.")
-        _add(Operator(slot, title, function, encodings, problem, parents, direction, extra, built_in))
+        add(Operator(slot, title, function, encodings, problem, parents, direction, extra, built_in))
         return function
 
     return register
@@ -110,7 +110,7 @@ def _check_signature(function: Callable[..., Any], slot: str, parents: int) -> s
     return names[-1] if len(names) > len(wanted) else None
 
 
-def _add(new: Operator) -> None:
+def add(new: Operator) -> None:
     if new.name in RESERVED or "." in new.name:
         raise InputError(f"An operator cannot be named '{new.name}'. Choose another name.")
     for old in _operators:

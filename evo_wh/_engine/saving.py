@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import json
-import math
-import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +11,7 @@ import evo_wh
 from evo_wh._engine.loop import LOG_COLUMNS
 from evo_wh._engine.problem import Problem
 from evo_wh._engine.result import Result
+from evo_wh._settings import plain
 from evo_wh._tables.folder import Folder
 from evo_wh._tables.table import Table
 from evo_wh._tables.writing import csv_bytes, workbook_bytes
@@ -50,18 +49,3 @@ def record(result: Result) -> dict[str, Any]:
     content |= {name: getattr(problem, name) for name in ("options", "direction", "notices")}
     content |= {name: getattr(result, name) for name in _RECORDED}
     return {key: plain(value) for key, value in content.items()}
-
-
-def plain(value: Any) -> Any:
-    """A value as strict JSON holds it."""
-    if isinstance(value, Mapping):
-        return {str(key): plain(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(each) for each in value]
-    if hasattr(value, "tolist"):
-        return plain(value.tolist())
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    if isinstance(value, os.PathLike):
-        return os.fspath(value)
-    return value if value is None or isinstance(value, str | int) else f"<{type(value).__name__}>"

@@ -4,12 +4,18 @@ from __future__ import annotations
 
 import builtins
 import math
+import os
+import zlib
 from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from evo_wh._engine import baselines
 from evo_wh._engine.calls import Context
-from evo_wh._engine.clock import Deadline
+from evo_wh._engine.checkpoint import Checkpoint
+from evo_wh._engine.clock import Deadline, now
+from evo_wh._engine.identity import identity
 from evo_wh._engine.loading import SEED
 from evo_wh._engine.loop import Evolution
 from evo_wh._engine.problem import Problem
@@ -36,6 +42,8 @@ def solve(
     start: Any = None,
     callbacks: Sequence[Callable[[Run], object]] = (),
     map: Callable[..., Any] = builtins.map,
+    checkpoint: str | os.PathLike[str] | None = None,
+    resume: bool = False,
 ) -> Result:
     """Run the baselines, then a variant.
 
@@ -50,6 +58,8 @@ def solve(
         start: A plan to start from: a file or a table.
         callbacks: Each is called with the `Run` after every generation, and ends it by returning True.
         map: Takes blocks of offspring to be made and evaluated, and gives the results in order.
+        checkpoint: A folder in which to keep `checkpoint.npz` up to date.
+        resume: Go on from that checkpoint. All else but `map` and `callbacks` must be as it was.
 
     Raises:
         InputError: Before the run, for a variant, budget or starting plan that is not valid.
@@ -62,6 +72,8 @@ def solve(
     budget = budget if isinstance(chosen, Method) else budget.or_usual(chosen.numbers)
     if start is not None and isinstance(chosen, Method):
         raise InputError(f"{chosen.name} does not evolve, so it cannot start from a plan. Leave --start out.")
+    if resume and checkpoint is None:
+        raise InputError("resume needs a checkpoint. Give its folder.")
     starts = [] if start is None else [_starting_solution(problem, start)]
     run = Run(problem, SEED.check(seed, "--seed"))
     run._deadline, run._generations = Deadline(budget.time_limit or math.inf), budget.generations
@@ -76,30 +88,59 @@ def solve(
         plain = baselines.solutions(run, {chosen.use.operator.name: solution})
         return conclude(run, chosen.as_data(), solution, plain, "done")
 
-    plain = baselines.solutions(run, {})
-    if chosen.numbers.start_from_baselines:
-        starts += [solution for solution in plain.values() if solution is not None]
-    chosen = _tuned(chosen, run)
-    genes = [problem.encode(solution, chosen.encoding) for solution in starts]
+    keeper = None
+    if checkpoint is not None:
+        begun = [problem.encode(each, chosen.encoding).tobytes() for each in starts]
+        extra = {"seed": run._seed, "budget": asdict(budget), "start": zlib.crc32(begun[0]) if begun else None}
+        keeper = Checkpoint(Path(checkpoint), run, identity(problem, chosen) | extra, resume)
+    return _search(run, chosen, budget, starts, callbacks, map, keeper)
+
+
+def _search(
+    run: Run,
+    variant: Variant,
+    budget: Budget,
+    starts: list[Any],
+    callbacks: Sequence[Callable[[Run], object]],
+    map_: Callable[..., Any],
+    keeper: Checkpoint | None,
+) -> Result:
+    problem, saved = run.problem, keeper.saved if keeper else None
+    plain = baselines.solutions(run, saved["baselines"] if saved else {})
     try:
-        reason = Evolution(run, chosen, map).evolve(genes, budget.rules(), callbacks)
+        if variant.numbers.start_from_baselines:
+            starts += [solution for solution in plain.values() if solution is not None]
+        tuned = saved["tuned"] if saved else _tune(variant, run)
+        variant = variant.tuned(tuned)
+        evolution = Evolution(run, variant, map_)
+        if keeper:
+            keeper.prepared, callbacks = {"baselines": plain, "tuned": tuned}, [keeper, *callbacks]
+        if keeper and saved:
+            keeper.restore(evolution)
+            run._started = now() - saved["seconds"]
+            run._deadline = Deadline((budget.time_limit or math.inf) - saved["seconds"])
+        reason = evolution.evolve(
+            [problem.encode(each, variant.encoding) for each in starts], budget.rules(), callbacks
+        )
     except KeyboardInterrupt:
-        if run.best is None:
+        sound = [each for each in plain.values() if each is not None and not problem.violations(each)]
+        if run.best is None and not sound:
             raise
         reason = "interrupted"
-    assert run.best is not None
-    result = conclude(run, chosen.as_data(), problem.decode(run.best.genes), plain, reason)
+    finally:
+        if keeper:
+            keeper.write()
+    choose = min if problem.direction == "min" else max
+    solution = choose(sound, key=problem.objective) if run.best is None else problem.decode(run.best.genes)
+    result = conclude(run, variant.as_data(), solution, plain, reason)
     if reason == "interrupted":
         raise Interrupted(result)
     return result
 
 
-def _tuned(variant: Variant, run: Run) -> Variant:
-    if "tune" not in variant.slots:
-        return variant
-    return variant.tuned(
-        Context(run.problem, None, stream(run._seed, 0), run, ledger=run._ledger).call(variant.slots["tune"])
-    )
+def _tune(variant: Variant, run: Run) -> dict[str, Any]:
+    context = Context(run.problem, None, stream(run._seed, 0), run, ledger=run._ledger)
+    return dict(context.call(variant.slots["tune"])) if "tune" in variant.slots else {}
 
 
 def _starting_solution(problem: Problem, plan: Any) -> Any:
@@ -121,4 +162,4 @@ def toolbox(
     if isinstance(chosen, Method):
         raise InputError(f"{chosen.name} does not evolve, so it has no toolbox. Name a genetic variant.")
     run = Run(problem, SEED.check(seed, "--seed"))
-    return Evolution(run, _tuned(chosen, run), map, GuardedAdapters).toolbox
+    return Evolution(run, chosen.tuned(_tune(chosen, run)), map, GuardedAdapters).toolbox

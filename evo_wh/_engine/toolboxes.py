@@ -30,9 +30,16 @@ class Adapters:
     """
 
     def __init__(self, variant: Variant, context: Context) -> None:
-        self.context = context
-        self.slots = variant.slots
+        self.variant, self.context, self.slots = variant, context, variant.slots
         self.fitness = fitness_class(context.problem, variant)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A toolbox's functions go to a worker without the run, and with a random stream of their own."""
+        return type(self).of, (self.variant, self.context.problem, *self.context.rng.spawn(1))
+
+    @classmethod
+    def of(cls, variant: Variant, problem: Problem, rng: np.random.Generator) -> Adapters:
+        return cls(variant, Context(problem, getattr(problem, variant.encoding), rng))
 
     def wrap(self, genes: Genes, weighted: tuple[float, ...] = ()) -> Individual:
         fitness = object.__new__(self.fitness)  # DEAP's constructor checks the weights each time

@@ -11,9 +11,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 import evo_wh
 from evo_wh._engine.result import Result
-from evo_wh._engine.saving import plain
 from evo_wh._report import drawing, wording
 from evo_wh._report.section import Section
+from evo_wh._settings import plain
 from evo_wh._tables.table import Table
 
 _MOST_ROWS = 400  # of one table

@@ -27,7 +27,7 @@ def figure(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int | float) and math.isfinite(value):
-        return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 10 else f"{value:.4g}"
+        return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 10 else f"{value + 0:.4g}"
     if isinstance(value, Mapping):
         return ", ".join(f"{key} = {_nested(each)}" for key, each in value.items())
     if isinstance(value, list | tuple):

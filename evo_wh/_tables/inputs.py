@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -52,6 +53,8 @@ class Inputs:
         self._asked: dict[str, None] = {}
         self._titles: dict[str, None] = {}
         self._sheets: dict[str, None] = {}
+        self._digests: dict[tuple[str, str], None] = {}
+        self._named: list[Any] = []
         self._usual_sheet: str | None = None
         self._last_read: tuple[Path, bytes] | None = None
 
@@ -119,6 +122,7 @@ class Inputs:
                 rows: Iterable[Sequence[Any]] = (cells for _, cells in grid.rows())
             elif isinstance(each, Sequence) and all(map(grids.is_column, each)):
                 rows = each
+                self._note("in memory", repr([list(row) for row in rows]).encode())
             else:
                 raise InputError(f"{_name(each, self.sources)} is no list of rows. Give a path, or a list of lists.")
             found += filter(None, (list(filter(None, map(grids.cell_text, cells))) for cells in rows))
@@ -141,6 +145,9 @@ class Inputs:
 
     def _finish(self) -> None:
         """Refuse a --column or --sheet that nothing used, since the user expects it to have had an effect."""
+        for each in self.sources:  # a reader may have opened a file by itself
+            if isinstance(each, Path) and each.absolute() not in self.files and each.is_file():
+                self._bytes(each)
         for ours, theirs in self._renames.items():
             if ours not in self._asked:
                 raise InputError(f"--column {ours}={theirs}: no column '{ours}' is read. {choices(ours, self._asked)}")
@@ -152,6 +159,7 @@ class Inputs:
 
     def _expand(self, source: Any) -> list[Any]:
         expanded: list[Any] = []
+        self._named += [source] * (source is not None)
         for each in self.sources if source is None else [_source(source)]:
             if isinstance(each, Path) and os.path.isdir(each):  # noqa: PTH112  (never raises)
                 files = [file for file in sorted(each.glob("[!.~]*")) if file.suffix.lower() in _TABLE_SUFFIXES]
@@ -169,8 +177,12 @@ class Inputs:
         """A pipe can be read only once, so the last content is kept for a second look."""
         if self._last_read is None or self._last_read[0] != path:
             self._last_read = (path, read_bytes(path))
-            self.files.append(path.absolute())
+            self.files += [path.absolute()] * (path.absolute() not in self.files)
+            self._note(str(path), self._last_read[1])
         return self._last_read[1]
+
+    def _note(self, name: str, content: bytes) -> None:
+        self._digests[name, hashlib.sha256(content).hexdigest()] = None
 
     def _grids(self, source: Any) -> list[Grid]:
         if not isinstance(source, Path):
@@ -201,6 +213,8 @@ class Inputs:
             reading.append(records, header, columns, self.notice)
             for name in header.rivals:
                 self.notice(f"The column '{records.title(name)}' was read as {name}. For another, give --column.")
+        if any(header.grid.delimiter is None and header.grid.sheet is None for header in headers):
+            self._note("in memory", "\n".join(map("\0".join, records._cells.values())).encode(errors="replace"))
         return records
 
 

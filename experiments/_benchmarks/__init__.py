@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from evo_wh import Table
-from evo_wh.experiments._benchmarks import batching, pods, racks, sizes, small_problems, zones
+from evo_wh.experiments._benchmarks import batching, pods, racks, sizes, small_problems, workers, zones
 from evo_wh.experiments._benchmarks.bench import Bench, hardware
 
 BENCHMARKS: dict[str, Callable[[Bench], Table]] = {
@@ -16,6 +16,8 @@ BENCHMARKS: dict[str, Callable[[Bench], Table]] = {
     "zones-real": zones.real_orders,
     "putaway": racks.putaway,
     "pallet-replay": racks.replay,
+    "workers": workers.speed,
+    "workers-memory": workers.memory,
     "sizes": sizes.largest,
     "sites": small_problems.sites,
     "levels": small_problems.levels,

@@ -86,6 +86,7 @@ def _floor(inputs: Inputs) -> Floor:
     if text is None:  # a sheet, with a row's marks in one cell or in one each
         text = "\n".join("".join(cells) for cells in inputs.rows(source, sheet="floor"))
     name = str(source) if isinstance(source, Path) else "The floor"
+    inputs._note(name, text.encode(errors="replace"))
     return Floor.parse([line.rstrip() for line in text.rstrip().splitlines()], name)
 
 

@@ -1,0 +1,30 @@
+"""The flags for workers, which several commands share."""
+
+from __future__ import annotations
+
+import argparse
+from contextlib import AbstractContextManager
+
+from evo_wh._cli import parsing
+from evo_wh._cli.terminal import say
+from evo_wh._errors import counted
+from evo_wh._workers.pool import Pool, workers
+
+
+def add_flags(parser: parsing.Parser) -> None:
+    parser.add_argument("--workers", metavar="N", help="worker processes (default: 1, or as the hosts say)")
+    parser.add_settings(workers, "other hosts")
+
+
+def pool(given: argparse.Namespace) -> AbstractContextManager[Pool]:
+    hosts = parsing.settings(given, "other hosts")
+    return workers(given.workers or (None if hosts.keys() & {"hostfile", "slurm"} else 1), **hosts)
+
+
+def summarise(pool: Pool) -> None:
+    if pool.tasks:
+        say(
+            "Workers did "
+            + ", ".join(f"{counted(count, 'task')} on {host}" for host, count in pool.tasks.items())
+            + "."
+        )

@@ -1,0 +1,121 @@
+"""A run between two generations, on disk. Random streams follow from the seed and the generation, so none is stored."""
+
+from __future__ import annotations
+
+import copy
+import logging
+import os
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import evo_wh
+from evo_wh._engine import archive
+from evo_wh._engine.identity import differences
+from evo_wh._engine.ledger import Account
+from evo_wh._engine.loop import LOG_COLUMNS, Evolution
+from evo_wh._engine.run import Run
+from evo_wh._errors import InputError, some
+from evo_wh._tables.folder import Folder, replace
+
+FILE = "checkpoint.npz"
+FORMAT = 1
+_SECONDS = 2.0  # between two, unless writing would take over a twentieth of the time
+_GROUPS = ("population", "hall_of_fame", "_broken")
+_log = logging.getLogger("evo_wh")
+
+
+class Checkpoint:
+    """A callback that notes the run after each generation, and writes the latest note every few seconds.
+
+    Attributes:
+        saved: What an earlier run left, if this one resumes it.
+        prepared: What came before the first generation: `baselines` and `tuned` settings.
+    """
+
+    def __init__(self, folder: Path, run: Run, identity: dict[str, Any], resume: bool) -> None:
+        self._file, self._run, self._identity = folder / FILE, run, identity
+        self._note: dict[str, Any] | None = None
+        self._due, self._warned = time.monotonic() + _SECONDS, False
+        self.prepared: dict[str, Any] = {}
+        Folder(folder, "result").check([])
+        header, content = self._read() if os.path.lexists(self._file) else (None, None)
+        if resume and header is None:
+            _log.warning("%s has no checkpoint, so the run starts from the beginning.", folder)
+        elif resume and header and (found := differences(header["identity"], identity, run.problem)):
+            raise InputError(
+                f"{self._file} is from another run: {some(found, 8)}. Give what that run had, or leave --resume out."
+            )
+        self.saved: dict[str, Any] | None = content if resume else None
+
+    def __call__(self, run: Run) -> None:
+        self._note = {
+            **{name: list(getattr(run, name)) for name in _GROUPS},  # evaluated individuals never change
+            **{name: getattr(run, name) for name in ("generation", "bound", "seconds", "_prepared", "_last_gain")},
+            "state": copy.deepcopy(run.state),
+            "success": dict(run._success),
+            "accounts": {label: dict(vars(account)) for label, account in run._ledger.accounts.items()},
+            "last_row": run.logbook[-1],
+        }
+        if time.monotonic() >= self._due:
+            self.write()
+
+    def write(self) -> None:
+        """A checkpoint that cannot be written is a warning, since the run itself may still end well."""
+        started = time.monotonic()
+        try:
+            header = {"format": FORMAT, "version": evo_wh.__version__, "identity": self._identity}
+            data = archive.dumps(header, self._content() if self._note else self.saved)
+            self._file.parent.mkdir(parents=True, exist_ok=True)
+            replace(self._file.parent, {FILE: data})
+        except (OSError, TypeError) as error:
+            if not self._warned:
+                _log.warning("Cannot write %s: %s. The run goes on.", self._file, getattr(error, "strerror", error))
+            self._warned = True
+        self._due = time.monotonic() + max(_SECONDS, 20 * (time.monotonic() - started))
+
+    def restore(self, evolution: Evolution) -> None:
+        saved, run = self.saved, self._run
+        assert saved is not None
+        run.population, fame, broken = (
+            [evolution.adapters.wrap(each.copy(), (merit,)) for each, merit in zip(genes, merits.tolist(), strict=True)]
+            for genes, merits in (saved[name.lstrip("_")] for name in _GROUPS)
+        )
+        run.hall_of_fame.update(fame)
+        run._broken.update(broken)
+        run.generation, run._prepared, run._last_gain = saved["generation"], saved["prepared"], saved["last_gain"]
+        run.prove(saved["bound"])
+        run.state.update(saved["state"])
+        run._success.update(saved["success"])
+        run._ledger.accounts.update({label: Account(**account) for label, account in saved["accounts"].items()})
+        for row in zip(*(saved["log"][name].tolist() for name in LOG_COLUMNS), strict=True):
+            run.logbook.record(**dict(zip(LOG_COLUMNS, row, strict=True)))
+
+    def _content(self) -> dict[str, Any]:
+        assert self._note is not None
+        note, prepared = dict(self._note), dict(self.prepared)
+        rows = [*list(self._run.logbook)[: note["generation"]], note.pop("last_row")]
+        note["log"] = {name: np.array([row[name] for row in rows]) for name in LOG_COLUMNS}
+        for name in _GROUPS:
+            note[name] = np.array([each.genes for each in note[name]]), np.array([each.merit for each in note[name]])
+        try:
+            archive.encoded(prepared["baselines"], {})
+        except TypeError:  # a problem's own kind of solution, to be worked out again
+            prepared["baselines"] = {}
+        return {name.lstrip("_"): value for name, value in (note | prepared).items()}
+
+    def _read(self) -> tuple[dict[str, Any], Any]:
+        try:
+            header, content = archive.loads(self._file.read_bytes())
+            newer = header["format"] > FORMAT
+            if not newer:
+                differences(header["identity"], self._identity, self._run.problem)
+        except Exception:
+            raise InputError(
+                f"{self._file} is damaged, or is no checkpoint. Move it away, or choose another --out."
+            ) from None
+        if newer:
+            raise InputError(f"{self._file} is from a later version of evo-wh. Upgrade, or choose another --out.")
+        return header, content

@@ -1,0 +1,1 @@
+"""SCOOP under supervision. All that leans on its internals is in `scooping`."""

@@ -1,0 +1,31 @@
+"""A worker's process."""
+
+from __future__ import annotations
+
+import ctypes
+import os
+import signal
+import sys
+
+from evo_wh._workers.agent import tell
+
+_SET_PARENT_DEATH_SIGNAL = 1
+
+
+def main(socket: str, name: str, skew: float, agent: int) -> None:
+    if sys.platform == "linux":  # in case the agent itself is killed
+        ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
+    if os.getppid() != agent:
+        return
+    from evo_wh._engine import plugins, solving  # noqa: F401  (before the run's clock starts)
+    from evo_wh._workers import parcels, scooping
+
+    plugins.load_operators()
+    line = scooping.Line(socket, name)
+    parcels.settle(line.shared, skew)
+    tell(ready=name)
+    scooping.serve(line)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], sys.argv[2], float(sys.argv[3]), int(sys.argv[4]))

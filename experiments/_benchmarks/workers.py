@@ -1,0 +1,70 @@
+"""What a second worker earns, and whether a long run keeps its memory flat."""
+
+from __future__ import annotations
+
+import os
+import re
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import evo_wh
+from evo_wh import Run, Table, experiments, testing
+from evo_wh.experiments._benchmarks.bench import Bench
+
+
+def speed(bench: Bench) -> Table:
+    """Seconds on one worker and on two, with their start; and whether the results are the same."""
+    pods, batching = testing.example("pods", items=300, orders=5000), testing.example("batching")
+    study = {
+        "problem": "batching",
+        "instances": [{"generate": {}, "count": 8}],
+        "variants": ["iga", "gga"],
+        "seeds": 6,
+    }
+
+    def run_study(pool: Any) -> Any:
+        with tempfile.TemporaryDirectory() as out:
+            return experiments.run(study, out, pool=pool, quick=bench.quick).tables["runs"].columns["objective"]
+
+    cases: list[tuple[str, Callable[[Any], Any]]] = [
+        ("iga, 60 orders", lambda pool: evo_wh.solve(batching, "iga", map=pool.map).plan),
+        ("pods' default, 300 SKUs", lambda pool: evo_wh.solve(pods, generations=500, map=pool.map).plan),
+        ("a study of 96 runs", run_study),
+    ]
+    for problem, variant in bench.cases([(batching, "gga"), (batching, "iga"), (pods, "default")]):
+        evo_wh.solve(problem, variant, generations=2)  # to compile
+    rows = []
+    for name, work in bench.cases(cases):
+        seconds, results = [], []
+        for count in (1, 2):
+            started = time.perf_counter()
+            with evo_wh.workers(count) as pool:
+                results.append(work(pool))
+            seconds.append(time.perf_counter() - started)
+        rows.append((name, *seconds, seconds[0] / seconds[1], results[0] == results[1]))
+    return Table.from_rows(("work", "one worker", "two workers", "ratio", "the same"), rows)
+
+
+def memory(bench: Bench) -> Table:
+    """Resident MiB during ten minutes of pods' default on two workers, with checkpoints."""
+    problem, seconds = testing.example("pods", items=300, orders=5000), bench.seconds(600)
+    rows: list[tuple[Any, ...]] = []
+    with evo_wh.workers(2) as pool, tempfile.TemporaryDirectory() as out:
+
+        def note(run: Run) -> None:
+            if run.seconds >= (len(rows) + 1) * seconds / 6:
+                held = dict(pool.map(_resident, [0.05] * 8))
+                rows.append((round(run.seconds), run.generation, _resident(0)[1], max(held.values()), run.objective))
+
+        evo_wh.solve(problem, time_limit=seconds, map=pool.map, callbacks=[note], checkpoint=out)
+    return Table.from_rows(("seconds", "generation", "the run", "largest worker", "visits"), rows)
+
+
+def _resident(wait: float) -> tuple[int, int]:
+    time.sleep(wait)  # so that every worker gets a task
+    status = Path("/proc/self/status")
+    found = re.search(r"VmRSS:\s*(\d+)", status.read_text()) if status.exists() else None
+    return os.getpid(), int(found[1]) // 1024 if found else 0

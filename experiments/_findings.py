@@ -1,0 +1,130 @@
+"""What a study found: its tables, the cautions that go with them, and their files."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from statistics import fmean
+
+from evo_wh import Section, Table
+from evo_wh._errors import counted, some
+from evo_wh._tables.folder import Folder
+from evo_wh._tables.writing import csv_bytes
+from evo_wh.experiments import _markup, _plots, _tables
+from evo_wh.experiments._gaps import LEAST_PENALTY, Gaps, Outcome
+from evo_wh.experiments._study import Study
+
+_CSV = ("runs", "summary", "comparisons", "operators", "ablation")
+FILES = (*(f"{name}.csv" for name in _CSV), "tables.md", "tables.tex", "report.html")
+_MOST_ROWS = 40  # of a plot
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What `run` and `ablate` give.
+
+    Attributes:
+        tables: `runs`, `summary`, `comparisons`, `operators`, any `ablation`, and published tables by their titles.
+        notes: What a reader must know before trusting them.
+        new: The runs that this call made. The others were on record.
+        failed: The runs that ended in an error.
+        files: What was written, beside the records.
+    """
+
+    tables: dict[str, Table]
+    notes: list[str]
+    new: int
+    failed: int
+    files: list[Path]
+
+
+def conclude(
+    study: Study, outcomes: Sequence[Outcome], new: int, folder: Folder, ablation: Table | None = None
+) -> Findings:
+    from evo_wh._report.page import render
+
+    gaps = Gaps(outcomes)
+    tables = {
+        "runs": _tables.runs(outcomes, gaps),
+        "summary": _tables.summary(outcomes, gaps),
+        "comparisons": _tables.comparisons(gaps),
+        "operators": _tables.operators(outcomes),
+    }
+    if ablation is None:
+        tables |= {
+            each.title: _tables.published(each, outcomes) for each in study.spec.published if each.title not in _CSV
+        }
+    else:
+        tables["ablation"] = ablation
+    notes, printed = list(_notes(study, outcomes, gaps, tables)), {k: v for k, v in tables.items() if k != "runs"}
+    sizes = zip((len(study.instances), len(gaps.runs), len(study.seeds)), ("instance", "variant", "seed"), strict=True)
+    lead = f"{counted(len(outcomes), 'run')}: {', '.join(counted(*each) for each in sizes)}."
+    page = render(
+        "study.html", title=study.spec.title, lead=lead, notes=notes, sections=list(_sections(outcomes, gaps, tables))
+    )
+    texts = {"tables.md": _markup.markdown(printed), "tables.tex": _markup.latex(printed), "report.html": page}
+    files = {f"{name}.csv": csv_bytes(table) for name, table in tables.items() if name in _CSV}
+    written = folder.write(files | {name: text.encode(errors="replace") for name, text in texts.items()})
+    return Findings(tables, notes, new, sum(bool(each.record["error"]) for each in outcomes), written)
+
+
+def _notes(study: Study, outcomes: Sequence[Outcome], gaps: Gaps, tables: dict[str, Table]) -> Iterator[str]:
+    if study.quick:
+        yield "This is a quick run. It shows that the study works, and its figures mean nothing."
+    failed = [each for each in outcomes if each.record["error"]]
+    broken = [each for each in outcomes if not each.sound and not each.record["error"]]
+    for group, what in ((failed, "failed"), (broken, "broke a rule")):
+        if group:
+            yield (
+                f"{counted(len(group), 'run')} {what}, of {some(_tables.by_variant(group))}. "
+                f"Each counts as twice its instance's worst gap, and at least {LEAST_PENALTY:.0f}%."
+            )
+    yield from list(dict.fromkeys(f"{job.label} failed with {record['error']}" for job, record in failed))[:5]
+    if "too few runs to tell" in tables.get("ablation", tables["comparisons"]).columns["verdict"]:
+        yield f"There are too few runs to tell. Add {'seeds' if len(study.instances) == 1 else 'instances'}."
+    if len(gaps.common()) < len(study.instances):
+        yield "Not every variant ran on every instance, so mean gaps do not compare. Tests use the shared ones."
+    evolving = [each for each in outcomes if "baseline" not in each.job.variant]
+    budgets = {(job.instance.name, *job.settings["budget"].values()) for job, _ in evolving}
+    if len(budgets) > len({each[0] for each in budgets}):
+        yield "The variants had unequal budgets. See their evaluations and seconds in the summary."
+    elif not all(job.settings["budget"]["time_limit"] for job, _ in evolving):
+        groups = _tables.by_variant([each for each in evolving if each.sound]).values()
+        spent = ([fmean(each.record[key] for each in own) for own in groups] for key in ("evaluations", "seconds"))
+        if any(each and max(each) > 2 * min(each) for each in spent):
+            yield "Budgets are unequal in effect: one variant took over twice the evaluations or seconds of another."
+    if len(versions := {each.record["versions"]["evo-wh"] for each in outcomes if "versions" in each.record}) > 1:
+        yield f"The runs were made by several versions of evo-wh: {some(sorted(versions))}."
+
+
+def _sections(outcomes: Sequence[Outcome], gaps: Gaps, tables: dict[str, Table]) -> Iterator[Section]:
+    yield from (Section(title, table=table) for title, table in tables.items() if title not in _CSV)
+    for kind, title, text in (
+        ("alone", "Each difference taken out alone", "What the target loses without it."),
+        ("path", "The greedy path", "Each step makes the best remaining change. That choice flatters the early steps."),
+    ):
+        if rows := [row for row in tables.get("ablation", ()) if row["kind"] == kind]:
+            own = Table({name: [row[name] for row in rows] for name in list(rows[0])[2:]})
+            draw = partial(_plots.ablation, own, "gain", "gain, in points of gap")
+            yield Section(title, f"{text} Lines are 95% intervals, and grey bars are not clear.", draw=draw, table=own)
+    names = tables["summary"].columns["variant"]
+    text = "A gap is the distance to the best run on the instance, in percent. Low and high bound the mean at 95%."
+    yield Section("Ranks", text, table=tables["summary"])
+    unit = "instance" if len({each.job.instance.name for each in outcomes}) > 1 else "seed"
+    yield Section(
+        "Gaps", f"A dot for each {unit}, and a bar at the mean.", draw=partial(_plots.gaps, names[:_MOST_ROWS], gaps)
+    )
+    if len(tables["comparisons"]) and "ablation" not in tables:
+        text = "The difference is the first's mean gap less the second's. The effect is rank-biserial, or Kendall's W."
+        yield Section(
+            "Comparisons", f"{text} Verdicts are at the 5% level, after Holm's correction.", table=tables["comparisons"]
+        )
+    groups = _tables.by_variant([each for each in outcomes if "baseline" not in each.job.variant and each.sound])
+    shown = {name: groups[name] for name in [name for name in names if name in groups][: _plots.MOST_CURVES]}
+    text = f"These are the best {len(shown)} of {len(groups)} variants." * (len(shown) < len(groups))
+    for axis, title in enumerate(("Convergence by evaluations", "Convergence by time") * bool(shown)):
+        yield Section(title, text, draw=partial(_plots.convergence, shown, gaps, axis))
+    if len(tables["operators"]):
+        yield Section("Operators", "An improvement is a child that beat its parent.", table=tables["operators"])

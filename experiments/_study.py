@@ -1,0 +1,198 @@
+"""A study as its runs: instances by variants by grid by seeds. All is loaded and checked before the first run."""
+
+from __future__ import annotations
+
+import glob
+import hashlib
+import itertools
+import json
+import math
+import os
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from msgspec.structs import replace
+
+from evo_wh._engine import loading, plugins, recipes
+from evo_wh._engine.identity import identity
+from evo_wh._engine.problem import Problem
+from evo_wh._engine.stopping import Budget
+from evo_wh._engine.variant import Method
+from evo_wh._errors import InputError, choices
+from evo_wh._report.wording import figure
+from evo_wh._settings import checked, parameters
+from evo_wh.experiments._format import MOST_RUNS, InstanceSpec, Source, read
+
+STOPS = ("generations", "time_limit", "stall")
+MOST_VARIANTS = 500  # with the grid
+_QUICK = {"generations": 2, "time_limit": None, "stall": None}
+
+
+@dataclass(frozen=True)
+class Instance:
+    """Instances that one entry generates share its `group`. `variants` has its own changes to them, if any."""
+
+    name: str
+    group: str
+    problem: Problem
+    budget: dict[str, Any]
+    variants: dict[str, Any] | None
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run. `variant` is resolved in full, and `settings` has all that the outcome depends on."""
+
+    instance: Instance
+    label: str
+    variant: dict[str, Any]
+    settings: dict[str, Any]
+
+    @cached_property
+    def key(self) -> str:
+        return hashlib.sha256(json.dumps(self.settings, sort_keys=True).encode()).hexdigest()
+
+
+class Study:
+    def __init__(self, source: Source, quick: bool) -> None:
+        self.spec, self.folder, self.place = read(source)
+        self.quick, spec = quick, self.spec
+        self.files = [Path(self.place), *(self.folder / each for each in spec.plugins)]
+        seeds = range(spec.seeds) if isinstance(spec.seeds, int) else dict.fromkeys(spec.seeds)
+        self.seeds = list(seeds)[: 1 if quick else None]
+        self.variants, self.grid = _by_name(spec.variants or ["default"]), dict(self._axes(spec.grid))
+        entries = list(self._entries())
+        cells = len(self.variants) * math.prod(map(len, self.grid.values()))
+        runs = sum(entry.count for entry in entries) * cells * len(self.seeds)
+        if runs > MOST_RUNS or cells > MOST_VARIANTS:
+            limits = f"The limits are {MOST_RUNS:,} and {MOST_VARIANTS}"
+            raise InputError(f"{self.place} has {runs:,} runs of {cells:,} variants. {limits}: split it.")
+        for plugin in self.files[1:]:
+            plugins.load_plugin(plugin)
+        self.instances = [instance for entry in entries for instance in self._load(entry)]
+        for name in [name for name, count in Counter(each.name for each in self.instances).items() if count > 1]:
+            raise InputError(f"{self.place}: two instances are called {name}. Give each its own name.")
+        self.files += [file for instance in self.instances for file in instance.problem.files]
+        groups = {instance.group for instance in self.instances}
+        for table in spec.published:
+            for name in [name for name in table.instances if name not in groups]:
+                raise InputError(f"{self.place}, {table.title}: there is no instance '{name}'. {choices(name, groups)}")
+            if any(len(column) != len(table.instances) for column in table.figures.values()):
+                raise InputError(f"{self.place}, {table.title}: give one figure for each instance.")
+
+    def jobs(self) -> list[Job]:
+        found = []
+        for instance in self.instances:
+            for name, own in (instance.variants or dict.fromkeys(self.variants)).items():
+                layers = [self.variants.get(name, name), own if isinstance(own, Mapping) else {}]
+                evolves = "baseline" not in self.gathered(instance, name, layers)
+                for values in itertools.product(*self.grid.values()) if evolves else [()]:
+                    point = dict(zip(self.grid, values, strict=False))
+                    label = " ".join([name, *(f"{key}={_short(value)}" for key, value in point.items())])
+                    stated = {
+                        key: each[key]
+                        for each in (*layers, point)
+                        if isinstance(each, Mapping)
+                        for key in STOPS
+                        if key in each
+                    }
+                    found += self.runs(instance, label, self.gathered(instance, label, [*layers, point]), stated)
+        return found
+
+    def gathered(self, instance: Instance, label: str, layers: list[Any]) -> dict[str, Any]:
+        """A variant's data, from a recipe and the changes to it."""
+        recipe = layers[0]
+        for changes in filter(None, layers[1:]):
+            recipe = {**changes, "base": recipe}
+        with self._explained(label):
+            return {**recipes.gather(instance.problem, recipe, self.folder), "name": label}
+
+    def runs(self, instance: Instance, label: str, data: dict[str, Any], stops: dict[str, Any]) -> list[Job]:
+        """A job for each seed. Any `stops` take the place of the instance's budget."""
+        with self._explained(f"{label} on {instance.name}"):
+            small = {"population": 6, "offspring": None} if self.quick and "baseline" not in data else {}
+            variant = recipes.variant_for(instance.problem, data | small)
+            limits = {"target": instance.budget["target"], **stops} if stops else instance.budget
+            limits = {key: None if value == "none" else value for key, value in limits.items()}
+            budget = Budget(**checked(Budget.__init__, limits | _QUICK if self.quick else limits, str))
+            budget = (
+                Budget(time_limit=budget.time_limit)
+                if isinstance(variant, Method)
+                else budget.or_usual(variant.numbers)
+            )
+        settings = identity(instance.problem, variant) | {"budget": asdict(budget)}
+        return [Job(instance, label, variant.as_data(), settings | {"seed": seed}) for seed in self.seeds]
+
+    def _axes(self, grid: Mapping[str, Any], path: str = "") -> Iterator[tuple[str, list[Any]]]:
+        for key, values in grid.items():
+            if isinstance(values, Mapping):  # TOML's reading of mutate.count = [1, 2]
+                yield from self._axes(values, f"{path}{key}.")
+            elif isinstance(values, list) and values and len(set(map(_short, values))) == len(values):
+                yield path + key, values
+            else:
+                raise InputError(f"{self.place}, grid.{path}{key}: give a list of different values, as in [0.1, 0.2].")
+
+    def _entries(self) -> Iterator[InstanceSpec]:
+        """Each pattern of files, as an entry for each file that matches. A list of files makes one instance."""
+        listed = self.spec.instances
+        for number, each in enumerate([listed] if isinstance(listed, str) else listed, 1):
+            entry = each if isinstance(each, InstanceSpec) else InstanceSpec(files=each)
+            if (entry.files is None) == (entry.generate is None) or entry.files == []:
+                raise InputError(f"{self.place}, instance {number}: give either files or generate.")
+            if entry.files is None:
+                yield replace(entry, name=entry.name or f"generated {number}", count=1 if self.quick else entry.count)
+            elif isinstance(entry.files, list):
+                yield replace(entry, name=entry.name or " ".join(entry.files), count=1)
+            else:
+                exact = os.path.exists(self.folder / entry.files)  # noqa: PTH110  (never raises)
+                names = [entry.files] if exact else sorted(glob.glob(entry.files, root_dir=self.folder, recursive=True))  # noqa: PTH207
+                if not names:
+                    raise InputError(f"{self.place}: no file matches {entry.files}. Paths start from {self.folder}.")
+                for name in names:
+                    title = " ".join(filter(None, [entry.name, name if len(names) > 1 or not entry.name else ""]))
+                    yield replace(entry, files=[name], name=title, count=1)
+
+    def _load(self, entry: InstanceSpec) -> Iterator[Instance]:
+        spec, name = self.spec, str(entry.name)
+        with self._explained(name):
+            if not (problem := entry.problem or spec.problem):
+                raise InputError('there is no problem to solve. Name one, as in problem = "batching".')
+            known, options = parameters(plugins.problem_class(problem).__init__), spec.options | entry.options
+            for key, value in options.items():
+                if (
+                    key in known
+                    and known[key].type is Any
+                    and isinstance(value, str)
+                    and (self.folder / value).exists()
+                ):
+                    options[key] = self.folder / value
+            holder = entry if any(getattr(entry, key) is not None for key in STOPS) else spec
+            budget = {key: getattr(holder, key) for key in STOPS}
+            budget["target"] = spec.target if entry.target is None else entry.target
+            for number in range(entry.count):
+                if entry.generate is None:
+                    loaded = loading.load(problem, *(self.folder / each for each in entry.files or ()), **options)
+                else:
+                    loaded = loading.load_generated(problem, entry.seed + number, entry.generate, options)
+                own = None if entry.variants is None else _by_name(entry.variants)
+                yield Instance(f"{name} #{number + 1}" if entry.count > 1 else name, name, loaded, budget, own)
+
+    @contextmanager
+    def _explained(self, part: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{self.place}, {part}: {error}") from None
+
+
+def _by_name(variants: dict[str, Any] | list[str]) -> dict[str, Any]:
+    return variants if isinstance(variants, dict) else {name: name for name in variants}
+
+
+def _short(value: Any) -> str:
+    return figure(value) if isinstance(value, Mapping | list) else str(value)

@@ -1,0 +1,54 @@
+"""Runs in processes of their own, and a plug-in that tells where it ran."""
+
+import contextlib
+import os
+import subprocess
+import sys
+import time
+import uuid
+from pathlib import Path
+
+WITNESS = '''
+import os, time
+import evo_wh
+
+@evo_wh.operator("improve")
+def witness(genes, problem, rng, *, log: str, nap: float = 0.0):
+    """Note the process, its network and its threads."""
+    with open(log, "a") as file:
+        print(os.getpid(), os.readlink("/proc/self/ns/net"), os.environ.get("OMP_NUM_THREADS"), file=file)
+    time.sleep(nap)
+    return genes
+'''
+
+
+def witnessed(log):
+    return [line.split() for line in Path(log).read_text().splitlines()] if Path(log).exists() else []
+
+
+def wait_for(condition, seconds=120):
+    limit = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < limit, "it never happened"
+        time.sleep(0.02)
+
+
+class Started(subprocess.Popen):
+    """`evo-wh` with a mark in its environment, by which its descendants are found."""
+
+    def __init__(self, *arguments, before=()):
+        self.mark = uuid.uuid4().hex
+        command = [*before, sys.executable, "-m", "evo_wh", *map(str, arguments)]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        super().__init__(command, env={**os.environ, "TEST_MARK": self.mark}, **pipes)
+
+    def family(self):
+        found = []
+        for process in Path("/proc").glob("[0-9]*"):
+            with contextlib.suppress(OSError):
+                found += [int(process.name)] * (self.mark.encode() in (process / "environ").read_bytes())
+        return found
+
+    def __exit__(self, *error):
+        self.kill()
+        super().__exit__(*error)
