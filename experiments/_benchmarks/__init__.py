@@ -3,12 +3,14 @@
 from collections.abc import Callable
 
 from evo_wh import Table
-from evo_wh.experiments._benchmarks import batching, pods, racks, sizes, small_problems, workers, zones
+from evo_wh.experiments._benchmarks import batching, engine, peers, pods, racks, sizes, small_problems, workers, zones
 from evo_wh.experiments._benchmarks.bench import Bench, hardware
 
 BENCHMARKS: dict[str, Callable[[Bench], Table]] = {
     "batching-paper": batching.paper,
     "batching-small": batching.small,
+    "batching-record": batching.record,
+    "batching-large": batching.large,
     "pods-similarity": pods.similarity,
     "pods-real": pods.real_orders,
     "pods-reslotting": pods.reslotting,
@@ -18,6 +20,10 @@ BENCHMARKS: dict[str, Callable[[Bench], Table]] = {
     "pallet-replay": racks.replay,
     "workers": workers.speed,
     "workers-memory": workers.memory,
+    "engine": engine.against_deap,
+    "waiting": engine.waiting,
+    "peers": peers.at_equal_time,
+    "reading": sizes.reading,
     "sizes": sizes.largest,
     "sites": small_problems.sites,
     "levels": small_problems.levels,

@@ -10,8 +10,8 @@ from statistics import fmean
 from typing import Any
 
 import evo_wh
-from evo_wh import InputError, Result, Table
-from evo_wh.experiments._benchmarks.bench import Bench
+from evo_wh import InputError, Result, Table, testing
+from evo_wh.experiments._benchmarks.bench import Bench, alone
 
 
 @dataclass(frozen=True)
@@ -68,3 +68,45 @@ def small(bench: Bench) -> Table:
             (routing, len(runs), reached, sum(result.optimal for _, result in runs), fmean(r.seconds for _, r in runs))
         )
     return Table.from_rows(("routing", "runs", "reached", "proved", "seconds"), rows)
+
+
+def record(bench: Bench) -> Table:
+    """Gap to best known on the files of 60, 80 and 100 orders, beside the SC-2 heuristic; default has 5 s."""
+    rows = []
+    for routing in bench.cases(["s-shape", "largest-gap", "optimal"]):
+        chosen, ours, better = cases(bench, (60, 80, 100), routing), [], set()
+        for case in chosen:
+            results = [case.solve("default", seed=seed, time_limit=bench.seconds(5)) for seed in bench.runs()]
+            ours.append(fmean(case.gap(each.objective) for each in results))
+            if (least := min(each.objective for each in results)) < case.best_known:
+                better.add(f"{case.file.parent.name}/{case.file.stem} {least:g}")
+        sides = [sorted(ours), sorted(case.gap(case.sc2) for case in chosen)]
+        means = [*map(fmean, sides), *(fmean(side[:-1] or side) for side in sides)]
+        rows.append((routing, len(chosen), *means, ", ".join(sorted(better))))
+    columns = (
+        "routing",
+        "files",
+        "default %",
+        "SC-2 %",
+        "default less worst %",
+        "SC-2 less worst %",
+        "below best known",
+    )
+    return Table.from_rows(columns, rows)
+
+
+def large(bench: Bench) -> Table:
+    """Generated orders and carts of 45, each run in a process of its own."""
+    rows = []
+    for orders, seconds, baseline in bench.cases([(2000, 30, "savings"), (20_000, 60, "first-fit")]):
+        size = 300 if bench.quick else orders
+        runs = [alone(_large, size, seed, bench.seconds(seconds), baseline) for seed in bench.runs()]
+        gains, times = zip(*(figures for figures, _ in runs), strict=True)
+        rows.append((size, baseline, fmean(gains), min(gains), max(times), round(max(peak for _, peak in runs), 0)))
+    return Table.from_rows(("orders", "against", "mean gain %", "least gain %", "most seconds", "MiB"), rows)
+
+
+def _large(orders: int, seed: int, seconds: float, baseline: str) -> tuple[float, float]:
+    problem = testing.example("batching", seed=seed, orders=orders)
+    result = evo_wh.solve(problem, seed=seed, time_limit=seconds)
+    return 100 * (1 - result.objective / evo_wh.solve(problem, baseline).objective), result.seconds

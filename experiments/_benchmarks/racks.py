@@ -49,7 +49,7 @@ def putaway(bench: Bench) -> Table:
 
 
 def replay(bench: Bench) -> Table:
-    """Steps travelled in WEPA's first 20,000 moves, in 20,000 shelves; default has 3 generations an order."""
+    """Steps travelled in WEPA's first 20,000 moves, in 20,000 shelves; default has one generation an order."""
     rows = []
     for policy in bench.cases(_POLICIES):
         figures, peak = alone(_replay, bench.path("pallets"), 10 if bench.quick else 20_000, *policy)
@@ -75,7 +75,7 @@ def _replay(folder: Path, count: int, inbound: str, weight: str, outbound: str) 
         else:
             wanted = Table.from_rows(("product", "quantity"), Counter(each["product"] for each in pallets).items())
             problem, variant = evo_wh.load("retrieval", warehouse, wanted), outbound
-        result = evo_wh.solve(problem, variant, generations=3 if variant == "default" else None)
+        result = evo_wh.solve(problem, variant, generations=1 if variant == "default" else None)
         warehouse["stock.csv"] = result.tables["stock"]
         travel[kind] += result.metrics["route"]
         left_out += result.metrics["unplaced"]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 import evo_wh
-from evo_wh import Table
+from evo_wh import Table, testing
 from evo_wh._tables.writing import csv_bytes
 from evo_wh.experiments._benchmarks.bench import Bench, alone
 
@@ -50,3 +50,27 @@ def _plan(name: str, file: Path, options: dict[str, Any], seconds: float) -> tup
     result.save(file.parent / "out")
     gain = 100 * (1 - result.objective / min(each for each in result.baselines.values() if each is not None))
     return reading, result.seconds, result.feasible, gain, (file.parent / "out/report.html").stat().st_size / 1e6
+
+
+def reading(bench: Bench) -> Table:
+    """Seconds to read and prepare 100,000 and a million order lines; and the larger one's report and memory."""
+    rows, size = [], 2000 if bench.quick else 1_000_000
+    options = {"batching": {"capacity": 45, "aisles": 20}, "pods": {}, "zones": {"lines": 20, "racks": 300}}
+    with tempfile.TemporaryDirectory() as folder:
+        files = [Path(folder, f"{lines}.csv") for lines in (size // 10, size)]
+        for file in files:
+            columns = history(int(file.stem), size // 500).columns
+            number = np.array([int(sku[1:]) for sku in columns["sku"]])
+            file.write_bytes(csv_bytes(Table({**columns, "aisle": number % 20 + 1, "cell": number // 20 + 1})))
+        for name in bench.cases(list(options)):
+            small, large = (min(alone(_load, name, file, options[name])[0] for _ in bench.runs()) for file in files)
+            figures, peak = alone(_plan, name, files[1], options[name], bench.seconds(5))
+            rows.append((name, small, large, large / small, figures[-1], round(peak, 0)))
+    return Table.from_rows(("problem", "100,000", "a million", "ratio", "report MB", "MiB"), rows)
+
+
+def _load(name: str, file: Path, options: dict[str, Any]) -> float:
+    testing.example(name)  # so that imports do not count
+    started = time.perf_counter()
+    evo_wh.load(name, file, **options)
+    return time.perf_counter() - started

@@ -50,20 +50,26 @@ def _cost(stops: Stops, steps: Steps, route: Ints, count: int) -> float:
 
 
 @kernel(inner=True)
-def _insert(stops: Stops, steps: Steps, route: Ints, count: int, taken: Flags, low: int, high: int, turn: int) -> None:
-    """Put in the cheapest free stop from `low` to `high`. Ties go to the first place from `turn` on."""
-    best, chosen, place = np.inf, -1, 0
+def _insert(
+    stops: Stops, steps: Steps, route: Ints, count: int, taken: Flags, low: int, high: int, legs: Floats
+) -> None:
+    """Put in the cheapest free stop from `low` to `high`, at its cheapest place."""
+    best, chosen, place, reach, longest = np.inf, -1, 0, 0.0, 0.0
+    for at in range(count + 1):
+        legs[at] = _leg(stops, steps, route[at], route[at + 1])
+        reach, longest = max(reach, stops.last[route[at]] if at else 0.0), max(longest, legs[at])
     for stop in range(low, high):
         if stops.toll[stop] >= best:
             break
-        for offset in range(0 if taken[stop] else count + 1):
-            at = offset + turn - (count + 1 if offset + turn > count else 0)
-            before, after = route[at], route[at + 1]
-            rise = (
-                _leg(stops, steps, before, stop) + _leg(stops, steps, stop, after) - _leg(stops, steps, before, after)
-            )
-            if rise + stops.toll[stop] < best:
-                best, chosen, place = rise + stops.toll[stop], stop, at
+        beyond = stops.last[stop] - reach  # it is at least so far from every stop of the route
+        if taken[stop] or stops.toll[stop] + min(beyond, 2 * beyond - longest) >= best:
+            continue
+        before = stops.first[stop]
+        for at in range(count + 1):
+            after = stops.last[stop] if at == count else _leg(stops, steps, route[at + 1], stop)
+            if before + after - legs[at] + stops.toll[stop] < best:
+                best, chosen, place = before + after - legs[at] + stops.toll[stop], stop, at
+            before = after
     for at in range(count + 1, place, -1):
         route[at + 1] = route[at]
     route[place + 1], taken[chosen] = chosen, True
@@ -75,7 +81,7 @@ def search(stops: Stops, steps: Steps, given: Ints, rounds: int, heat: float, rn
     size = stops.need.sum()
     route, kept, best = np.full(size + 2, -1), np.full(size + 2, -1), np.full(size + 2, -1)
     taken, lack, missing = np.zeros(len(stops.spot), np.bool_), stops.need.copy(), np.zeros(size, np.int64)
-    count = gaps = 0
+    legs, count, gaps = np.zeros(size + 1), 0, 0
     for stop in given:
         if stop >= 0 and not taken[stop] and lack[stops.group[stop]]:
             route[count + 1], taken[stop], count = stop, True, count + 1
@@ -94,7 +100,7 @@ def search(stops: Stops, steps: Steps, given: Ints, rounds: int, heat: float, rn
             missing[at], low, high = missing[gaps], stops.start[group], stops.start[group + 1]
             drawn = low + int(rng.random() ** 2 * (high - low))
             low, high, leap = (drawn, drawn + 1, False) if leap and not taken[drawn] else (low, high, False)
-            _insert(stops, steps, route, count, taken, low, high, int(rng.random() * (count + 1)))
+            _insert(stops, steps, route, count, taken, low, high, legs)
             count += 1
         trial = _cost(stops, steps, route, size)
         if trial <= cost - heat * (1 - round_ / (rounds + 1)) * np.log(1 - rng.random()):

@@ -7,13 +7,11 @@ from typing import Annotated
 import numpy as np
 from numpy.random import Generator
 
-from evo_wh import Genes, Individual, Run, Setting, operator
+from evo_wh import Genes, Individual, Setting, operator
 from evo_wh.problems.batching import _search
-from evo_wh.problems.batching._partition import Partition, suits
 from evo_wh.problems.batching._problem import Batching
 from evo_wh.problems.batching._region import choose, close_region, open_region
 
-_STEPS = 2**22
 Reach = Annotated[int, Setting("Orders in the related batches that one search works on.", min=2, max=2000)]
 
 
@@ -76,44 +74,6 @@ def graft(
     On a large instance each child has searched another region, and this gathers all their gains.
     """
     genes = max(parents + offspring, key=lambda each: each.merit).genes
-    for child in _sound(offspring, problem):
+    for child in problem._sound(offspring):
         genes = _search.graft(genes, problem._lengths(genes), child, problem._lengths(child))
     return [*offspring, genes]
-
-
-@operator("survive", problem="batching")
-def partition(
-    parents: list[Individual],
-    offspring: list[Individual],
-    problem: Batching,
-    rng: Generator,
-    run: Run,
-    *,
-    patience: Annotated[int, Setting("Generations without gain before it searches.", min=0)] = 3,
-    work: Annotated[int, Setting("Most batches that one search looks at.", min=1)] = 20_000_000,
-) -> list[Individual | Genes]:
-    """Prove a bound with the 0-1 model, and search among the batches that could still improve on the best plan."""
-    plans, parts = _sound(parents + offspring, problem), np.arange(len(problem.grouping))
-    if not plans or not suits(len(parts), problem._loads):
-        return list(offspring)
-    best, state = min(plans, key=problem.fitness), run.state.setdefault("partition", {})
-    length = problem.fitness(best)
-    if state and (run.stalled < patience or length >= state["tried"]):
-        return list(offspring)
-    model = Partition(problem._floor, problem._loads, parts, problem._unit, _STEPS)
-    relaxation = model.relax(model.columns(best), run._deadline)
-    first, state["tried"] = not state, length if state else 2 * length
-    if relaxation is None or not relaxation.proven:
-        state["tried"] = 0
-        return list(offspring)
-    run.prove(model.rounded_up(relaxation.value))
-    if first or length <= model.rounded_up(relaxation.value):
-        return list(offspring)
-    shorter, proven = model.finish(relaxation, length, 500, work)
-    run.prove((length if shorter is None else shorter.lengths.sum()) if proven else None)
-    return list(offspring) if shorter is None else [*offspring, shorter.carts()]
-
-
-def _sound(individuals: list[Individual], problem: Batching) -> list[Genes]:
-    """The genes of those that keep the rules."""
-    return [each.genes for each in individuals if problem.fitness(each.genes) < problem._penalty]

@@ -2,7 +2,7 @@
 
 There are far too many batches to list, so HiGHS solves the linear relaxation by column generation. Its
 prices then say which batches could be part of a plan better than the best known one. Where those are few,
-a search over them proves the optimum. Where they are many, the relaxation leads a dive.
+a search over them proves the optimum. Where they are many, the relaxation leads a beam search.
 
 Two changes make the relaxation better and leave the optimum as it is. An order may be covered twice, because
 taking it out of a batch never lengthens the tour. And a row asks for the fewest carts that hold all orders.
@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
@@ -22,6 +23,7 @@ from evo_wh import Genes
 from evo_wh._engine.clock import Deadline
 from evo_wh.problems._highs import Model
 from evo_wh.problems._orders import Ints
+from evo_wh.problems.batching._beam import Limits, Pool, beam
 from evo_wh.problems.batching._costs import Loads, batch_lengths
 from evo_wh.problems.batching._cover import exact_cover
 from evo_wh.problems.batching._pricing import cheapest
@@ -74,14 +76,24 @@ class Relaxation:
     value: float
     proven: bool
 
+    @property
+    def support(self) -> Columns:
+        return self.columns[self.shares > _TINY]
+
     def reduced(self, columns: Columns) -> Floats:
         return columns.lengths - columns.held @ self.prices[:-1] - self.prices[-1]  # type: ignore[no-any-return]
 
 
 class Partition:
-    """The model for some of the `parts`. Every length is a multiple of `unit`, unless that is 0."""
+    """The model for some of the `parts`. Every length is a multiple of `unit`, unless that is 0.
 
-    def __init__(self, floor: Floor, loads: Loads, parts: Ints, unit: float, steps: int) -> None:
+    With a number of `carts`, it takes only plans with just so many, and every row holds exactly. No batch can then
+    leave more room than they all do together, which makes the relaxation much closer.
+    """
+
+    def __init__(
+        self, floor: Floor, loads: Loads, parts: Ints, unit: float, steps: int, carts: int | None = None
+    ) -> None:
         self.floor, self.parts, self.unit, self.steps = floor, parts, unit, steps
         self.loads = loads._replace(**{name: getattr(loads, name)[parts] for name in ("size", "wave", "start", "end")})
         self.needs = np.append(
@@ -90,6 +102,9 @@ class Partition:
         self.alone = Columns(
             np.eye(len(parts), dtype=np.bool_), batch_lengths(np.arange(len(parts)), floor, self.loads)
         )
+        self.spare, self.exact = loads.capacity, carts is not None
+        if carts is not None:
+            self.needs[-1], self.spare = carts, int(carts * loads.capacity - self.loads.size.sum())
         self.order = np.lexsort((-self.loads.size, -self.alone.lengths))
 
     def columns(self, carts: Genes) -> Columns:
@@ -99,15 +114,15 @@ class Partition:
         return Columns(carts == np.arange(count)[:, None], batch_lengths(carts, self.floor, self.loads)[:count])
 
     def relax(self, columns: Columns, deadline: Deadline | None = None) -> Relaxation | None:
-        """Solve the linear relaxation from these columns on. Gives None if the time runs out."""
-        model = Model(self.needs, np.inf, presolve="off", simplex_strategy=_PRIMAL)
-        new = columns = self.alone + columns
+        """Solve the linear relaxation from these columns on, which must hold a plan. None if time runs out."""
+        model = Model(self.needs, self.needs if self.exact else np.inf, presolve="off", simplex_strategy=_PRIMAL)
+        new = columns = columns[self.waste(columns) <= self.spare] if self.exact else self.alone + columns
         steps = self.steps // 64
         while not (deadline and deadline.passed):
             answer = model.add(new.lengths, new.matrix(), most=np.inf, integer=False).solve()
             if answer.values is None:
                 break
-            prices = np.maximum(answer.duals, 0)
+            prices = answer.duals if self.exact else np.maximum(answer.duals, 0)
             new, whole, _ = self.listed(prices, -_TINY, 3, steps)
             while not (len(new) or whole) and steps < self.steps:
                 steps *= 4
@@ -120,7 +135,7 @@ class Partition:
     def listed(self, prices: Floats, below: float, keep: int, steps: int) -> tuple[Columns, bool, bool]:
         """Batches with a reduced cost under `below`; whether all were looked at; and whether all were kept."""
         steps //= 1 if self.floor.routing == S_SHAPE else 4
-        found = cheapest(self.floor, self.loads, self.order, prices[:-1], below + prices[-1], keep, steps)
+        found = cheapest(self.floor, self.loads, self.order, prices[:-1], self.spare, below + prices[-1], keep, steps)
         rows, each = np.isfinite(found.reduced), np.arange(len(self.parts))
         bits = np.unpackbits(found.batches[rows].astype("<i8").view(np.uint8), axis=1, bitorder="little")
         return (
@@ -149,6 +164,22 @@ class Partition:
             bits[:-1], reduced[order], bits[-1], int(self.needs[-1]), relaxation.prices[-1], *limits
         )
         return columns[order[chosen]] if len(chosen) else None, complete and exhausted
+
+    def dive(self, relaxation: Relaxation, length: float, keep: int, width: int, rng: Generator) -> Columns | None:
+        """The shortest plan under `length` that a beam search finds among the batches of least reduced cost."""
+        columns, count = self.rivals(relaxation, length, keep)[0] + relaxation.support, len(self.parts)
+        matrix = columns.matrix()
+        sizes = np.diff(matrix.indptr)
+        pool = np.full((len(columns), sizes.max()), count + 1)
+        pool[np.arange(pool.shape[1]) < sizes[:, None]] = matrix.indices
+        grain = (self.unit or length * 1e-6) / 4  # the costs of a plan are shaken by less than this, to part ties
+        costs = relaxation.reduced(columns).clip(0) + rng.random(len(columns)) * grain / count
+        limits = Limits(length - 2 * grain - relaxation.value, 2 * grain, self.spare, width, 2 * rng.random())
+        chosen = beam(Pool(pool, costs, self.waste(columns)), self.needs, limits)
+        return None if chosen[0] < 0 else columns[np.unique(chosen)]
+
+    def waste(self, columns: Columns) -> Ints:
+        return self.loads.capacity - columns.held @ self.loads.size
 
     def rounded_up(self, bound: float) -> float:
         return self.unit * math.ceil(bound / self.unit - 1e-3) if self.unit else bound

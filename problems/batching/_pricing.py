@@ -26,11 +26,14 @@ class Listing(NamedTuple):
 
 
 @kernel
-def cheapest(floor: Floor, loads: Loads, order: Ints, prices: Floats, below: float, keep: int, steps: int) -> Listing:
+def cheapest(
+    floor: Floor, loads: Loads, order: Ints, prices: Floats, spare: int, below: float, keep: int, steps: int
+) -> Listing:
     """The batches with a reduced cost under `below`: at most `keep` of the cheapest for each first part.
 
-    A depth-first search adds parts in the given `order`, best the longest tours first. It turns back where
-    even the dearest parts that still fit, at no extra walk, would not bring the reduced cost under the bar.
+    None has more than `spare` room left. A depth-first search adds parts in the given `order`, best the longest
+    tours first. It turns back where even the dearest parts that still fit, at no extra walk, would not bring the
+    reduced cost under the bar.
     """
     count = len(order)
     gains = _most_gain(loads, order, prices)
@@ -63,7 +66,7 @@ def cheapest(floor: Floor, loads: Loads, order: Ints, prices: Floats, below: flo
                 used += 1
                 length = tour_length(floor, marks, count + depth, at)
                 path[depth] = at
-                if length - price < bar:
+                if length - price < bar and left <= spare:
                     lengths[heap[0]], reduced[heap[0]] = length, length - price
                     _spell(batches, heap[0], order, path, depth + 1)
                     _sink(heap, reduced)

@@ -8,16 +8,16 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from evo_wh import Genes, Inputs, Problem, Section, Setting, Table
+from evo_wh import Genes, Individual, Inputs, Problem, Section, Setting, Table
 from evo_wh._errors import counted, some
 from evo_wh.operators import Grouping, Vector
 from evo_wh.problems._orders import MOST_UNITS, Baskets
-from evo_wh.problems.batching import _generator, _plans
+from evo_wh.problems.batching import _generator, _partition, _plans
 from evo_wh.problems.batching._costs import batch_lengths, compile_instance, penalised_length
 from evo_wh.problems.batching._model import MOST_AISLES, MOST_CELLS, Routing, cut
 from evo_wh.problems.batching._plans import Batches
 from evo_wh.problems.batching._reader import read
-from evo_wh.problems.batching._variants import VARIANTS
+from evo_wh.problems.batching._variants import LARGE, VARIANTS
 
 _FAR = 1_000_000  # no distance in a warehouse is longer, in any unit
 
@@ -71,6 +71,7 @@ class Batching(Problem):
         self.options = {"capacity": self._capacity, **asdict(self._layout)}
         self.vector = Vector(len(parts), len(parts), sizes=parts.size, capacities=self._capacity, kinds=parts.wave)
         self.grouping = Grouping(parts.size, self._capacity, kinds=parts.wave)
+        self.variants = VARIANTS if len(parts) <= _partition.MOST_PARTS else LARGE
         self._unit = self._layout.unit
         layout = self._layout
         longest_tour = 2 * (layout.aisles * (layout.length + layout.aisle_pitch) + layout.depot_gap)
@@ -136,6 +137,10 @@ class Batching(Problem):
         from evo_wh.problems.batching._report import sections
 
         return sections(self, solution)
+
+    def _sound(self, individuals: Sequence[Individual]) -> list[Genes]:
+        """The genes of those that keep the rules."""
+        return [each.genes for each in individuals if self.fitness(each.genes) < self._penalty]
 
     def _lengths(self, genes: Genes) -> Genes:
         return batch_lengths(genes, self._floor, self._loads)

@@ -9,7 +9,8 @@ _PAPER = {"population": "4n", "generations": 80, "select": "roulette", "polish":
 VARIANTS: dict[str, dict[str, Any]] = {
     "default": {
         "encoding": "grouping",
-        "population": 8,
+        "population": 16,
+        "offspring": 4,
         "crossover_rate": 0.5,
         "mutation_rate": 0.5,
         "start_from_baselines": True,
@@ -17,7 +18,7 @@ VARIANTS: dict[str, dict[str, Any]] = {
         "mate": "group_two_point",
         "mutate": "ruin_and_recreate",
         "improve": "anneal",
-        "survive": ["graft", "partition", "best_distinct"],
+        "survive": ["graft", "partition", "dive", "best_distinct"],
         "generations": None,
         "stall": 60,
         "time_limit": 60,
@@ -42,5 +43,18 @@ VARIANTS: dict[str, dict[str, Any]] = {
         "mate": "group_two_point",
         "mutate": "dissolve",
         "survive": {"name": "best_share", "share": 0.1},
+    },
+}
+
+#: On many orders, each child searches another region of one plan. Crossover would only undo their work.
+LARGE = {
+    **VARIANTS,
+    "default": {
+        **VARIANTS["default"],
+        "population": 1,
+        "mate": "none",
+        "mutate": "none",
+        "improve": {"name": "anneal", "hot": 0.018},
+        "survive": ["graft", {"name": "dive", "rounds": 2}, "best_distinct"],
     },
 }

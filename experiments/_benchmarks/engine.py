@@ -1,0 +1,127 @@
+"""The engine's own speed: against plain DEAP, at the start of a command, and at the first compilation."""
+
+from __future__ import annotations
+
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from statistics import median
+from typing import Any
+
+from deap import algorithms, base, creator, tools
+
+import evo_wh
+from evo_wh import Table
+from evo_wh._engine.plugins import problem_names
+from evo_wh.experiments._benchmarks.bench import Bench
+
+_CAPACITY, _LENGTH, _PITCH, _END_GAP = 75, 47.0, 5.0, 1.5
+_COMPILE = """
+import sys
+import evo_wh
+from evo_wh import testing
+from evo_wh._engine import clock
+
+evo_wh.solve(testing.example(sys.argv[1]), generations=12).tables
+print(clock.paused())
+"""
+
+
+def against_deap(bench: Bench) -> Table:
+    """iga without polish on 60 orders and carts of 75, against the same with lists and eaSimple; median seconds."""
+    orders: Any = evo_wh.generate("batching")["orders.csv"]
+    problem = evo_wh.load("batching", orders, capacity=_CAPACITY, aisles=10, cells=45)
+    generations = 2 if bench.quick else 80
+    ways: dict[str, Callable[[int], float]] = {
+        "plain DEAP": partial(_plain_deap, orders, generations),
+        "iga": lambda seed: (
+            evo_wh.solve(problem, {"base": "iga", "polish": "none"}, seed=seed, generations=generations).objective
+        ),
+    }
+    ways["iga"](0)  # to compile
+    runs = [[_timed(partial(way, seed)) for way in ways.values()] for seed in range(len(bench.runs()) * 3)]
+    seconds, lengths = ([median(run[at][part] for run in runs) for at in (0, 1)] for part in (0, 1))
+    return Table(
+        {"code": ways, "seconds": seconds, "speed": [seconds[0] / each for each in seconds], "length": lengths}
+    )
+
+
+def waiting(bench: Bench) -> Table:
+    """Seconds for evo-wh --help beside a bare Python, and for each problem's first and second compilation."""
+    rows: list[tuple[Any, ...]] = []
+    for name, words in {"python -c pass": ["-c", "pass"], "evo-wh --help": ["-m", "evo_wh", "--help"]}.items():
+        start = partial(subprocess.run, [sys.executable, *words], check=True, capture_output=True)
+        rows.append((name, None, median(_timed(start)[0] for _ in range(9))))
+    for name in [] if bench.quick else problem_names():
+        with tempfile.TemporaryDirectory() as cache:
+            command, variables = [sys.executable, "-c", _COMPILE, name], {**os.environ, "NUMBA_CACHE_DIR": cache}
+            rows.append((name, *(float(subprocess.check_output(command, env=variables)) for _ in range(2))))
+    return Table.from_rows(("what", "first", "later"), rows)
+
+
+def _timed(work: Callable[[], Any]) -> tuple[float, Any]:
+    started = time.perf_counter()
+    value = work()
+    return time.perf_counter() - started, value
+
+
+def _plain_deap(lines: Table, generations: int, seed: int) -> float:
+    """The reference: first-fit starts, roulette, two-point crossover, a shift, best-fit repair and S-shape tours."""
+    deepest: dict[str, dict[int, int]] = {}
+    for line in lines:
+        own = deepest.setdefault(line["order"], {})
+        own[line["aisle"]] = max(own.get(line["aisle"], 0), line["cell"])
+    orders, sizes = list(deepest.values()), [lines.columns["order"].count(name) for name in deepest]
+    count, smallest_first = len(orders), sorted(range(len(orders)), key=sizes.__getitem__)
+
+    def first_fit() -> list[int]:
+        genes, loads = [0] * count, [0] * count
+        for order in random.sample(range(count), count):
+            genes[order] = next(at for at, load in enumerate(loads) if load + sizes[order] <= _CAPACITY)
+            loads[genes[order]] += sizes[order]
+        return genes
+
+    def evaluate(genes: list[int]) -> tuple[float]:
+        loads = [0] * count
+        for batch, size in zip(genes, sizes, strict=True):
+            loads[batch] += size
+        for order in smallest_first if max(loads) > _CAPACITY else ():
+            if loads[genes[order]] > _CAPACITY:
+                loads[genes[order]] -= sizes[order]
+                genes[order] = loads.index(max(load for load in loads if load + sizes[order] <= _CAPACITY))
+                loads[genes[order]] += sizes[order]
+        batches: dict[int, list[dict[int, int]]] = {}
+        for batch, picks in zip(genes, orders, strict=True):
+            batches.setdefault(batch, []).append(picks)
+        total = 0.0
+        for members in batches.values():
+            aisles = set[int]().union(*members)
+            total += 2 * _PITCH * ((last := max(aisles)) - 1) + len(aisles) // 2 * 2 * _LENGTH
+            if len(aisles) % 2:
+                total += 2 * (_END_GAP + max(picks.get(last, 0) for picks in members) - 1)
+        return (total,)
+
+    def shift(genes: list[int]) -> tuple[list[int]]:
+        genes[random.randrange(count)] = random.choice(genes)
+        return (genes,)
+
+    def roulette(population: list[Any], k: int) -> list[Any]:
+        lengths = [each.fitness.values[0] for each in population]
+        worst = max(lengths)
+        return random.choices(population, [worst - each + 1 for each in lengths], k=k)
+
+    if not hasattr(creator, "PlainBatches"):
+        creator.create("PlainLength", base.Fitness, weights=(-1.0,))
+        creator.create("PlainBatches", list, fitness=creator.PlainLength)
+    toolbox, best = base.Toolbox(), tools.HallOfFame(1)
+    for name, function in {"evaluate": evaluate, "mate": tools.cxTwoPoint, "mutate": shift, "select": roulette}.items():
+        toolbox.register(name, function)
+    random.seed(seed)
+    population = [creator.PlainBatches(first_fit()) for _ in range(4 * count)]
+    algorithms.eaSimple(population, toolbox, 0.5, 0.1, generations, halloffame=best, verbose=False)
+    return float(best[0].fitness.values[0])

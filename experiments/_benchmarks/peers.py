@@ -1,0 +1,86 @@
+"""`default` against a pymoo GA and HiGHS, at equal time."""
+
+from __future__ import annotations
+
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+import evo_wh
+from evo_wh import InputError, Problem, Table, testing
+from evo_wh.experiments._benchmarks.bench import Bench
+
+#: The problem, the plain variant whose encoding and operators pymoo gets, whether HiGHS has a model, and the instance.
+_CASES: list[tuple[str, str, bool, dict[str, Any]]] = [
+    ("sites", "paper", True, {"sites": 100, "customers": 100, "costs": "random"}),
+    ("batching", "gga", True, {"orders": 100}),
+    ("levels", "ga", True, {"items": 40, "fill": 0.98}),
+    ("levels", "ga", True, {"items": 150}),
+    ("pods", "paper", False, {"items": 100}),
+    ("pods", "paper", True, {"items": 20, "options": {"objective": "similarity", "test_share": 0}}),
+    ("putaway", "paper", True, {"occupancy": 0.25}),
+    ("retrieval", "paper", False, {}),
+    ("zones", "paper", False, {"scenario": 2}),
+]
+
+
+def at_equal_time(bench: Bench) -> Table:
+    """Mean objective after 3 s, on a generated instance for each seed. A blank means that a run had no sound plan."""
+    rows, seconds = [], bench.seconds(3)
+    for name, plain, modelled, settings in bench.cases(_CASES):
+        found: list[list[float]] = []
+        for seed in bench.runs():
+            problem = testing.example(name, seed=seed, **settings)
+            evo_wh.solve(problem, plain, generations=1)  # to compile
+            ours, highs = (_ours(problem, each, seed, seconds) for each in ("default", "exact" * modelled))
+            found.append([ours, _pymoo(problem, plain, seed, seconds), highs])
+        means = [None if np.isnan(each).any() else fmean(each) for each in zip(*found, strict=True)]
+        rows.append((name, f"{problem.direction} {problem.measure}", *means))
+    return Table.from_rows(("problem", "objective", "default", "pymoo", "HiGHS"), rows)
+
+
+def _ours(problem: Problem, variant: str, seed: int, seconds: float) -> float:
+    try:
+        result = evo_wh.solve(problem, variant, seed=seed, time_limit=seconds)
+    except InputError:  # no such method, or no plan in the time
+        return np.nan
+    return result.objective if result.feasible else np.nan
+
+
+def _pymoo(problem: Problem, variant: str, seed: int, seconds: float) -> float:
+    """pymoo's GA with its own selection and survival. Our operators keep the encoding's rules for it."""
+    try:
+        from pymoo.algorithms.soo.nonconvex.ga import GA
+        from pymoo.core import crossover, mutation
+        from pymoo.core.problem import ElementwiseProblem
+        from pymoo.optimize import minimize
+        from pymoo.termination.max_time import TimeBasedTermination
+    except ImportError:
+        raise InputError("This benchmark needs pymoo. Install it with: pip install pymoo") from None
+    toolbox, sign = evo_wh.toolbox(problem, variant, seed=seed), 1 if problem.direction == "min" else -1
+    founders = toolbox.population(n=100)
+
+    def individual(flat: Any) -> Any:
+        made = toolbox.clone(founders[0])
+        made.genes.flat = flat
+        return made
+
+    class Task(ElementwiseProblem):  # type: ignore[misc]
+        def _evaluate(self, flat: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
+            out["F"] = sign * problem.fitness(individual(flat).genes)
+
+    class Mate(crossover.Crossover):  # type: ignore[misc]
+        def _do(self, _: Any, parents: Any, *__: Any, **___: Any) -> Any:
+            pairs = [toolbox.mate(*map(individual, pair)) for pair in parents.swapaxes(0, 1)]
+            return np.array([[child.genes.ravel() for child in pair] for pair in pairs]).swapaxes(0, 1)
+
+    class Mutate(mutation.Mutation):  # type: ignore[misc]
+        def _do(self, _: Any, children: Any, *__: Any, **___: Any) -> Any:
+            return np.array([toolbox.mutate(individual(flat))[0].genes.ravel() for flat in children])
+
+    first = np.array([each.genes.ravel() for each in founders])
+    algorithm = GA(len(first), first, crossover=Mate(2, 2), mutation=Mutate(prob=0.5), eliminate_duplicates=False)
+    best = minimize(Task(n_var=first.shape[1]), algorithm, TimeBasedTermination(seconds), seed=seed).opt[0].X
+    solution = problem.decode(individual(best).genes)
+    return np.nan if problem.violations(solution) else problem.objective(solution)
