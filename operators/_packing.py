@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -86,8 +86,12 @@ def _roomiest(room: Floats) -> int:
 
 
 @kernel
-def refit(genes: Genes, by_size: Genes, bins: Bins) -> bool:
-    """Fill each bin with its own items, largest first, and place those that are left over by best fit."""
+def refit(genes: Genes, by_size: Genes, fields: tuple[Any, ...]) -> bool:
+    """Fill each bin with its own items, largest first, and place those that are left over by best fit.
+
+    The bins may come as a plain tuple, which numba recognises much sooner.
+    """
+    bins = Bins(*fields)
     room = bins.capacities.copy()
     kind = np.full(len(room), -1)
     homeless = np.empty(len(genes), np.int64)

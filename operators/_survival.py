@@ -53,4 +53,4 @@ def best_distinct(
 
 
 def _fittest(individuals: list[Individual], count: int) -> list[Individual]:
-    return tools.selBest(individuals, count, fit_attr="merit")  # type: ignore[no-any-return]
+    return tools.selBest(individuals, count, fit_attr="fitness.wvalues")  # type: ignore[no-any-return]

@@ -128,7 +128,7 @@ def swap_items(genes: Genes, problem: Any, rng: Generator) -> Genes:
 @operator("repair", encoding="vector")
 def best_fit(genes: Genes, problem: Any, rng: Generator) -> Genes:
     """Take the smallest items out of overloaded bins, and put each in the fullest bin that has room."""
-    refit(genes, problem.vector._by_size, problem.vector._bins)
+    refit(genes, problem.vector._by_size, problem.vector._bins[:])
     return genes
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from evo_wh import Inputs, Setting
-from evo_wh.problems._orders import Ints, OrderLines
+from evo_wh.problems._orders import Ints, OrderLines, sku_key
 
 TestShare = Annotated[
     float, Setting("Share of the latest orders that is held back to judge the plan.", min=0, max=0.99)
@@ -73,15 +73,15 @@ class Names:
 
     def __init__(self, names: list[str]) -> None:
         self.names = list(names)
-        self._numbers = {name.casefold(): at for at, name in enumerate(names)}
+        self._numbers = {sku_key(name): at for at, name in enumerate(names)}
 
     def __len__(self) -> int:
         return len(self.names)
 
     def find(self, name: str) -> int | None:
-        return self._numbers.get(name.casefold())
+        return self._numbers.get(sku_key(name))
 
     def add(self, name: str) -> int:
-        if self._numbers.setdefault(name.casefold(), len(self.names)) == len(self.names):
+        if self._numbers.setdefault(sku_key(name), len(self.names)) == len(self.names):
             self.names.append(name)
-        return self._numbers[name.casefold()]
+        return self._numbers[sku_key(name)]

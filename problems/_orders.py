@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
@@ -71,10 +72,15 @@ def numbered(names: Sequence[str]) -> tuple[list[str], Ints]:
     return list(number), np.fromiter(map(number.__getitem__, names), np.int64, len(names))
 
 
+def sku_key(code: str) -> str:
+    """What two spellings of one SKU share: they may differ in letter case, and in ways that cannot be seen."""
+    return unicodedata.normalize("NFC", code).replace("\u00a0", " ").casefold()
+
+
 def _skus(codes: list[str], inputs: Inputs) -> tuple[list[str], Ints]:
     """Codes that differ only in letter case are one SKU, under its first spelling."""
     spellings, spelling = numbered(codes)
-    _, sku = numbered([each.casefold() for each in spellings])
+    _, sku = numbered([sku_key(each) for each in spellings])
     names = [spellings[at] for at in np.unique(sku, return_index=True)[1]]
     pairs = [f"{each} = {names[at]}" for each, at in zip(spellings, sku, strict=True) if each != names[at]]
     if pairs:

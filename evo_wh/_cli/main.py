@@ -47,6 +47,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (OperatorError, WorkerError) as error:
         complain(f"evo-wh: {error}")
         return 1
+    except MemoryError:
+        complain("evo-wh: there is not enough memory. Plan fewer orders at once, or lower the population.")
+        return 1
     except KeyboardInterrupt:
         complain("evo-wh: interrupted.")
         return 130

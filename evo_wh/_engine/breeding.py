@@ -9,8 +9,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from evo_wh._engine.calls import Context
 from evo_wh._engine.clock import Deadline
 from evo_wh._engine.encoding import Genes
@@ -19,7 +17,7 @@ from evo_wh._engine.ledger import Account, Ledger
 from evo_wh._engine.problem import Problem
 from evo_wh._engine.run import Run, stream
 from evo_wh._engine.toolboxes import Adapters, build
-from evo_wh._engine.variant import Numbers, Variant
+from evo_wh._engine.variant import Variant
 
 _BLOCKS = 8  # a generation of cheap offspring; a block costs about 50 microseconds to set up
 
@@ -63,38 +61,36 @@ def breed(block: Block) -> Brood:
     context.progress = block.progress
     adapters = Adapters(block.variant, context)
     toolbox = build(adapters)
-    children: list[Individual] = []
+    numbers, children = block.variant.numbers, list[Packed]()
+    rates = (numbers.crossover_rate, numbers.migration_rate, numbers.mutation_rate)
+    fates = (rng.random((len(block.parents), 3)) < rates).tolist()  # is each child crossed, replaced, mutated
     for first in range(0, len(block.parents), 2):
         if block.deadline.passed and (block.generation or block.index or first):  # every run needs one plan
             break
-        pair = [
-            adapters.wrap(parent[0].copy(), parent[1]) if parent else toolbox.individual()
-            for parent in block.parents[first : first + 2]
-        ]
-        if block.generation == 0:
-            children += [_finish(toolbox, each) for each in pair]
-        else:
-            children += _vary(toolbox, pair, block.variant.numbers, rng, context.ledger)
-    return Brood([(child.genes, child.fitness.wvalues) for child in children], context.ledger.accounts)
+        parents, fate = block.parents[first : first + 2], fates[first : first + 2]
+        if block.generation and not (any(fate[0]) or any(fate[-1][1:]) or "improve" in adapters.slots):
+            children += filter(None, parents)  # they go on as they are
+            continue
+        pair = [adapters.wrap(each[0].copy(), each[1]) if each else toolbox.individual() for each in parents]
+        pair = _vary(toolbox, pair, fate, context.ledger) if block.generation else [_finish(toolbox, x) for x in pair]
+        children += [(child.genes, child.fitness.wvalues) for child in pair]
+    return Brood(children, context.ledger.accounts)
 
 
-def _vary(
-    toolbox: Any, pair: list[Individual], numbers: Numbers, rng: np.random.Generator, ledger: Ledger
-) -> list[Individual]:
+def _vary(toolbox: Any, pair: list[Individual], fate: list[list[bool]], ledger: Ledger) -> list[Individual]:
     """The children of two parents. The steps that made a child better than its parent get the credit."""
-    merits = [parent.merit for parent in pair]
+    before = [parent.fitness.wvalues for parent in pair]
     ledger.touched.clear()
-    if rng.random() < numbers.crossover_rate:
+    if fate[0][0]:
         toolbox.mate(pair[0], pair[1] if len(pair) == 2 else toolbox.clone(pair[0]))
     crossed = ledger.touched
-    for place, merit in enumerate(merits):
-        ledger.touched = set(crossed)
-        if numbers.migration_rate and rng.random() < numbers.migration_rate:
-            ledger.touched.clear()
+    for place, (_, replaced, mutated) in enumerate(fate):
+        ledger.touched = set() if replaced else set(crossed)
+        if replaced:
             pair[place] = toolbox.individual()
-        elif rng.random() < numbers.mutation_rate:
+        elif mutated:
             toolbox.mutate(pair[place])
-        if _finish(toolbox, pair[place]).merit > merit:
+        if _finish(toolbox, pair[place]).fitness.wvalues > before[place]:
             for label in ledger.touched:
                 ledger.accounts[label].improvements += 1
     return pair
@@ -103,5 +99,5 @@ def _vary(
 def _finish(toolbox: Any, child: Individual) -> Individual:
     toolbox.improve(child)
     if not child.fitness.wvalues:
-        child.fitness.values = toolbox.evaluate(child)
+        child.fitness.wvalues = (toolbox.evaluate(child)[0] * child.fitness.weights[0],)  # DEAP's setter is slow
     return child

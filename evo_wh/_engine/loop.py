@@ -38,7 +38,9 @@ class Evolution:
         self.adapters = adapters(variant, self.context)
         self.toolbox = build(self.adapters, map_)
         run._evaluated = self.adapters.evaluated
-        self.statistics = tools.Statistics(lambda each: each.merit * each.fitness.weights[0])
+        self.statistics = tools.Statistics(
+            lambda each, sign=self.adapters.fitness.weights[0]: each.fitness.wvalues[0] * sign
+        )
         for name, function in {"mean": _finite_mean, "min": min, "max": max}.items():
             self.statistics.register(name, function)
         run.logbook.header = list(LOG_COLUMNS)

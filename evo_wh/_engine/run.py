@@ -108,7 +108,7 @@ class Run:
     def _see(self, individuals: Iterable[Individual]) -> None:
         """Keep the fittest that breaks no rule. Rules are checked only where the answer matters."""
         record = self.hall_of_fame[0].merit if self.hall_of_fame else None
-        rivals = [each for each in individuals if record is None or each.merit > record]
+        rivals = [each for each in individuals if record is None or each.fitness.wvalues[0] > record]
         for each in sorted(rivals, key=lambda each: -each.merit):
             if not self.problem.violations(self.problem.decode(each.genes)):
                 self.hall_of_fame.update([each])

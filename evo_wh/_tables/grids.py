@@ -18,6 +18,8 @@ from evo_wh._tables.table import Table
 from evo_wh._tables.text import MOST_BYTES
 
 Rows = Iterator[tuple[int, Sequence[Any]]]
+MOST_ROWS = 5_000_000  # in all the files of one table
+MOST_CELLS = 50_000_000  # of a sheet, from A1 to its last row and column
 _DELIMITERS = ",;\t|"
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -44,6 +46,8 @@ def is_workbook(data: bytes) -> bool:
 
 def text_grids(text: str, name: str) -> list[Grid]:
     """A grid for each delimiter that the text may have. The header decides between them."""
+    if max(text.count("\n"), text.count("\r")) > MOST_ROWS + 100:  # which allows for titles
+        raise InputError(f"{name} has over {MOST_ROWS:,} rows. Export fewer.")
     stated = re.match(r'"?sep=(.)"?[,;\t]*(\r\n|\r|\n)', text, re.IGNORECASE)
     head = text[:100_000]
     delimiters = [stated[1]] if stated else sorted(_DELIMITERS, key=lambda mark: -head.count(mark))
@@ -74,13 +78,11 @@ def workbook_grids(data: bytes, name: str) -> list[Grid]:
 
     try:
         if data.startswith(b"PK"):
-            unpacked = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist())
-            if unpacked > MOST_BYTES:
-                raise InputError(f"{name} unpacks to more than {MOST_BYTES >> 20} MiB. Save it as CSV.")
+            _check_size(zipfile.ZipFile(io.BytesIO(data)), name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    except InputError:
+    except (InputError, KeyboardInterrupt):
         raise
-    except Exception as error:
+    except BaseException as error:  # as a panic in Rust is
         raise damaged(error) from None
     loaded: dict[str, list[list[Any]]] = {}
 
@@ -88,11 +90,27 @@ def workbook_grids(data: bytes, name: str) -> list[Grid]:
         try:
             if sheet not in loaded:
                 loaded[sheet] = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
-        except Exception as error:
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:
             raise damaged(error) from None
         return enumerate(loaded[sheet], 1)
 
     return [Grid(f"{name}, sheet '{sheet}'", partial(rows, sheet), sheet=sheet) for sheet in book.sheet_names]
+
+
+def _check_size(archive: zipfile.ZipFile, name: str) -> None:
+    """A sheet is read as a full rectangle, so one stray value far from A1 could take all memory."""
+    if sum(entry.file_size for entry in archive.infolist()) > MOST_BYTES:
+        raise InputError(f"{name} unpacks to more than {MOST_BYTES >> 20} MiB. Save it as CSV.")
+    for part in filter(re.compile(r"xl/worksheets/[^/]*\.xml").fullmatch, archive.namelist()):
+        xml = archive.read(part)
+        far = set(re.findall(rb'<c r="([A-Z]{2,9})[0-9]+"[^>/]*>', xml))  # empty cells close their own tag
+        last = re.match(rb'<c r="[A-Z]+([0-9]{1,12})', xml[xml.rfind(b'<c r="', 0, xml.rfind(b"</c>")) :][:40])
+        width = max((sum((letter - 64) * 26**at for at, letter in enumerate(each[::-1])) for each in far), default=26)
+        if last and width * int(last[1]) > MOST_CELLS:
+            size = f"{int(last[1]):,} rows and {width:,} columns, over {MOST_CELLS:,} cells"
+            raise InputError(f"{name} has a sheet of {size}. Clear what lies outside the table, or save it as CSV.")
 
 
 def memory_grid(table: Any, name: str) -> Grid:

@@ -100,6 +100,8 @@ class Inputs:
         An unknown name and a repeated item go to `violations`. An item without a place gets -1.
         """
         records = self.table(item, place)
+        records.check_codes(item, items)
+        records.check_codes(place, places)
         item_at, place_at = ({name: at for at, name in enumerate(names)} for names in (items, places))
         chosen = np.full(len(items), -1, dtype=np.int64)
         for row, (what, where) in enumerate(zip(records.text(item), records.text(place), strict=True)):

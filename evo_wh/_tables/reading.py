@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable, Sequence
+from itertools import product
 from typing import Any
 
 from evo_wh._errors import InputError, counted, some
 from evo_wh._tables.columns import Column, Header
-from evo_wh._tables.grids import cell_text
+from evo_wh._tables.grids import MOST_ROWS, cell_text
+from evo_wh._tables.numerals import read_number
 from evo_wh._tables.records import Part, Records
 from evo_wh._tables.writing import unguard
 
-MOST_ROWS = 5_000_000  # in all the files of one table
 _TOTAL = re.compile(r"((grand|overall) )?(totals?|totale|totaal|sum|summe|gesamt\w*)\b", re.IGNORECASE)
 
 
@@ -56,6 +58,11 @@ def append(records: Records, header: Header, columns: Sequence[Column], notice: 
         if len(records._rows) > MOST_ROWS:
             raise InputError(f"{grid.name}, row {row}: the table has over {MOST_ROWS:,} rows. Export fewer.")
 
+    start = records._parts[-1].start
+    if len(records) > start + 1 and _ends_with_sums([records._cells[name] for name in places], start):
+        skipped["of totals"].append(records._rows.pop())
+        for name in places:
+            records._cells[name].pop()
     for column_cells in records._cells.values():
         column_cells += [""] * (len(records) - len(column_cells))
     for why, rows in skipped.items():
@@ -73,6 +80,19 @@ class _Texts(dict[Any, str]):
         text = cell_text(cell)
         self[cell] = text = self.clean(text) if type(text) is str else text
         return text
+
+
+def _ends_with_sums(columns: list[list[str]], start: int) -> bool:
+    """Whether the last row has the sum of a column and, in place of a name, a word such as Total or nothing."""
+    if not any(_TOTAL.fullmatch(column[-1].rstrip(":")) for column in columns) and columns[0][-1]:
+        return False
+    for column, mark in product(columns, ".,"):
+        numbers = {cell: read_number(cell, mark) for cell in set(column[start:])} if column[-1] else {"": None}
+        if None not in numbers.values():
+            *others, last = (numbers[cell] or 0.0 for cell in column[start:])
+            if math.isclose(sum(others), last, rel_tol=1e-3) and (columns[0][-1] or last > max(others)):
+                return True
+    return False
 
 
 def _not_data(cells: Sequence[Any], header: Header, required: Sequence[int]) -> str | None:

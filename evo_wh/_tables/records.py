@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from evo_wh._errors import InputError, choices
 from evo_wh._tables.dates import read_date
-from evo_wh._tables.numerals import read_number
+from evo_wh._tables.numerals import read_number, turned_into
 
 T = TypeVar("T")
 _LARGEST = 1e15  # whole numbers up to here are exact as floats, and their sums cannot overflow
@@ -107,9 +107,25 @@ class Records:
                 raise self.error(cells.index(cell), name, str(error)) from None
         return [values[cell] for cell in cells]
 
+    def check_codes(self, name: str, known: Sequence[str]) -> None:
+        """Refuse a column in which a spreadsheet has turned `known` codes into numbers, such as 00123 into 123."""
+        cells, codes = self._cells[name], set(known)
+        strangers = [cell for cell in dict.fromkeys(cells) if cell not in codes]
+        absent = codes.difference(cells) if strangers else ()
+        numeric = sorted((value, code) for code in absent if (value := read_number(code, ".")) is not None)
+        for cell in strangers if numeric else ():
+            if code := turned_into(cell, numeric):
+                raise self.error(
+                    cells.index(cell),
+                    name,
+                    f"a spreadsheet seems to have turned the code {code} into the number {cell}. "
+                    "Use the workbook, or import the column as text.",
+                )
+
     def lookup(self, name: str, known: Sequence[str]) -> NDArray[np.int64]:
         """The place of each of a column's values in `known`. Any other value is refused."""
         places = {text: at for at, text in enumerate(known)}
+        self.check_codes(name, known)
 
         def place(text: str) -> int:
             if text not in places:

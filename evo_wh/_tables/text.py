@@ -59,7 +59,7 @@ def decode(data: bytes, name: object, encoding: str | None, notice: Callable[[st
 
 
 def read_text(path: Path) -> str:
-    return decode(read_bytes(path), path, None, notice=lambda _: None)
+    return decode(read_bytes(path), path, None, notice=lambda _: None).replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

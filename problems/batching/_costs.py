@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -96,9 +96,12 @@ def batch_lengths(genes: Genes, floor: Floor, loads: Loads) -> Floats:
 
 
 @kernel
-def penalised_length(genes: Genes, floor: Floor, loads: Loads, penalty: float) -> float:
-    """The total length, plus `penalty` for each part that overloads its cart or is of another wave."""
-    total = 0.0
+def penalised_length(genes: Genes, plain_floor: tuple[Any, ...], plain_loads: tuple[Any, ...], penalty: float) -> float:
+    """The total length, plus `penalty` for each part that overloads its cart or is of another wave.
+
+    Floor and loads come as plain tuples: numba takes as long to recognise named ones as to do this work.
+    """
+    floor, loads, total = Floor(*plain_floor), Loads(*plain_loads), 0.0
     for length in batch_lengths(genes, floor, loads):
         total += length
     load, wave = np.zeros(len(genes), np.int64), np.zeros(len(genes), np.int64)

@@ -71,6 +71,7 @@ def tours(problem: Batching, batches: Batches) -> list[Tour]:
 def read_batches(problem: Batching, inputs: Inputs) -> Batches:
     records = inputs.table(Column("batch", ("cart", "batch no", "batch id")), ORDER, Column("part", required=False))
     orders, parts = problem._picks.order_names, problem._parts
+    records.check_codes("order", orders)
     known = {
         (orders[order], number): at
         for at, (order, number) in enumerate(zip(parts.order, parts.number.tolist(), strict=True))

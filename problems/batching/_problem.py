@@ -91,7 +91,7 @@ class Batching(Problem):
         return solution.of_part
 
     def fitness(self, genes: Genes) -> float:
-        return penalised_length(genes, self._floor, self._loads, self._penalty)
+        return penalised_length(genes, self._floor[:], self._loads[:], self._penalty)
 
     def objective(self, solution: Batches) -> float:
         return float(self._lengths(solution.of_part).sum())

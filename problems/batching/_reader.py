@@ -11,7 +11,7 @@ import numpy as np
 from evo_wh import Column, InputError, Inputs, Records
 from evo_wh._errors import counted, some
 from evo_wh._tables.dates import without_time
-from evo_wh.problems._orders import SKU, Ints, OrderLines, numbered, read_order_lines
+from evo_wh.problems._orders import SKU, Ints, OrderLines, numbered, read_order_lines, sku_key
 from evo_wh.problems.batching._formats import read_benchmark
 from evo_wh.problems.batching._model import MOST_AISLES, MOST_CELLS, Layout, Picks
 
@@ -84,17 +84,18 @@ def _positions(records: Records, name: str, given: dict[str, Any]) -> Ints:
 
 
 def _look_up(lines: OrderLines, locations: Records, given: dict[str, Any], baskets: bool) -> tuple[Ints, Ints]:
+    locations.check_codes("sku", lines.sku_names)
     aisles, cells = _positions(locations, "aisle", given), _positions(locations, "cell", given)
     row: dict[str, int] = {}
     for at, sku in enumerate(locations.text("sku")):
-        first = row.setdefault(sku.casefold(), at)
+        first = row.setdefault(sku_key(sku), at)
         if (aisles[first], cells[first]) != (aisles[at], cells[at]):
             raise locations.error(at, "sku", f"{sku} has another place in {locations.place(first)}. Keep one.")
-    rows = np.array([row.get(sku.casefold(), -1) for sku in lines.sku_names])[lines.sku]
+    rows = np.array([row.get(sku_key(sku), -1) for sku in lines.sku_names])[lines.sku]
     if (rows < 0).any():
         at = int(rows.argmin())
         place = f"Basket {lines.order_names[lines.order[at]]}" if baskets else lines.records.place(at, "sku")
-        unknown = [sku for sku in lines.sku_names if sku.casefold() not in row]
+        unknown = [sku for sku in lines.sku_names if sku_key(sku) not in row]
         raise InputError(f"{place}: no location is given for {some(unknown)}. Add each to the --locations table.")
     return aisles[rows], cells[rows]
 

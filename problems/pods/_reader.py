@@ -73,6 +73,7 @@ def _check_size(pods: int, size: int) -> None:
 
 def _read_counts(inputs: Inputs, source: Any, names: Names) -> Ints:
     table = inputs.table(SKU, "bins", source=source, sheet="bins")
+    table.check_codes("sku", names.names)
     skus = [names.add(name) for name in table.text("sku")]
     counts = np.zeros(len(names), np.int64)
     for row, (sku, bins) in enumerate(zip(skus, table.integers("bins", min=1, max=MOST_BINS), strict=True)):
@@ -92,6 +93,7 @@ def read_bins(
     pod, bin_ = table.integers("pod", min=1, max=MOST_BINS), table.integers("bin", min=1, max=MOST_POD_SIZE)
     pods, size = shape[0] or int(pod.max(initial=1)), shape[1] or int(bin_.max(initial=1))
     _check_size(pods, size)
+    table.check_codes("sku", names.names)
     cells = table.text("sku", blank=True)
     skus = [(names.add if grow else names.find)(cell) if cell else -1 for cell in cells]
     plan, seen, faults = np.full((pods, size), len(names)), set(), []

@@ -25,6 +25,8 @@ def read_order(inputs: Inputs, warehouse: Warehouse) -> Ints:
 def read_plan(inputs: Inputs, warehouse: Warehouse) -> Ints:
     """The shelves of a plan's pallets, in the order of its stops."""
     table = inputs.table(PALLET, Column("stop", required=False), Column("shelf", required=False))
+    table.check_codes("pallet", warehouse.stock.names)
+    table.check_codes("shelf", warehouse.shelves.names)
     shelf_of = dict(zip(warehouse.stock.names, warehouse.stock.shelf.tolist(), strict=True))
     names, stated, shelves = table.text("pallet"), table.text("shelf", blank=True), []
     for row in np.argsort(table.numbers("stop", default=0), kind="stable").tolist():

@@ -71,6 +71,7 @@ def read_rows(inputs: Inputs, source: Any, names: Names, *, grow: bool = False) 
     If the names may `grow`, SKUs that nobody ordered join them.
     """
     table = inputs.table(SKU, "line", "zone", "racks", source=source, sheet="plan")
+    table.check_codes("sku", names.names)
     cells = table.text("sku")
     skus = [(names.add if grow else names.find)(cell) for cell in cells]
     places = [table.integers(name, min=1, max=MOST_ZONES) for name in ("line", "zone")]

@@ -70,3 +70,26 @@ def test_imports_run_one_way(folder, above):
             modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
             banned = tuple(f"evo_wh.{name}" for name in above if (name, file.parent.name) != ("experiments", "_cli"))
             assert not [module for module in modules if module.startswith(banned)], file
+
+
+def test_an_installed_wheel_works_where_nothing_can_be_cached(wheel, tmp_path):
+    """A file in the place of each folder stops the writing even for root."""
+    zipfile.ZipFile(wheel).extractall(site := tmp_path / "site")
+    for folder in [each for each in site.rglob("*") if each.is_dir()]:
+        (folder / "__pycache__").touch()
+    (nowhere := tmp_path / "home").touch()
+    variables = {name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "NUMBA_", "MPL"))}
+    script = (
+        "import evo_wh, sys; from evo_wh._cli.main import main; print(evo_wh.__file__); "
+        "main('generate sites --out in'.split()); sys.exit(main('solve sites in --generations 2 --out out'.split()))"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script],
+        cwd=tmp_path,
+        env={**variables, "HOME": str(nowhere), "PYTHONPATH": str(site)},
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, str(site) in done.stdout, (tmp_path / "out/report.html").exists()) == (0, True, True), (
+        done.stderr
+    )

@@ -3,38 +3,11 @@ from collections import Counter
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from samples import ORDERS, read, write
+from samples import HESSLER, ORDERS, read, write
 
 import evo_wh
 from evo_wh import InputError
 
-HESSLER = """NAME : tiny
-PICKER_CAPACITY : 3
-LAYOUT : single-block
-NUM_AISLES : 3
-NUM_CELLS : 10
-DEPOT_AISLE : 0
-DEPOT_LOCATION : bottom
-DISTANCE_AISLE_TO_AISLE : 5
-DISTANCE_CELL_TO_CELL : 1
-DISTANCE_TOP_TO_CELL : 1.5
-DISTANCE_BOTTOM_TO_CELL : 1.5
-DISTANCE_TOP_OR_BOTTOM_TO_DEPOT : 0
-ARTICLE_SECTION
-NUM_ARTICLES : 2
-ID 0 WEIGHT 1
-ID 1 WEIGHT 1
-SKU_SECTION
-NUM_SKUS : 2
-ID 0 AISLE 0 CELL 9 QUANTITY 1 LEFT_RIGHT_HAND_SIDE left
-ID 1 AISLE 2 CELL 5 QUANTITY 1 LEFT_RIGHT_HAND_SIDE left
-ORDER_SECTION
-NUM_ORDERS : 2
-NUM_ARTICLES_IN_ORDER : 1
-ID 0 QUANTITY 1
-NUM_ARTICLES_IN_ORDER : 1
-ID 1 QUANTITY 2
-EOF"""
 HENN = "Order 0\tnumber of articles 1\n0\tAisle 1\tLocation 0\nOrder 1\tnumber of articles 1\n0\tAisle 4\tLocation 4\n"
 SETT = "no_aisles_: 3\nno_cells__: 10\ncell_lengt: 1\ncell_width: 1.5\naisle_widt: 2\ndis_ais_wa: 1\nm_no_a_p_b: 3\n"
 
