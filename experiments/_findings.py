@@ -99,6 +99,11 @@ def _notes(study: Study, outcomes: Sequence[Outcome], gaps: Gaps, tables: dict[s
         yield f"The runs were made by several versions of evo-wh: {some(sorted(versions))}."
 
 
+def _rounded(table: Table) -> Table:
+    columns = table.columns.items()
+    return Table({name: [round(x, 3) if isinstance(x, float) else x for x in column] for name, column in columns})
+
+
 def _sections(outcomes: Sequence[Outcome], gaps: Gaps, tables: dict[str, Table]) -> Iterator[Section]:
     yield from (Section(title, table=table) for title, table in tables.items() if title not in _CSV)
     for kind, title, text in (
@@ -111,7 +116,7 @@ def _sections(outcomes: Sequence[Outcome], gaps: Gaps, tables: dict[str, Table])
             yield Section(title, f"{text} Lines are 95% intervals, and grey bars are not clear.", draw=draw, table=own)
     names = tables["summary"].columns["variant"]
     text = "A gap is the distance to the best run on the instance, in percent. Low and high bound the mean at 95%."
-    yield Section("Ranks", text, table=tables["summary"])
+    yield Section("Ranks", text, table=_rounded(tables["summary"]))
     unit = "instance" if len({each.job.instance.name for each in outcomes}) > 1 else "seed"
     yield Section(
         "Gaps", f"A dot for each {unit}, and a bar at the mean.", draw=partial(_plots.gaps, names[:_MOST_ROWS], gaps)

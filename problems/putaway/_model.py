@@ -107,19 +107,14 @@ def judge(costs: Costs, plan: Ints) -> tuple[float, Ints, Floats]:
     return total, faults, penalties
 
 
-def assign(costs: Costs, pallets: Ints, blocked: Flags | None = None) -> Ints:
-    """The cheapest shelves for these pallets, or -1, if clashes among them are ignored: a linear assignment.
-
-    `blocked` says which of their options are not to be had.
-    """
-    options = costs.options[pallets]
-    usable = options >= 0 if blocked is None else (options >= 0) & ~blocked
-    rows, ranks = np.nonzero(usable & (usable.cumsum(axis=1) <= len(pallets)))
-    shelves, columns = np.unique(options[rows, ranks], return_inverse=True)
-    matrix = np.full((len(pallets), max(len(shelves), len(pallets))), costs.dearest)
-    matrix[rows, columns] = costs.cost[costs.product[pallets[rows]], shelves[columns]]
-    chosen = linear_sum_assignment(matrix)
-    plan = np.full(len(pallets), -1)
+def assign(costs: Costs) -> Ints:
+    """The cheapest shelves for the pallets, or -1, if clashes among them are ignored: a linear assignment."""
+    count = len(costs.options)
+    rows, ranks = np.nonzero(costs.options[:, :count] >= 0)
+    shelves, columns = np.unique(costs.options[rows, ranks], return_inverse=True)
+    matrix = np.full((count, max(len(shelves), count)), costs.dearest)
+    matrix[rows, columns] = costs.cost[costs.product[rows], shelves[columns]]
+    chosen, plan = linear_sum_assignment(matrix), np.full(count, -1)
     placed = matrix[chosen] < costs.dearest
     plan[placed] = shelves[chosen[1][placed]]
     return plan

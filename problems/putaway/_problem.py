@@ -110,7 +110,7 @@ class Putaway(RackProblem):
 
     @cached_property
     def _relaxed(self) -> Genes:
-        return assign(self._costs, np.arange(len(self.shelf)))
+        return assign(self._costs)
 
     def _sequence(self, solution: Genes) -> Genes:
         """The placed pallets along a short route from the entrance. Those at one spot and height make one stop."""

@@ -13,7 +13,7 @@ VARIANTS: dict[str, dict[str, Any]] = {
         "start_from_baselines": True,
         "init": "assignment",
         "mate": "uniform",
-        "improve": ["anneal", "reassign_classes"],
+        "improve": "anneal",
         "survive": "best_distinct",
         "generations": None,
         "stall": 60,

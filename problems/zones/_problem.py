@@ -142,7 +142,7 @@ class Zones(Problem):
             "completion": outcome.completion,
             "stockouts": int(outcome.stockouts.sum()),
             **{name: float(each.mean()) for name, each in shares.items()},
-            "bottleneck_held_up_share": float((blocked + refilling).reshape(system.lines, -1).max(axis=1).mean()),
+            "worst_zone_waiting_share": float((blocked + refilling).reshape(system.lines, -1).max(axis=1).mean()),
             "orders": self._history.judged.total,
             "skus": len(solution),
             **({} if self._current is None else {"moves": self._moved(solution)}),

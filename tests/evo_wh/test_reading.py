@@ -52,7 +52,7 @@ def workbook(path, sheets=("lines",)):
         book.save(path)
         return path
     options = {"engine": "xlsxwriter", "engine_kwargs": {"options": {"strings_to_formulas": False}}}
-    with pd.ExcelWriter(path, **(options if path.suffix == ".xlsx" else {})) as book:
+    with pd.ExcelWriter(path, **(options if path.suffix == ".xlsx" else {"engine": "odf"})) as book:
         for sheet in sheets:
             frame().to_excel(book, sheet_name=sheet, index=False)
         for cell in book.book.getElementsByType(TableCell) if path.suffix == ".ods" else ():
