@@ -16,6 +16,7 @@ BENCHMARKS: dict[str, Callable[[Bench], Table]] = {
     "pods-reslotting": pods.reslotting,
     "zones-scenarios": zones.scenarios,
     "zones-real": zones.real_orders,
+    "zones-parts": zones.parts,
     "putaway": racks.putaway,
     "pallet-replay": racks.replay,
     "workers": workers.speed,

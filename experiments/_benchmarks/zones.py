@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import csv
+import tempfile
 from collections import Counter
+from pathlib import Path
 from statistics import fmean
 
 import evo_wh
-from evo_wh import Table, testing
+from evo_wh import Table, experiments, testing
+from evo_wh._tables.writing import csv_bytes
 from evo_wh.experiments._benchmarks.bench import Bench
 
 
@@ -40,6 +43,31 @@ def real_orders(bench: Bench) -> Table:
         gains = [100 * (1 - each.objective / greedy) for each in runs]
         rows.append((lines, share, greedy, fmean(gains), min(gains), max(gains)))
     return Table.from_rows(("lines", "held back", "greedy", "mean gain %", "least %", "most %"), rows)
+
+
+def parts(bench: Bench) -> Table:
+    """Ablation of default on those SKUs at 1 s, with the month's orders begun at 20 places, in 2 and 4 lines."""
+    lines = most_ordered(bench)
+    place = {order: at for at, order in enumerate(dict.fromkeys(line["InvoiceNo"] for line in lines))}
+    names = ("InvoiceNo", "StockCode", "Quantity")  # no date, so that the last in the file are held back
+    with tempfile.TemporaryDirectory() as folder:
+        for turn in bench.cases(range(20)):
+            turned = sorted(lines, key=lambda line: (place[line["InvoiceNo"]] + turn * len(place) // 20) % len(place))
+            table = Table({name: [line[name] for line in turned] for name in names})
+            Path(folder, f"{turn}.csv").write_bytes(csv_bytes(table))
+        bare = {"improve": {"bowl": 1, "power": 1}, "evaluate": "objective"}
+        study = {
+            "problem": "zones",
+            "instances": [{"name": f"{n} lines", "files": f"{folder}/*.csv", "options": {"lines": n}} for n in (2, 4)],
+            "variants": {"greedy": "greedy", "bare": bare, "default": "default"},
+            "seeds": 1,
+            "time_limit": 1,
+        }
+        found = experiments.ablate(study, "bare", "default", Path(folder, "out"), quick=bench.quick).tables["ablation"]
+        whole = experiments.run(study, Path(folder, "out"), quick=bench.quick).tables["comparisons"]
+    rows = [(row["change"], row["gain"], row["low"], row["high"]) for row in found if row["kind"] == "alone"]
+    rows += [(f"{row['first']} to {row['second']}", row["difference"], row["low"], row["high"]) for row in whole[:3]]
+    return Table.from_rows(("change", "gain", "low", "high"), rows)
 
 
 def most_ordered(bench: Bench) -> list[dict[str, str]]:

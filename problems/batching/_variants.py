@@ -11,12 +11,8 @@ VARIANTS: dict[str, dict[str, Any]] = {
         "encoding": "grouping",
         "population": 16,
         "offspring": 4,
-        "crossover_rate": 0.5,
-        "mutation_rate": 0.5,
         "start_from_baselines": True,
         "start_share": 1.0,
-        "mate": "group_two_point",
-        "mutate": "ruin_and_recreate",
         "improve": "anneal",
         "survive": ["graft", "partition", "dive", "best_distinct"],
         "generations": None,
@@ -46,14 +42,12 @@ VARIANTS: dict[str, dict[str, Any]] = {
     },
 }
 
-#: On many orders, each child searches another region of one plan. Crossover would only undo their work.
+#: On many orders, each child searches another region of one plan.
 LARGE = {
     **VARIANTS,
     "default": {
         **VARIANTS["default"],
         "population": 1,
-        "mate": "none",
-        "mutate": "none",
         "improve": {"name": "anneal", "hot": 0.018},
         "survive": ["graft", {"name": "dive", "rounds": 2}, "best_distinct"],
     },

@@ -8,11 +8,8 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "default": {
         "encoding": "vector",
         "population": 16,
-        "mutation_rate": 0.3,
         "start_from_baselines": True,
         "start_share": 1.0,
-        "mate": "uniform",
-        "mutate": {"name": "reassign", "count": 2},
         "improve": "anneal",
         "survive": "best_distinct",
         "generations": None,

@@ -12,7 +12,6 @@ VARIANTS: dict[str, dict[str, Any]] = {
         "population": 8,
         "start_from_baselines": True,
         "init": "assignment",
-        "mate": "uniform",
         "improve": "anneal",
         "survive": "best_distinct",
         "generations": None,

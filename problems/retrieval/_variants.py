@@ -11,7 +11,6 @@ VARIANTS: dict[str, dict[str, Any]] = {
         "encoding": "shelf",
         "population": 8,
         "start_from_baselines": True,
-        "mate": "one_point",
         "improve": "reroute",
         "survive": "best_distinct",
         "generations": None,
