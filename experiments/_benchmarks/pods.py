@@ -61,11 +61,21 @@ def real_orders(bench: Bench) -> Table:
                 for power, decay in ((0, 1), (1, 0.3))
             ]
             result = evo_wh.solve(problem, seed=seed, time_limit=bench.seconds(30))
-            visits = [result.baselines["greedy"] or np.nan, *map(problem.objective, plain), result.objective]
+            untuned = evo_wh.solve(problem, {"tune": "none"}, seed=seed, time_limit=bench.seconds(30)).objective
+            visits = [result.baselines["greedy"] or np.nan, *map(problem.objective, plain), untuned, result.objective]
             cuts.append(100 * (1 - np.array(visits) / chance))
         rows.append((name, *np.mean(cuts, axis=0), min(each[-1] for each in cuts)))
     return Table.from_rows(
-        ("orders", "greedy %", "annealing on Eq. 1 %", "annealing, weighted %", "default %", "its worst %"), rows
+        (
+            "orders",
+            "greedy %",
+            "annealing on Eq. 1 %",
+            "annealing, weighted %",
+            "no tune %",
+            "default %",
+            "its worst %",
+        ),
+        rows,
     )
 
 

@@ -55,7 +55,7 @@ def parts(bench: Bench) -> Table:
             turned = sorted(lines, key=lambda line: (place[line["InvoiceNo"]] + turn * len(place) // 20) % len(place))
             table = Table({name: [line[name] for line in turned] for name in names})
             Path(folder, f"{turn}.csv").write_bytes(csv_bytes(table))
-        bare = {"improve": {"bowl": 1, "power": 1}, "evaluate": "objective"}
+        bare = {"improve": {"bowl": 1, "power": 1}}
         study = {
             "problem": "zones",
             "instances": [{"name": f"{n} lines", "files": f"{folder}/*.csv", "options": {"lines": n}} for n in (2, 4)],

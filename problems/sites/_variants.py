@@ -8,12 +8,10 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "default": {
         "encoding": "binary",
         "population": 24,
-        "mutation_rate": 0.3,
         "migration_rate": 0.25,
         "start_from_baselines": True,
         "init": {"name": "random", "share": 0.03},
         "mate": "uniform",
-        "mutate": {"name": "flip", "count": 3},
         "repair": "at_least_one",
         "improve": "tabu",
         "survive": "best_distinct",

@@ -110,12 +110,3 @@ def mean_completion(ends: Floats) -> float:
             latest, squares = max(latest, ends[line, lane]), squares + ends[line, lane] ** 2
         total += 0.9 * latest + 0.1 * np.sqrt(squares / len(ends))
     return float(total / ends.shape[1])
-
-
-@kernel
-def expected_completion(futures: Futures, zone_of: Ints, unit_time: Floats, system: System) -> float:
-    units, left = zone_units(futures, zone_of, len(unit_time)), clock_for(futures, system)
-    ends = np.zeros((system.lines, futures.lanes))
-    for line in range(system.lines):
-        run_line(units, unit_time, line * system.zones, left, ends[line])
-    return mean_completion(ends)

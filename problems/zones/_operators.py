@@ -1,22 +1,19 @@
-"""The operators that know zones: two evaluations, the budget of moves, and those of the racking encoding."""
+"""The operators that know zones: the paper's fitness, the budget of moves, and those of the racking encoding."""
 
 from __future__ import annotations
 
 from typing import Annotated
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.random import Generator
 
 from evo_wh import Genes, Setting, operator
 from evo_wh.problems.zones import _search, _spreading
-from evo_wh.problems.zones._baselines import greedy
-from evo_wh.problems.zones._futures import Futures, expected_completion, imagine
-from evo_wh.problems.zones._model import RACKS, ZONE
+from evo_wh.problems.zones._futures import imagine
+from evo_wh.problems.zones._model import ZONE
 from evo_wh.problems.zones._problem import Zones
 
-Lanes = Annotated[int, Setting("Futures to judge a plan on; rounded down to a power of two.", min=1, max=1024)]
-_GREEDY: WeakKeyDictionary[Zones, float] = WeakKeyDictionary()
+Lanes = Annotated[int, Setting("Futures to judge a move on; rounded down to a power of two.", min=1, max=1024)]
 
 
 @operator("evaluate", problem="zones", direction="max")
@@ -27,25 +24,6 @@ def balance(genes: Genes, problem: Zones, rng: Generator) -> float:
         return -faults
     loads = np.bincount(plan[:, ZONE], problem._rate, problem._system.all_zones)
     return float(1 / (np.abs(loads - loads.mean()).sum() + 1e-9))
-
-
-@operator("evaluate", problem="zones")
-def futures(genes: Genes, problem: Zones, rng: Generator, *, lanes: Lanes = 128) -> float:
-    """The mean completion time over fixed futures; the real one if no order is held back.
-
-    A plan that is slower than `greedy` on the planning orders themselves ranks after those that are not.
-    """
-    real, plan, system = problem.fitness(genes), problem.decode(genes), problem._system
-    if not problem._history.held_back or real >= problem._longest:
-        return real
-    if problem not in _GREEDY:
-        _GREEDY[problem] = problem.fitness(greedy(problem, rng))
-    zone_of = plan[:, ZONE].copy()
-    refills = np.bincount(zone_of, np.hypot(problem._rackfuls / plan[:, RACKS], 0.5) - 0.5, system.all_zones)
-    units = np.bincount(zone_of, problem._rackfuls * system.rack_capacity, system.all_zones)
-    unit_time = system.pick_time + system.refill_time * refills / np.maximum(units, 1e-9)
-    mean = expected_completion(_futures(problem, lanes, np.random.default_rng(0)), zone_of, unit_time, system)
-    return float(min(mean * (1.25 if real > _GREEDY[problem] else 1), problem._longest))
 
 
 @operator("improve", problem="zones", encoding="racking")
@@ -65,7 +43,10 @@ def climb(
         np.zeros(0, np.int64) if current is None else current[:, ZONE].copy(),
         problem._max_moves or 0,
     )
-    drawn = _futures(problem, lanes * problem._history.held_back, rng)
+    history, zones = problem._history, problem._system.all_zones
+    drawn = imagine(
+        problem._by_sku, history.planning.total, history.judged.total, zones, lanes * history.held_back, rng
+    )
     steps = min(work * 10**6, 200 * len(genes) * (drawn.lanes + 16) * drawn.length)
     return problem._fitted(
         _search.climb(problem._fitted(genes[:, ZONE].copy())[:, ZONE].copy(), drawn, skus, problem._system, steps, rng)
@@ -122,8 +103,3 @@ def within_moves(genes: Genes, problem: Zones, rng: Generator) -> Genes:
     while (crowded := (np.bincount(zone_of, sizes) > problem._system.racks)[zone_of] & (zone_of != today)).any():
         zone_of[crowded] = today[crowded]  # today's plan fits, so this ends
     return zone_of if genes.ndim == 1 else problem._fitted(zone_of)
-
-
-def _futures(problem: Zones, lanes: int, rng: Generator) -> Futures:
-    history = problem._history
-    return imagine(problem._by_sku, history.planning.total, history.judged.total, problem._system.all_zones, lanes, rng)

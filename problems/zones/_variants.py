@@ -12,7 +12,6 @@ VARIANTS: dict[str, dict[str, Any]] = {
         "start_share": 1.0,
         "select": {"name": "tournament", "size": 4},
         "improve": "spread",
-        "evaluate": "futures",
         "survive": {"name": "elitism", "count": 0},
         "generations": None,
         "stall": 60,

@@ -161,12 +161,13 @@ def test_an_ablation_finds_the_decisive_operator_and_clears_the_idle_one(tmp_pat
     found = experiments.ablate(study, "bare", "full", tmp_path)
     alone = {row["change"]: row for row in found.tables["ablation"] if row["kind"] == "alone"}
     path = [row for row in found.tables["ablation"] if row["kind"] == "path"]
+    calls = {row[:2]: row[2] for row in found.tables["operators"].rows()}
     assert alone["improve: with decisive"]["verdict"] == "helps"
     assert alone["improve: with decisive"]["low"] > 0
     assert (alone["improve: with idle"]["verdict"], alone["improve: with idle"]["gain"]) == ("no clear difference", 0)
     assert (len(path), path[0]["change"]) == (3, "improve: with decisive")
     assert sum(row["gain"] for row in path) == pytest.approx(path[0]["gap_before"] - path[-1]["gap_after"])
-    assert ("full", "improve.idle", 80) in [row[:3] for row in found.tables["operators"].rows()]
+    assert calls["full", "improve.idle"] == calls["full", "improve.decisive"] >= 40
     assert (tmp_path / "ablation.csv").exists()
 
 

@@ -89,5 +89,6 @@ def test_without_refills_the_searchs_model_equals_the_simulator(buffer):
     problem, rng = testing.example("zones", options=options), np.random.default_rng(0)
     plan = problem._fitted(rng.integers(5, size=50))
     own = _futures.imagine(problem._by_sku, 40, 40, 5, 0, rng)
-    expected = _futures.expected_completion(own, plan[:, 0].copy(), np.ones(5), problem._system)
-    assert expected == pytest.approx(problem.objective(plan))
+    units, ends = _futures.zone_units(own, plan[:, 0].copy(), 5), np.zeros(1)
+    _futures.run_line.py_func(units, np.ones(5), 0, _futures.clock_for(own, problem._system), ends)
+    assert ends[0] == pytest.approx(problem.objective(plan))
