@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from evo_wh._cli.terminal import Messages, complain
+from evo_wh._engine.interrupts import careful
 from evo_wh._errors import InputError, OperatorError, WorkerError, choices
 
 COMMANDS = {
@@ -38,7 +39,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     log.setLevel(logging.INFO)
     on_termination = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        status = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+        with careful():
+            status = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
         sys.stdout.flush()
         return status
     except InputError as error:

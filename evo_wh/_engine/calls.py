@@ -62,8 +62,6 @@ class Context:
         except (InputError, OperatorError):
             raise
         except Exception as error:
-            if isinstance(error.__cause__, KeyboardInterrupt):  # as numba reports Ctrl-C
-                raise KeyboardInterrupt from None
             cause = error if isinstance(error, _Refused) else f"{type(error).__name__}: {error}"
             raise OperatorError(f"The {operator.slot} operator '{operator.name}' failed: {cause}") from error
 

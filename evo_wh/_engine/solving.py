@@ -16,6 +16,7 @@ from evo_wh._engine.calls import Context
 from evo_wh._engine.checkpoint import Checkpoint
 from evo_wh._engine.clock import Deadline, now
 from evo_wh._engine.identity import identity
+from evo_wh._engine.interrupts import careful
 from evo_wh._engine.loading import SEED
 from evo_wh._engine.loop import Evolution
 from evo_wh._engine.problem import Problem
@@ -96,6 +97,7 @@ def solve(
     return _search(run, chosen, budget, starts, callbacks, map, keeper)
 
 
+@careful()
 def _search(
     run: Run,
     variant: Variant,

@@ -1,9 +1,11 @@
 import json
+import sys
 import zipfile
 from pathlib import Path
 
 import numpy as np
 import pytest
+import tutorials
 from processes import WITNESS, Started, wait_for, witnessed
 from samples import ORDERS, batching, read, write
 
@@ -119,3 +121,23 @@ def test_a_checkpoint_is_arrays_and_json_and_nothing_else_is_replaced(cli):
         write("o/checkpoint.npz", content)
         status, _, err = cli(line)
         assert (status, said in err, Path("o/checkpoint.npz").read_bytes()) == (2, True, content)
+
+
+def test_ctrl_c_inside_compiled_code_is_an_interrupt_and_no_crash(tmp_path):
+    script = """
+import os, signal, subprocess, evo_wh
+from evo_wh import testing
+
+def press(run):
+    if run.generation == 0:
+        subprocess.Popen(f"sleep 0.01; kill -INT {os.getpid()}", shell=True)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+problem = testing.example("zones")
+for _ in range(15):
+    try:
+        evo_wh.solve(problem, {"base": "paper", "evaluate": "objective"}, time_limit=60, callbacks=[press])
+    except evo_wh.Interrupted:
+        print("stopped")
+"""
+    assert tutorials.run([sys.executable, "-c", script], tmp_path).stdout.count("stopped") == 15

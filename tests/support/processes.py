@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -33,6 +34,11 @@ def wait_for(condition, seconds=120):
         time.sleep(0.02)
 
 
+def _heed_ctrl_c():
+    """A shell's background job, which the tests may be, ignores it."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 class Started(subprocess.Popen):
     """`evo-wh` with a mark in its environment, by which its descendants are found."""
 
@@ -40,7 +46,7 @@ class Started(subprocess.Popen):
         self.mark = uuid.uuid4().hex
         command = [*before, sys.executable, "-m", "evo_wh", *map(str, arguments)]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        super().__init__(command, env={**os.environ, "TEST_MARK": self.mark}, **pipes)
+        super().__init__(command, env={**os.environ, "TEST_MARK": self.mark}, preexec_fn=_heed_ctrl_c, **pipes)
 
     def family(self):
         found = []
