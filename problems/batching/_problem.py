@@ -12,12 +12,12 @@ from evo_wh import Genes, Individual, Inputs, Problem, Section, Setting, Table
 from evo_wh._errors import counted, some
 from evo_wh.operators import Grouping, Vector
 from evo_wh.problems._orders import MOST_UNITS, Baskets
-from evo_wh.problems.batching import _generator, _partition, _plans
+from evo_wh.problems.batching import _generator, _plans
 from evo_wh.problems.batching._costs import batch_lengths, compile_instance, penalised_length
 from evo_wh.problems.batching._model import MOST_AISLES, MOST_CELLS, Routing, cut
 from evo_wh.problems.batching._plans import Batches
 from evo_wh.problems.batching._reader import read
-from evo_wh.problems.batching._variants import LARGE, VARIANTS
+from evo_wh.problems.batching._variants import LARGE, MANY, VARIANTS
 
 _FAR = 1_000_000  # no distance in a warehouse is longer, in any unit
 
@@ -71,7 +71,7 @@ class Batching(Problem):
         self.options = {"capacity": self._capacity, **asdict(self._layout)}
         self.vector = Vector(len(parts), len(parts), sizes=parts.size, capacities=self._capacity, kinds=parts.wave)
         self.grouping = Grouping(parts.size, self._capacity, kinds=parts.wave)
-        self.variants = VARIANTS if len(parts) <= _partition.MOST_PARTS else LARGE
+        self.variants = VARIANTS if len(parts) <= MANY else LARGE
         self._unit = self._layout.unit
         layout = self._layout
         longest_tour = 2 * (layout.aisles * (layout.length + layout.aisle_pitch) + layout.depot_gap)

@@ -42,13 +42,16 @@ VARIANTS: dict[str, dict[str, Any]] = {
     },
 }
 
-#: On many orders, each child searches another region of one plan.
+#: On over `MANY` orders, the time is best spent on annealing one plan, a region at a time.
+MANY = 500
 LARGE = {
     **VARIANTS,
     "default": {
         **VARIANTS["default"],
         "population": 1,
+        "offspring": 1,
+        "stall": 500,
         "improve": {"name": "anneal", "hot": 0.018},
-        "survive": ["graft", {"name": "dive", "rounds": 2}, "best_distinct"],
+        "survive": ["graft", "best_distinct"],
     },
 }
