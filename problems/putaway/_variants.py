@@ -18,5 +18,5 @@ VARIANTS: dict[str, dict[str, Any]] = {
         "stall": 60,
         "time_limit": 60,
     },
-    "paper": PAPER,
+    "paper": {**PAPER, "mutation_rate": 0.4},  # at 0.1, some runs in a full warehouse never get within the rules
 }
