@@ -17,7 +17,7 @@ from evo_wh.problems.batching._model import Layout
 from evo_wh.problems.batching._plans import PICK_COLUMNS, Batches, Tour, tours
 from evo_wh.problems.batching._problem import Batching
 
-_MOST_BYTES = 3_000_000  # of cards, which keeps the report under 5 MB
+_MOST_BYTES = 2_400_000  # of cards, which keeps the report under 5 MB
 _WIDTH, _HEIGHT, _MARGIN = 320, 170, 16  # of a cart's drawing
 
 
