@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Mapping
 
 from evo_wh import Table
-from evo_wh._report.wording import figure
+from evo_wh._report.wording import figure, numeric_columns
 
 _LATEX = {
     **{mark: f"\\{mark}" for mark in "&%$#_{}"},
@@ -22,7 +22,7 @@ def markdown(tables: Mapping[str, Table]) -> str:
     lines = []
     for title, table in tables.items():
         header, *rows = _cells(table, escaped)
-        rule = ["---:" if right else "---" for right in _numeric(table)]
+        rule = ["---:" if right else "---" for right in numeric_columns(table)]
         lines += [f"## {escaped(title)}", "", *(f"| {' | '.join(row)} |" for row in (header, rule, *rows)), ""]
     return "\n".join(lines)
 
@@ -34,7 +34,7 @@ def latex(tables: Mapping[str, Table]) -> str:
     lines = ["% Needs \\usepackage{booktabs}."]
     for title, table in tables.items():
         header, *rows = (" & ".join(row) + r" \\" for row in _cells(table, escaped))
-        columns = "".join("r" if right else "l" for right in _numeric(table))
+        columns = "".join("r" if right else "l" for right in numeric_columns(table))
         lines += ["", r"\begin{table}", rf"\caption{{{escaped(title)}}}", rf"\begin{{tabular}}{{{columns}}}"]
         lines += [r"\toprule", header, r"\midrule", *rows, r"\bottomrule", r"\end{tabular}", r"\end{table}"]
     return "\n".join([*lines, ""])
@@ -42,7 +42,3 @@ def latex(tables: Mapping[str, Table]) -> str:
 
 def _cells(table: Table, escaped: Callable[[str], str]) -> list[list[str]]:
     return [[escaped(" ".join(figure(cell).split())) for cell in row] for row in (table.columns, *table.rows())]
-
-
-def _numeric(table: Table) -> list[bool]:
-    return [not any(isinstance(cell, str) for cell in column) for column in table.columns.values()]

@@ -39,9 +39,9 @@ def say_table(rows: Sequence[Sequence[str]], *, indent: int = 2, right: Sequence
 
 
 def say_figures(table: Table) -> None:
-    from evo_wh._report.wording import figure
+    from evo_wh._report.wording import figure, numeric_columns
 
-    right = [at for at, column in enumerate(table.columns.values()) if not any(type(cell) is str for cell in column)]
+    right = [at for at, numeric in enumerate(numeric_columns(table)) if numeric]
     say_table([list(table.columns), *([figure(cell) for cell in row] for row in table.rows())], right=right)
 
 

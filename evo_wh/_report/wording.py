@@ -10,6 +10,7 @@ from evo_wh._errors import counted
 
 if TYPE_CHECKING:
     from evo_wh._engine.result import Result
+    from evo_wh._tables.table import Table
 
 _STOPS = {
     "optimal": "at a proven optimum",
@@ -33,6 +34,11 @@ def figure(value: Any) -> str:
     if isinstance(value, list | tuple):
         return ", ".join(map(_nested, value))
     return "" if value is None else str(value)
+
+
+def numeric_columns(table: Table) -> list[bool]:
+    """Whether each column is free of text, and so set to the right."""
+    return [not any(isinstance(cell, str) for cell in column) for column in table.columns.values()]
 
 
 def _nested(value: Any) -> str:

@@ -47,9 +47,14 @@ def alone(function: Callable[..., T], *arguments: Any) -> tuple[T, float]:
 
 
 def _with_peak(function: Callable[..., T], *arguments: Any) -> tuple[T, float]:
-    value, status = function(*arguments), Path("/proc/self/status")  # getrusage would count the parent's peak too
-    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
-    return value, int(peak[1]) / 1024 if peak else math.nan
+    return function(*arguments), mebibytes("VmHWM")  # getrusage would count the parent's peak too
+
+
+def mebibytes(field: str) -> float:
+    """A memory figure of this process, as Linux names it; NaN elsewhere."""
+    status = Path("/proc/self/status")
+    found = re.search(rf"{field}:\s*(\d+)", status.read_text()) if status.exists() else None
+    return int(found[1]) / 1024 if found else math.nan
 
 
 def hardware() -> str:

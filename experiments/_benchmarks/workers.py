@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import os
-import re
 import tempfile
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import evo_wh
 from evo_wh import Run, Table, experiments, testing
-from evo_wh.experiments._benchmarks.bench import Bench
+from evo_wh.experiments._benchmarks.bench import Bench, mebibytes
 
 
 def speed(bench: Bench) -> Table:
@@ -63,8 +61,6 @@ def memory(bench: Bench) -> Table:
     return Table.from_rows(("seconds", "generation", "the run", "largest worker", "visits"), rows)
 
 
-def _resident(wait: float) -> tuple[int, int]:
+def _resident(wait: float) -> tuple[int, float]:
     time.sleep(wait)  # so that every worker gets a task
-    status = Path("/proc/self/status")
-    found = re.search(r"VmRSS:\s*(\d+)", status.read_text()) if status.exists() else None
-    return os.getpid(), int(found[1]) // 1024 if found else 0
+    return os.getpid(), mebibytes("VmRSS") // 1

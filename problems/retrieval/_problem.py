@@ -61,8 +61,8 @@ class Retrieval(RackProblem):
         return self._judged(solution)[0]
 
     def bound(self) -> float | None:
-        complete = self._proven is not None and len(self._proven) == self._shelved.wanted
-        return self.objective(self._proven) if complete and self._proven is not None else None
+        proven = self._proven
+        return self.objective(proven) if proven is not None and len(proven) == self._shelved.wanted else None
 
     def violations(self, solution: Genes) -> list[str]:
         warehouse, faults, broken = self._warehouse, self._judged(solution)[1], []
