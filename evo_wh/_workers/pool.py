@@ -65,7 +65,9 @@ class Pool:
         """As the built-in `map`, but a list. A problem's instance in the function or the items is sent only once."""
         return list(map(function, *iterables))
 
-    def _each(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
+    def _each(
+        self, function: Callable[[Any], Any], items: Sequence[Any], limits: Sequence[float | None] | None = None
+    ) -> Iterator[tuple[int, Any]]:
         """Each item's place and result as it comes. The result is a WorkerError if the item kills its workers."""
         return enumerate(map(function, items))
 
@@ -97,7 +99,9 @@ class _Supervised(Pool):
             done[at] = results
         return [result for at in sorted(done) for result in done[at]]
 
-    def _each(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
+    def _each(
+        self, function: Callable[[Any], Any], items: Sequence[Any], limits: Sequence[float | None] | None = None
+    ) -> Iterator[tuple[int, Any]]:
         for at, results in self._run(function, [[(item,)] for item in items]):
             yield at, results if isinstance(results, WorkerError) else results[0]
 
