@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import argparse
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from evo_wh._cli import parsing
 from evo_wh._cli.terminal import say
@@ -16,9 +17,12 @@ def add_flags(parser: parsing.Parser) -> None:
     parser.add_settings(workers, "other hosts")
 
 
-def pool(given: argparse.Namespace) -> AbstractContextManager[Pool]:
+@contextmanager
+def pool(given: argparse.Namespace) -> Iterator[Pool]:
     hosts = parsing.settings(given, "other hosts")
-    return workers(given.workers or (None if hosts.keys() & {"hostfile", "slurm"} else 1), **hosts)
+    with workers(given.workers or (None if hosts.keys() & {"hostfile", "slurm"} else 1), **hosts) as started:
+        started._keep_side_effects = False  # no program of the user's is there to see them
+        yield started
 
 
 def summarise(pool: Pool) -> None:

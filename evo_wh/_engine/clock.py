@@ -5,11 +5,14 @@ from __future__ import annotations
 import logging
 import math
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from numba.core import event
 
 _log = logging.getLogger("evo_wh")
+_observers: list[Callable[[bool], object]] = []
 
 
 class _Pauses(event.Listener):  # type: ignore[misc]
@@ -22,12 +25,19 @@ class _Pauses(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
         if self.depth == 0:
             self.since = time.perf_counter()
+            _tell_observers(running=False)
         self.depth += 1
 
     def on_end(self, _: object) -> None:
         self.depth -= 1
         if self.depth == 0:
             self.seconds += time.perf_counter() - self.since
+            _tell_observers(running=True)
+
+
+def _tell_observers(running: bool) -> None:
+    for observer in _observers:
+        observer(running)
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
@@ -57,6 +67,16 @@ def paused() -> float:
 def pause(seconds: float) -> None:
     """Take time that a worker spent compiling off the clock."""
     _pauses.seconds += seconds
+
+
+@contextmanager
+def observed(observer: Callable[[bool], object]) -> Iterator[None]:
+    """During the block, call `observer` with False when the clock stops and with True when it goes on."""
+    _observers.append(observer)
+    try:
+        yield
+    finally:
+        _observers.remove(observer)
 
 
 def now() -> float:

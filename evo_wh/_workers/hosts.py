@@ -12,6 +12,10 @@ from evo_wh._tables.text import read_text
 
 HERE = "localhost"
 MOST_WORKERS = 4096
+_HOST = r"(?P<name>\w[\w.@:%-]*|::1)"
+_COUNT = r"(?:\w+=)?(?P<workers>\d{1,4})"
+_SGE_QUEUE = r"\s+(?:\S+@\S+(?:\s+\S+)?|[A-Za-z]\S*\s+(?:UNDEFINED|<NULL>|[\d,:]+))"  # and the cores it is bound to
+_LINE = re.compile(rf"{_HOST}(?:\s+{_COUNT}(?:{_SGE_QUEUE})?)?", re.ASCII)
 
 
 def choose(count: int | None, hostfile: str | os.PathLike[str] | None, slurm: bool) -> dict[str, int]:
@@ -37,19 +41,26 @@ def is_here(name: str) -> bool:
 
 
 def _read(file: Path) -> list[tuple[str, int]]:
-    """SCOOP's format: on each line a host, and optionally a number of workers."""
-    hosts = []
+    """On each line a host, and optionally a number of workers, as SCOOP, PBS and SGE write them."""
+    hosts: list[tuple[str, int | None]] = []
     for row, line in enumerate(read_text(file).splitlines(), 1):
         text, place = line.partition("#")[0].strip(), f"{file}, row {row}"
-        if match := re.fullmatch(r"(\w[\w.@:%-]*|::1)(?:\s+(?:\w+=)?(\d{1,4}))?", text, re.ASCII):
-            hosts.append((match[1], int(match[2] or 0)))
+        if match := _LINE.fullmatch(text):
+            hosts.append((match["name"], int(match["workers"]) if match["workers"] else None))
         elif re.fullmatch(r"\w[\w.,-]*\[[\w.,\[\]-]+", text):
             hosts += _slurm(text, place)
         elif text:
             raise InputError(f"{place}: '{text[:60]}' is no host. Write a name and a number of workers: node1 8.")
     if not hosts:
         raise InputError(f"{file} names no host. Write a name and a number of workers on each line: node1 8.")
-    return hosts
+    bare = [name for name, workers in hosts if workers is None]
+    a_line_for_each_worker = len(set(bare)) < len(bare) or _is_from_pbs(file)
+    usual = 1 if a_line_for_each_worker else 0
+    return [(name, usual if workers is None else workers) for name, workers in hosts]
+
+
+def _is_from_pbs(file: Path) -> bool:
+    return "PBS_NODEFILE" in os.environ and file.resolve() == Path(os.environ["PBS_NODEFILE"]).resolve()
 
 
 def _slurm(nodes: str | None, place: str) -> list[tuple[str, int]]:
@@ -58,6 +69,7 @@ def _slurm(nodes: str | None, place: str) -> list[tuple[str, int]]:
     if not nodes or "SLURM_TASKS_PER_NODE" not in os.environ:
         raise InputError(f"{place}: there is no SLURM allocation. Run under salloc or sbatch, or list the hosts.")
     try:
-        return list(parseSLURM(nodes))
-    except (OSError, subprocess.SubprocessError, AssertionError) as error:
+        cores = int(os.environ.get("SLURM_CPUS_PER_TASK") or 1)  # a worker has one thread, so each core gets its own
+        return [(name, tasks * cores) for name, tasks in parseSLURM(nodes)]
+    except (OSError, ValueError, subprocess.SubprocessError, AssertionError) as error:
         raise InputError(f"{place}: cannot list the hosts {nodes} ({error}). Name them in a --hostfile.") from None

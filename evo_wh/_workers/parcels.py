@@ -8,14 +8,48 @@ import io
 import pickle
 import traceback
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-import cloudpickle
-
 from evo_wh._engine import clock, plugins, registry
 from evo_wh._engine.problem import Problem
-from evo_wh._errors import WorkerError
+from evo_wh._errors import InputError, WorkerError
+from evo_wh._workers import agent, limits, pickling
+
+
+@dataclass
+class Lack:
+    """Why a task's failure may be its host's. With a `module`, that is so only if the run's own host has it."""
+
+    reason: str
+    module: str | None = None
+
+
+@dataclass
+class Answer:
+    """A task's pickled results or, if there is a `trace`, its exception."""
+
+    data: bytes
+    trace: str | None = None
+    paused: float = 0.0  # all the time that the worker has spent compiling
+    lack: Lack | None = None
+
+    @classmethod
+    def of_error(cls, error: BaseException) -> Answer:
+        try:
+            data = pickling.dumps(error)
+            pickle.loads(data)
+        except Exception:
+            data = b""
+        if not data or not isinstance(error, Exception):
+            data = pickle.dumps(WorkerError(f"A task raised {type(error).__name__}: {error}"))
+        return cls(data, "".join(traceback.format_exception(error)))
+
+    def opened(self, place: str) -> Any:
+        if self.trace is None:
+            return pickle.loads(self.data)
+        raise pickle.loads(self.data) from WorkerError(f"{place}:\n{self.trace}")
 
 
 class Packer:
@@ -30,8 +64,14 @@ class Packer:
         self._known = {key: each for key, each in self._known.items() if each[1] in self.shared}
         self.shared = {}
         outside = [each for each in registry.registered() if not each.built_in]
-        key = (*map(id, outside), *plugins.sources.values())
-        self._setting = self._share(key, outside, lambda: pickle.dumps((plugins.sources, _sendable(outside))))
+        classes = pickling.created_classes()
+        key = (*map(id, outside), *classes, *plugins.sources.values())
+
+        def pickled() -> bytes:
+            operators = _sendable((each.name, each) for each in outside)
+            return pickle.dumps((plugins.sources, _sendable((each.__name__, each) for each in classes) + operators))
+
+        self._setting = self._share(key, outside, pickled)
 
     def pack(self, function: Callable[..., Any], calls: Iterable[tuple[Any, ...]]) -> tuple[str, bytes]:
         data = io.BytesIO()
@@ -49,8 +89,8 @@ class Packer:
         return name
 
 
-class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-    """Sends the functions of a script or notebook by value, and an instance by name."""
+class _Pickler(pickling.Pickler):
+    """Sends an instance by name."""
 
     def __init__(self, file: io.BytesIO, packer: Packer) -> None:
         super().__init__(file)
@@ -58,50 +98,80 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
 
     def reducer_override(self, thing: Any) -> Any:
         if isinstance(thing, Problem):
-            return _instance, (self._packer._share(id(thing), thing, lambda: cloudpickle.dumps(thing)),)
+            return _instance, (self._packer._share(id(thing), thing, lambda: pickling.dumps(thing)),)
         return super().reducer_override(thing)
 
 
-def _sendable(operators: Iterable[registry.Operator]) -> list[bytes]:
+def _sendable(things: Iterable[tuple[str, Any]]) -> list[tuple[str, bytes]]:
     """One that cannot travel matters only if a task uses it, and that task then says so."""
     pickles = []
-    for each in operators:
+    for name, thing in things:
         with contextlib.suppress(Exception):
-            pickles.append(cloudpickle.dumps(each))
+            pickles.append((name, pickling.dumps(thing)))
     return pickles
 
 
 class _Worker:
     """The worker's side."""
 
+    name = ""
     fetch: Callable[[], dict[str, bytes]]
     skew = 0.0
     held: dict[str, bytes] = {}  # noqa: RUF012
+    unloaded: dict[str, ImportError] = {}  # noqa: RUF012  (by the operator's name)
+    lack: Lack | None = None  # in the present task
 
 
-def settle(fetch: Callable[[], dict[str, bytes]], skew: float) -> None:
+def settle(name: str, fetch: Callable[[], dict[str, bytes]], skew: float) -> None:
     """Make this process a worker, whose time of day is `skew` ahead of the run's."""
-    _Worker.fetch, _Worker.skew = fetch, skew
+    _Worker.name, _Worker.fetch, _Worker.skew = name, fetch, skew
 
 
-def perform(setting: str, parcel: bytes, paused: float) -> tuple[bytes, str | None, float]:
-    """Do a task. Gives its results, or its exception and traceback; and this worker's time spent compiling.
-
-    The run's clock has stood still for `paused` seconds of its workers' compiling.
-    """
+def perform(number: int, setting: str, parcel: bytes, limit: float | None, paused: float) -> Answer:
+    """Do a task. The run's clock has stood still for `paused` seconds of its workers' compiling."""
     clock.lag = _Worker.skew + max(0.0, clock.paused() - paused)
+    _Worker.lack = None
+    try:
+        function, calls = _unpack(setting, parcel)
+        with _timed(number, limit):
+            results = [function(*arguments) for arguments in calls]
+        answer = Answer(pickling.dumps(results))
+    except BaseException as error:
+        note_failure(error)
+        answer = Answer.of_error(error)
+    answer.paused, answer.lack = clock.paused(), _Worker.lack
+    return answer
+
+
+def note_failure(error: BaseException) -> None:
+    """A task that catches its own failure calls this, so that another host gets it if this one lacks an import."""
+    causes = [error]
+    while causes[-1].__cause__ is not None and causes[-1].__cause__ not in causes:
+        causes.append(causes[-1].__cause__)
+    for cause in causes:
+        if isinstance(cause, ModuleNotFoundError) and cause.name:
+            _Worker.lack = _Worker.lack or Lack(f"it lacks the module {cause.name}", cause.name)
+    for name, failure in _Worker.unloaded.items():
+        if isinstance(error, InputError) and f"'{name}'" in str(error):
+            _Worker.lack = _Worker.lack or Lack(f"it cannot load the operator {name} ({failure})")
+
+
+def _unpack(setting: str, parcel: bytes) -> Any:
     try:
         _adopt(setting)
-        function, calls = pickle.loads(parcel)
-        return cloudpickle.dumps([function(*arguments) for arguments in calls]), None, clock.paused()
-    except BaseException as error:
-        try:
-            pickle.loads(data := cloudpickle.dumps(error))
-        except Exception:
-            data = b""
-        if not data or not isinstance(error, Exception):
-            data = pickle.dumps(WorkerError(f"A task raised {type(error).__name__}: {error}"))
-        return data, traceback.format_exc(), clock.paused()
+        return pickle.loads(parcel)
+    except InputError as error:
+        _Worker.lack = Lack(f"it cannot load a plug-in ({str(error).removesuffix('. Mend or remove it.')})")
+        raise
+    except ImportError as error:
+        _Worker.lack = Lack(f"it lacks an import ({error})")
+        raise
+
+
+def _timed(number: int, limit: float | None) -> contextlib.AbstractContextManager[None]:
+    if limit is None:
+        return contextlib.nullcontext()
+    return limits.counted(lambda running: agent.tell("timing", _Worker.name, number, limit, running))
 
 
 def _bytes(name: str) -> bytes:
@@ -117,11 +187,16 @@ def _instance(name: str) -> Any:
 
 @lru_cache(maxsize=1)
 def _adopt(setting: str) -> None:
-    sources, operators = pickle.loads(_bytes(setting))
-    for module, (file, source) in sources.items():
-        if plugins.sources.get(module) != (file, source):
-            plugins.run_source(module, file, source)
-            _instance.cache_clear()
-    for each in operators:
-        with contextlib.suppress(Exception):  # as in `_sendable`
-            registry.add(pickle.loads(each))
+    sources, definitions = pickle.loads(_bytes(setting))
+    if plugins.adopt(sources):
+        _instance.cache_clear()
+    _Worker.unloaded = {}
+    for name, data in definitions:
+        try:
+            thing = pickle.loads(data)  # which is all that a class from deap.creator needs
+            if isinstance(thing, registry.Operator):
+                registry.add(thing)
+        except ImportError as error:
+            _Worker.unloaded[name] = error
+        except Exception:  # as in `_sendable`
+            continue

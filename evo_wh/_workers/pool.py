@@ -5,20 +5,26 @@ from __future__ import annotations
 import itertools
 import logging
 import os
-import pickle
 import shutil
+import sys
 import tempfile
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Any
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Annotated, Any
 
 from evo_wh._engine import clock
 from evo_wh._errors import InputError, WorkerError
 from evo_wh._settings import Parameter, Setting
 from evo_wh._workers import hosts
+from evo_wh._workers.limits import overstayed
+
+if TYPE_CHECKING:
+    from evo_wh._workers.parcels import Answer
 
 _log = logging.getLogger("evo_wh")
 _COUNT = Parameter("workers", int, True, None, Setting(min=1, max=hosts.MOST_WORKERS))
@@ -60,6 +66,7 @@ class Pool:
 
     def __init__(self) -> None:
         self.tasks = Counter[str]()
+        self._keep_side_effects = True  # of tasks on the variables of the calling program
 
     def map(self, function: Callable[..., Any], *iterables: Iterable[Any]) -> list[Any]:
         """As the built-in `map`, but a list. A problem's instance in the function or the items is sent only once."""
@@ -68,8 +75,25 @@ class Pool:
     def _each(
         self, function: Callable[[Any], Any], items: Sequence[Any], limits: Sequence[float | None] | None = None
     ) -> Iterator[tuple[int, Any]]:
-        """Each item's place and result as it comes. The result is a WorkerError if the item kills its workers."""
-        return enumerate(map(function, items))
+        """Each item's place and result as it comes.
+
+        The result is a WorkerError if the item kills its workers, or overstays its limit in seconds. Compiling,
+        starting and waiting for a worker do not count.
+        """
+        if limits is None or all(limit is None for limit in limits):
+            return enumerate(map(function, items))
+        from evo_wh._workers import serial
+
+        return serial.each(function, items, limits, self._keep_side_effects)
+
+
+@dataclass
+class _Task:
+    number: int  # in the life of the pool
+    place: int  # in its call
+    parcel: tuple[str, bytes]
+    limit: float | None
+    losses: int = 0
 
 
 class _Supervised(Pool):
@@ -85,6 +109,7 @@ class _Supervised(Pool):
         self._start = partial(link.Link, socket=f"{folder}/broker", ssh=ssh, python=python)
         self._links: list[link.Link] = []
         self._named: list[link.Link] = []  # whose loss has been told
+        self._lacking = set[tuple[str, str]]()  # hosts and modules, likewise
         self._numbers, self._paused = itertools.count(), 0.0
         stack.callback(self._close)
         self._join(places)
@@ -102,40 +127,77 @@ class _Supervised(Pool):
     def _each(
         self, function: Callable[[Any], Any], items: Sequence[Any], limits: Sequence[float | None] | None = None
     ) -> Iterator[tuple[int, Any]]:
-        for at, results in self._run(function, [[(item,)] for item in items]):
+        for at, results in self._run(function, [[(item,)] for item in items], limits):
             yield at, results if isinstance(results, WorkerError) else results[0]
 
-    def _run(self, function: Callable[..., Any], chunks: list[list[tuple[Any, ...]]]) -> Iterator[tuple[int, Any]]:
-        from evo_wh._workers.parcels import perform
-
+    def _run(
+        self,
+        function: Callable[..., Any],
+        chunks: list[list[tuple[Any, ...]]],
+        limits: Sequence[float | None] | None = None,
+    ) -> Iterator[tuple[int, Any]]:
         self._packer.begin()
-        waiting = {next(self._numbers): (at, self._packer.pack(function, each)) for at, each in enumerate(chunks)}
+        waiting = {}
+        for at, chunk in enumerate(chunks):
+            task = _Task(next(self._numbers), at, self._packer.pack(function, chunk), limits[at] if limits else None)
+            waiting[task.number] = task
         self._origin.share(self._packer.shared)
         self._origin.withdraw()  # what an earlier call left behind when it raised
-        losses = Counter[int]()
-        for number, (_, parcel) in waiting.items():
-            self._origin.submit(number, perform, *parcel, self._paused)
+        for task in waiting.values():
+            self._submit(task)
         while waiting:
             for number, worker, answer in self._origin.answers(0.1):
-                if number in waiting:  # else it was done twice, or belongs to an earlier call
-                    yield waiting.pop(number)[0], self._opened(worker, *answer)
+                if number not in waiting:  # it was done twice, or belongs to an earlier call
+                    continue
+                if self._blames_host(worker, answer):
+                    self._submit(waiting[number])
+                else:
+                    yield waiting.pop(number).place, self._opened(worker, answer)
             self._watch()
             for number in (each for each in self._origin.orphans(self._is_lost) if each in waiting):
-                losses[number] += 1
-                if losses[number] < _MOST_LOSSES + sum(each.workers for each in self._named):
-                    self._origin.submit(number, perform, *waiting[number][1], self._paused)
+                failure = self._failure(waiting[number])
+                if failure is None:
+                    self._submit(waiting[number])
                 else:
-                    cause = "It may crash Python, or need more memory than there is."
-                    yield waiting.pop(number)[0], WorkerError(f"{losses[number]} workers died on one task. {cause}")
+                    yield waiting.pop(number).place, failure
 
-    def _opened(self, worker: str, data: bytes, trace: str | None, paused: float) -> Any:
+    def _submit(self, task: _Task) -> None:
+        from evo_wh._workers.parcels import perform
+
+        self._origin.submit(task.number, perform, task.number, *task.parcel, task.limit, self._paused)
+
+    def _failure(self, task: _Task) -> WorkerError | None:
+        """Why a task whose worker is lost is not sent again."""
+        if task.limit is not None and any(task.number in each.overstayed for each in self._links):
+            return overstayed(task.limit)
+        task.losses += 1
+        if task.losses < _MOST_LOSSES + sum(each.workers for each in self._named):
+            return None
+        cause = "It may crash Python, or need more memory than there is."
+        return WorkerError(f"{task.losses} workers died on one task. {cause}")
+
+    def _blames_host(self, worker: str, answer: Answer) -> bool:
+        """Leave out another host if the task failed for want of something that this one has."""
+        link, lack = self._link(worker), answer.lack
+        if lack is None or hosts.is_here(link.host):
+            return False
+        if lack.module is not None and not _can_import(lack.module):
+            if (link.host, lack.module) not in self._lacking:
+                _log.warning("The host %s lacks the module %s, as this one does.", link.host, lack.module)
+                self._lacking.add((link.host, lack.module))
+            return False
+        link.end(lack.reason)
+        if link not in self._named:
+            _log.warning("The host %s is left out: %s. Its work is done again elsewhere.", link.host, link.fault)
+            self._named.append(link)
+        return True
+
+    def _opened(self, worker: str, answer: Answer) -> Any:
         host = self._link(worker).host
         self.tasks[host] += 1
-        clock.pause(max(0.0, paused - self._paused))
-        self._paused = max(self._paused, paused)
-        if trace is None:
-            return pickle.loads(data)
-        raise pickle.loads(data) from WorkerError(f"On {host}:\n{trace}")
+        clock.pause(max(0.0, answer.paused - self._paused))
+        self._paused = max(self._paused, answer.paused)
+        return answer.opened(f"On {host}")
 
     def _link(self, worker: str) -> Any:
         return next(each for each in self._links if worker.startswith(each.name))
@@ -177,6 +239,13 @@ class _Supervised(Pool):
         for each in self._links:
             each.wait(until)
         self._run = _closed  # type: ignore[method-assign, assignment]
+
+
+def _can_import(module: str) -> bool:
+    try:
+        return module in sys.modules or find_spec(module) is not None
+    except (ImportError, ValueError):
+        return False
 
 
 def _closed(*_: object) -> None:

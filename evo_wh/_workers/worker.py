@@ -22,8 +22,8 @@ def main(socket: str, name: str, skew: float, agent: int) -> None:
 
     plugins.load_operators()
     line = scooping.Line(socket, name)
-    parcels.settle(line.shared, skew)
-    tell(ready=name)
+    parcels.settle(name, line.shared, skew)
+    tell("ready", name)
     scooping.serve(line)
 
 
