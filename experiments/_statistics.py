@@ -1,17 +1,20 @@
-"""Tests of significance, effect sizes and intervals, from scipy."""
+"""Comparisons of variants: their tests, intervals and verdicts."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from statistics import fmean
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import stats
 
+from evo_wh.experiments import _rank_tests, _rounding
+
 LEVEL = 0.05
-_RESAMPLES = 2000
+_BAR = LEVEL * (1 - 1e-9)  # so that a p of just 1 in 20 is on one side of the level, however it was rounded
 Runs = Mapping[str, Sequence[float]]  # one variant's gaps, by instance
 
 
@@ -26,64 +29,68 @@ class Comparison:
     high: float | None
     effect: float
     p: float
-    least_p: float  # that so many runs could give at all
+    least_p: float  # that these runs could give at all, with their ties
     p_holm: float = 1.0
     too_few: bool = False
 
     def verdict(self, first_wins: str, second_wins: str) -> str:
-        if self.p_holm < LEVEL:
-            return first_wins if self.effect < 0 else second_wins
-        return "too few runs to tell" if self.too_few else "no clear difference"
+        """The tests go by rank. A few large gaps can turn the mean the other way, and then the verdict says so."""
+        if self.p_holm >= _BAR:
+            return _undecided(self.too_few)
+        winner = first_wins if self.effect < 0 else second_wins
+        mean_agrees = np.sign(self.difference) == np.sign(self.effect)
+        return winner if mean_agrees else f"{winner} by rank, but not by mean gap"
+
+
+def _undecided(too_few: bool) -> str:
+    return "too few runs to tell" if too_few else "no clear difference"
 
 
 def compare(first: Runs, second: Runs) -> Comparison:
     """Wilcoxon's signed-rank test over the instances that both ran on, or with only one, Mann and Whitney's."""
     shared = [name for name in first if name in second]
+    first_means = [fmean(first[name]) for name in shared]
+    second_means = [fmean(second[name]) for name in shared]
+    difference = float(_rounding.differences([fmean(first_means)], [fmean(second_means)])[0])
     if len(shared) == 1:
-        one, other = (np.array(each[shared[0]]) for each in (first, second))
-        test = stats.mannwhitneyu(one, other)
-        effect, least = 2 * test.statistic / (len(one) * len(other)) - 1, 2 / math.comb(len(one) + len(other), len(one))
-        p = float(np.nan_to_num(test.pvalue, nan=1.0))
-        return Comparison("Mann-Whitney", len(one), one.mean() - other.mean(), *interval(one, other), effect, p, least)
-    differences = np.array([np.mean(first[name]) - np.mean(second[name]) for name in shared]).round(9)
-    untied = differences[differences != 0]
-    ranks = stats.rankdata(np.abs(untied))
-    effect = float(ranks @ np.sign(untied) / (ranks.sum() or 1))
-    p = float(stats.wilcoxon(differences).pvalue) if len(untied) else 1.0
-    return Comparison(
-        "Wilcoxon", len(shared), differences.mean(), *interval(differences), effect, p, 2 * 0.5 ** len(shared)
-    )
+        one, other = first[shared[0]], second[shared[0]]
+        test = _rank_tests.mann_whitney(*np.split(_rounding.levelled([*one, *other]), [len(one)]))
+        return Comparison("Mann-Whitney", len(one), difference, *interval(difference, one, other), *test)
+    differences = _rounding.differences(first_means, second_means)
+    test = _rank_tests.wilcoxon(differences)
+    return Comparison("Wilcoxon", len(shared), difference, *interval(difference, differences), *test)
 
 
 def correct(family: Sequence[Comparison]) -> None:
-    """Holm's correction, in place."""
-    highest = 0.0
-    for rank, each in enumerate(sorted(family, key=lambda each: each.p)):
-        each.p_holm = highest = min(1.0, max(highest, (len(family) - rank) * each.p))
-        each.too_few = each.least_p * len(family) >= LEVEL
+    """Holm's correction, in place. Runs are too few if even the best outcome of all the tests would not do."""
+    found = _holm([each.p for each in family])
+    at_best = _holm([each.least_p for each in family])
+    for each, p_holm, least in zip(family, found, at_best, strict=True):
+        each.p_holm, each.too_few = p_holm, least >= _BAR
 
 
-def interval(*samples: Any) -> tuple[float | None, float | None]:
-    """The 95% percentile bootstrap interval of a mean, or of the difference of two."""
-    if min(map(len, samples)) < 2:
+def _holm(p_values: Sequence[float]) -> list[float]:
+    corrected, highest = list(p_values), 0.0
+    for rank, place in enumerate(np.argsort(p_values, kind="stable")):
+        highest = max(highest, (len(p_values) - rank) * p_values[place])
+        corrected[place] = min(1.0, highest)
+    return corrected
+
+
+def interval(estimate: float, *samples: ArrayLike) -> tuple[float | None, float | None]:
+    """The 95% interval about a sample's mean, by Student's t; or about the difference of two means, by Welch's."""
+    sizes = np.array([np.size(each) for each in samples])
+    if sizes.min() < 2:
         return None, None
-
-    def statistic(one: Any, other: Any = None, *, axis: int) -> Any:
-        return one.mean(axis) - (0 if other is None else other.mean(axis))
-
-    how: dict[str, Any] = {
-        "n_resamples": _RESAMPLES,
-        "batch": 200,
-        "method": "percentile",
-        "rng": np.random.default_rng(0),
-    }
-    found = stats.bootstrap(tuple(map(np.asarray, samples)), statistic, **how).confidence_interval
-    return float(found.low), float(found.high)
+    variances = np.array([np.var(np.asarray(each), ddof=1) for each in samples]) / sizes  # of the means
+    if not variances.any():
+        return estimate, estimate
+    freedom = 1 / ((variances / variances.sum()) ** 2 / (sizes - 1)).sum()
+    margin = float(stats.t.ppf(1 - LEVEL / 2, freedom)) * math.sqrt(variances.sum())
+    return estimate - margin, estimate + margin
 
 
-def friedman(columns: Sequence[Sequence[float]]) -> tuple[float, float]:
-    """The p-value and Kendall's W, for each variant's mean gaps on the same instances."""
-    if not np.ptp(columns, axis=0).any():
-        return 1.0, 0.0
-    test = stats.friedmanchisquare(*columns)
-    return float(test.pvalue), float(test.statistic / (len(columns[0]) * (len(columns) - 1)))
+def friedman(columns: Sequence[Sequence[float]]) -> tuple[float, float, str]:
+    """Kendall's W, the p-value and the verdict, for each variant's mean gaps on the same instances."""
+    test = _rank_tests.friedman(np.array([_rounding.levelled(row) for row in np.transpose(columns)]))
+    return test.effect, test.p, "they differ" if test.p < _BAR else _undecided(test.least_p >= _BAR)

@@ -52,7 +52,9 @@ def summary(outcomes: Sequence[Outcome], gaps: Gaps) -> Table:
         effort = [fmean(each[key] for each in ended) if ended else None for key in ("evaluations", "seconds")]
         counts = (len(own), sum(not each["feasible"] for each in ended), len(own) - len(ended))
         rank = None if ranks is None else float(ranks[at].mean())
-        rows.append((name, rank, fmean(units), *_statistics.interval(units), median(units), *counts, *effort))
+        low, high = _statistics.interval(gaps.mean(name), units)
+        low = None if low is None else max(low, 0.0)  # no gap is less
+        rows.append((name, rank, gaps.mean(name), low, high, median(units), *counts, *effort))
     columns = ("variant", "mean_rank", "mean_gap", "low", "high", "median_gap", "runs", "infeasible", "failed")
     return Table.from_rows((*columns, "evaluations", "seconds"), sorted(rows, key=lambda row: row[2]))
 
@@ -72,9 +74,8 @@ def comparisons(gaps: Gaps) -> Table:
         for (a, b), each in found.items()
     ]
     if len(names) > 2 and len(common) > 1:
-        p, concordance = _statistics.friedman([[own[name] for name in common] for own in map(gaps.means, names)])
-        verdict = "they differ" if p < _statistics.LEVEL else "no clear difference"
-        verdict = "too few runs to tell" if len(common) < 5 else verdict  # for its chi-squared approximation
+        columns = [[own[name] for name in common] for own in map(gaps.means, names)]
+        concordance, p, verdict = _statistics.friedman(columns)
         rows.append(("all", "", "Friedman", len(common), None, None, None, concordance, p, None, verdict))
     return Table.from_rows(("first", "second", *figures, "verdict"), rows)
 

@@ -3,7 +3,18 @@
 from collections.abc import Callable
 
 from evo_wh import Table
-from evo_wh.experiments._benchmarks import batching, engine, peers, pods, racks, sizes, small_problems, workers, zones
+from evo_wh.experiments._benchmarks import (
+    batching,
+    engine,
+    peers,
+    pods,
+    racks,
+    sizes,
+    small_problems,
+    verdicts,
+    workers,
+    zones,
+)
 from evo_wh.experiments._benchmarks.bench import Bench, hardware
 
 BENCHMARKS: dict[str, Callable[[Bench], Table]] = {
@@ -28,6 +39,7 @@ BENCHMARKS: dict[str, Callable[[Bench], Table]] = {
     "sizes": sizes.largest,
     "sites": small_problems.sites,
     "levels": small_problems.levels,
+    "statistics": verdicts.error_rates,
 }
 
 __all__ = ["BENCHMARKS", "Bench", "hardware"]
