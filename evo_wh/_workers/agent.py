@@ -154,7 +154,7 @@ class _Broker:
     """Pings the run's broker. ZeroMQ answers from a thread that needs no GIL, so a long kernel there is no silence."""
 
     def __init__(self, socket: Path, patience: float) -> None:
-        self._line = zmq.Context.instance().socket(zmq.DEALER)
+        self._line: zmq.Socket[bytes] = zmq.Context.instance().socket(zmq.DEALER)
         self._line.linger = 0
         self._line.heartbeat_ivl = 1000
         self._line.heartbeat_timeout = self._line.handshake_ivl = int(1000 * patience)

@@ -11,6 +11,7 @@ import io
 import logging
 import os
 import pickle
+import random
 import signal
 import subprocess
 import sys
@@ -72,10 +73,12 @@ class Fork:
     def _start(self) -> None:
         _flush_files()  # or both processes would write what is in their buffers
         self._line, far_end = Pipe()
+        random_state = random.getstate()  # which Python would seed anew in a fork
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # of threads, which it never uses
             self._pid = os.fork()
         if not self._pid:
             self._line.close()
+            random.setstate(random_state)
             _Child(far_end).serve(self._function, self._items)
         far_end.close()
         os.setpgid(self._pid, self._pid)  # Ctrl-C is for this process, and what an operator starts ends with the fork

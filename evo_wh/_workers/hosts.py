@@ -14,8 +14,8 @@ HERE = "localhost"
 MOST_WORKERS = 4096
 _HOST = r"(?P<name>\w[\w.@:%-]*|::1)"
 _COUNT = r"(?:\w+=)?(?P<workers>\d{1,4})"
-_SGE_QUEUE = r"\s+(?:\S+@\S+(?:\s+\S+)?|[A-Za-z]\S*\s+(?:UNDEFINED|<NULL>|[\d,:]+))"  # and the cores it is bound to
-_LINE = re.compile(rf"{_HOST}(?:\s+{_COUNT}(?:{_SGE_QUEUE})?)?", re.ASCII)
+_SGE_QUEUE = r"\S+@\S+(?:\s+\S+)?|\S+\s+(?:UNDEFINED|<NULL>|\d+,[\d,:]+)"  # and the cores that it is bound to
+_LINE = re.compile(rf"{_HOST}(?:\s+{_COUNT}(?:\s+(?:{_SGE_QUEUE}|max[_-]slots=\d+))?)?", re.ASCII)
 
 
 def choose(count: int | None, hostfile: str | os.PathLike[str] | None, slurm: bool) -> dict[str, int]:

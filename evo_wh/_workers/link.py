@@ -13,6 +13,7 @@ import sys
 import threading
 import time
 import uuid
+from typing import Any
 
 from evo_wh._workers import agent, limits
 from evo_wh._workers.hosts import is_here
@@ -107,16 +108,18 @@ class Link:
         assert self._process is not None and self._process.stdout is not None
         with self._process.stdout as lines:
             for line in (each.decode(errors="replace").rstrip() for each in lines):
+                self._silence.running = False  # printing may block, as under a pager
                 if line.startswith(agent.MARK):
-                    self._silence = limits.Stopwatch(_PATIENCE)
+                    self._silence = limits.Stopwatch(_PATIENCE, running=False)
                     self._hear(json.loads(line.removeprefix(agent.MARK)))
                 elif line and self.joined:
                     print(line, file=sys.stderr)
                 elif line:
                     self._last_words = line
+                self._silence.running = True
         self.end("the connection ended" if self.joined else self._last_words.rstrip(".") or "it gave no answer")
 
-    def _hear(self, message: object) -> None:
+    def _hear(self, message: Any) -> None:
         match message:
             case ["hello", versions, cores] | {"versions": versions, "cores": cores}:  # the latter from evo-wh 0.1
                 self._greet(versions, cores)

@@ -6,13 +6,16 @@ import contextlib
 import hashlib
 import io
 import pickle
+import sys
 import traceback
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from evo_wh._engine import clock, plugins, registry
+import cloudpickle
+
+from evo_wh._engine import clock, plugins, registry, sources
 from evo_wh._engine.problem import Problem
 from evo_wh._errors import InputError, WorkerError
 from evo_wh._workers import agent, limits, pickling
@@ -63,6 +66,7 @@ class Packer:
     def begin(self) -> None:
         self._known = {key: each for key, each in self._known.items() if each[1] in self.shared}
         self.shared = {}
+        _send_edited_modules_by_value()
         outside = [each for each in registry.registered() if not each.built_in]
         classes = pickling.created_classes()
         key = (*map(id, outside), *classes, *plugins.sources.values())
@@ -100,6 +104,15 @@ class _Pickler(pickling.Pickler):
         if isinstance(thing, Problem):
             return _instance, (self._packer._share(id(thing), thing, lambda: pickling.dumps(thing)),)
         return super().reducer_override(thing)
+
+
+def _send_edited_modules_by_value() -> None:
+    """Once a file differs from the module that Python made of it, only memory tells what this process runs."""
+    imported = {name: source for name, source in sources.known.items() if not name.startswith(sources.PRIVATE)}
+    imported.pop("__main__", None)
+    if any(source != source.on_disk() for source in imported.values()):
+        for name in sources.known.keys() & sys.modules.keys():
+            cloudpickle.register_pickle_by_value(sys.modules[name])
 
 
 def _sendable(things: Iterable[tuple[str, Any]]) -> list[tuple[str, bytes]]:

@@ -41,14 +41,14 @@ def created_classes() -> list[type]:
 
 def _created(token: str, name: str, base: type, attributes: dict[str, Any]) -> type:
     """The class that came under this token before; or our own of that name, as when both sides imported its module."""
-    found = _classes.get(token)
+    found: Any = _classes.get(token)
     if found is None:
         found = getattr(creator, name, None)
         if not _is_defined_as(found, base, attributes):
             found = creator.meta_create(name, base, attributes)
         _classes[token] = found
         _tokens.setdefault(found, token)
-    return found
+    return found  # type: ignore[no-any-return]
 
 
 def _is_defined_as(candidate: Any, base: type, attributes: dict[str, Any]) -> bool:

@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 from numba.extending import is_jitted
 
-from evo_wh._engine import plugins, registry
+from evo_wh._engine import registry, sources
 from evo_wh._engine.problem import Problem
 
 _CONSTANT = (NoneType, numbers.Number, str, bytes, range, PurePath, re.Pattern, enum.Enum, np.generic, np.dtype)
@@ -108,7 +108,8 @@ def _may_matter(name: str, member: Any) -> bool:
 
 
 def _is_plain(module: str | None) -> bool:
-    return str(module).partition(".")[0] in _PLAIN_LIBRARIES or module in plugins.sources
+    top = str(module).partition(".")[0]
+    return top in _PLAIN_LIBRARIES or top.startswith(sources.PRIVATE)
 
 
 def _is_packaged(code: Any) -> bool:

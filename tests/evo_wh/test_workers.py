@@ -8,14 +8,14 @@ import time
 from pathlib import Path
 
 import pytest
-from deap import algorithms
-from processes import WITNESS, Started, wait_for, witnessed
+from deap import algorithms, base, creator
+from processes import WITNESS, Started, hold_gil, is_alive, wait_for, witnessed
 from samples import ORDERS, batching, write
 
 import evo_wh
 from evo_wh import testing
 from evo_wh._engine import clock, plugins
-from evo_wh._workers import hosts
+from evo_wh._workers import hosts, link
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
@@ -82,12 +82,76 @@ def test_a_task_whose_worker_dies_is_done_again_but_not_for_ever(pool, tmp_path)
     assert pool.map(pow, [2, 3], [3, 2]) == [8, 9]
 
 
+def test_a_task_that_overstays_is_ended_once_and_waiting_does_not_count(pool, tmp_path, caplog):
+    def task(seconds):
+        with (tmp_path / "log").open("a") as log:
+            print(seconds, file=log)
+        hold_gil(seconds)
+        return seconds
+
+    done = dict(pool._each(task, [600, 601, 0, 0.01, 1], [1.5, 1.5, 1, 1, None]))
+    assert [done[at] for at in (2, 3, 4)] == [0, 0.01, 1]
+    assert all(isinstance(done[at], evo_wh.WorkerError) and "limit of 1.5 s" in str(done[at]) for at in (0, 1))
+    assert sorted((tmp_path / "log").read_text().split()) == ["0", "0.01", "1", "600", "601"]
+    assert not caplog.records
+
+
+def test_compiling_on_a_worker_does_not_count(pool):
+    def task(seconds):
+        from numba.core.compiler_lock import global_compiler_lock
+
+        with global_compiler_lock:
+            time.sleep(seconds)
+        return "done"
+
+    assert list(pool._each(task, [1.5], [0.5])) == [(0, "done")]
+
+
+def test_a_frozen_worker_is_replaced_and_a_frozen_agent_too(monkeypatch, tmp_path, caplog):
+    def freeze(whom):
+        if not (tmp_path / whom).exists():
+            (tmp_path / whom).write_text(f"{os.getpid()} {os.getppid()}")
+            if whom == "agent":
+                os.kill(os.getppid(), signal.SIGSTOP)
+            os.kill(os.getpid(), signal.SIGSTOP)
+        return whom
+
+    monkeypatch.setattr(link, "_PATIENCE", 2.0)
+    with evo_wh.workers(2) as pool:
+        assert pool.map(freeze, ["worker"]) == ["worker"]
+        assert "A worker on localhost was frozen" in caplog.text
+        assert pool.map(freeze, ["agent"]) == ["agent"]
+        assert "The host localhost is lost: it was silent" in caplog.text
+    assert not any(is_alive(pid) for whom in ("worker", "agent") for pid in (tmp_path / whom).read_text().split())
+
+
+def test_a_class_from_deaps_creator_is_the_same_after_a_trip(pool):
+    def child(parent):
+        made = creator.Traveller([*parent, 1])
+        made.fitness.values = (float(isinstance(parent, creator.Traveller)),)
+        return made
+
+    try:
+        for weight in (-1.0, 1.0):  # the second time, as when a notebook's cell is edited and run again
+            vars(creator).pop("Score", None), vars(creator).pop("Traveller", None)
+            creator.create("Score", base.Fitness, weights=(weight,))
+            creator.create("Traveller", list, fitness=creator.Score, describe=lambda self: len(self))
+            ours = creator.Traveller
+            children = pool.map(child, [ours([number]) for number in range(4)])
+            children += pool.map(lambda number: creator.Traveller([number]), range(4))
+            assert creator.Traveller is ours
+            assert all(type(each) is ours and type(each.fitness) is creator.Score for each in children)
+            assert [each.fitness.wvalues for each in children[:4]] == [(weight,)] * 4
+    finally:
+        del creator.Score, creator.Traveller
+
+
 def test_only_our_user_can_reach_the_pool(pool):
     sockets = set()
     for pid in (os.getpid(), *pids(pool)):
-        for link in Path(f"/proc/{pid}/fd").iterdir():
+        for opened in Path(f"/proc/{pid}/fd").iterdir():
             with contextlib.suppress(OSError):
-                sockets.add(str(link.readlink()).removeprefix("socket:[").removesuffix("]"))
+                sockets.add(str(opened.readlink()).removeprefix("socket:[").removesuffix("]"))
     tables = [Path("/proc/net", name) for name in ("tcp", "tcp6", "udp", "udp6")]
     assert not sockets & {row.split()[9] for each in tables if each.exists() for row in each.read_text().splitlines()}
     folder = Path(pool._start.keywords["socket"]).parent
@@ -136,6 +200,33 @@ def test_hostfiles_and_slurm(tmp_path, monkeypatch):
     for name, value in {"PATH": str(tmp_path), "SLURM_NODELIST": "n[1-3]", "SLURM_TASKS_PER_NODE": "2(x2),1"}.items():
         monkeypatch.setenv(name, value)
     assert hosts.choose(None, None, True) == {"n1": 2, "n2": 2, "n3": 1}
+    monkeypatch.setenv("SLURM_TASKS_PER_NODE", "1(x3)")  # as with -N3 -c32
+    monkeypatch.setenv("SLURM_CPUS_PER_TASK", "32")
+    assert hosts.choose(None, None, True) == {"n1": 32, "n2": 32, "n3": 32}
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("a\na\nb\nb\n", {"a": 2, "b": 2}),
+        ("a\nb\na\n", {"a": 2, "b": 1}),
+        ("a\nb\n", {"a": 0, "b": 0}),
+        ("a.lan 8 all.q@a.lan UNDEFINED\nb 2 all.q@b <NULL>\nb 1 long.q@b 0,0:0,1\n", {"a.lan": 8, "b": 3}),
+        ("a 4 all.q UNDEFINED\nb slots=2 max_slots=8\n", {"a": 4, "b": 2}),
+    ],
+)
+def test_the_host_files_of_pbs_and_sge(tmp_path, text, expected):
+    assert hosts.choose(None, write(tmp_path / "hosts", text), False) == expected
+
+
+def test_pbs_grants_one_core_for_each_line_of_its_own_file(tmp_path, monkeypatch):
+    monkeypatch.setenv("PBS_NODEFILE", str(write(tmp_path / "nodes", "a\nb\n")))
+    assert hosts.choose(None, tmp_path / "nodes", False) == {"a": 1, "b": 1}
+
+
+def test_two_hosts_on_one_line_are_refused(tmp_path):
+    with pytest.raises(evo_wh.InputError, match="row 1"):
+        hosts.choose(None, write(tmp_path / "hosts", "a 4 b 4\n"), False)
 
 
 def test_a_host_that_cannot_join_is_named(cli):

@@ -1,6 +1,7 @@
 """Runs in processes of their own, and a plug-in that tells where it ran."""
 
 import contextlib
+import ctypes
 import os
 import signal
 import subprocess
@@ -23,6 +24,20 @@ def witness(genes, problem, rng, *, log: str, nap: float = 0.0):
 '''
 
 
+def hold_gil(seconds):
+    """As a compiled kernel does: no other thread and no signal handler of this process runs meanwhile."""
+    end = time.monotonic() + seconds
+    while time.monotonic() < end:
+        ctypes.PyDLL(None).usleep(int(1e6 * max(0, end - time.monotonic())))
+
+
+def is_alive(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    except OSError:
+        return False
+
+
 def witnessed(log):
     return [line.split() for line in Path(log).read_text().splitlines()] if Path(log).exists() else []
 
@@ -42,9 +57,9 @@ def _heed_ctrl_c():
 class Started(subprocess.Popen):
     """`evo-wh` with a mark in its environment, by which its descendants are found."""
 
-    def __init__(self, *arguments, before=()):
+    def __init__(self, *arguments, before=(), program=("-m", "evo_wh")):
         self.mark = uuid.uuid4().hex
-        command = [*before, sys.executable, "-m", "evo_wh", *map(str, arguments)]
+        command = [*before, sys.executable, *program, *map(str, arguments)]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
         super().__init__(command, env={**os.environ, "TEST_MARK": self.mark}, preexec_fn=_heed_ctrl_c, **pipes)
 
