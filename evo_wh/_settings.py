@@ -135,6 +135,15 @@ def checked(
     }
 
 
+def is_plain(value: Any) -> bool:
+    """Whether `plain` keeps all of a value."""
+    if isinstance(value, Mapping):
+        return all(map(is_plain, value.values()))
+    if isinstance(value, list | tuple):
+        return all(map(is_plain, value))
+    return value is None or isinstance(value, str | int | float | os.PathLike) or hasattr(value, "tolist")
+
+
 def plain(value: Any) -> Any:
     """A value as strict JSON holds it."""
     if isinstance(value, Mapping):

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from evo_wh import InputError, Table
-from evo_wh._engine import recipes, registry
+from evo_wh._engine import registry
+from evo_wh._engine.editions import Choice
 from evo_wh._workers.pool import Pool
 from evo_wh.experiments import _findings, _statistics
 from evo_wh.experiments._differences import Differences
@@ -37,12 +38,16 @@ def ablate(
     The two are variants of the study or of its problem, or TOML files. The rest is as for `run`.
     """
     loaded = Study(study, quick)
-    differences = _differences(loaded, source, target)
-    names, everything = differences.names, frozenset(differences.names)
-    labels: dict[Made, str] = {frozenset(): source, everything: target}
-    outcomes: dict[Made, list[Outcome]] = {}
+    _differences(loaded, _ends(loaded, source, target))  # refuses a faulty pair before anything is written
+    if loaded.grid or any(each.variants for each in loaded.instances):
+        logging.getLogger("evo_wh").warning("An ablation leaves out the grid, and the instances' own variants.")
 
     with runner(loaded, Path(out), pool, progress) as doer:
+        ends = _ends(loaded, source, target)
+        differences = _differences(loaded, ends)
+        names, everything = differences.names, frozenset(differences.names)
+        labels: dict[Made, str] = {frozenset(): source, everything: target}
+        outcomes: dict[Made, list[Outcome]] = {}
 
         def measure(wanted: dict[Made, str]) -> Gaps:
             new = {made: labels.setdefault(made, label) for made, label in wanted.items() if made not in outcomes}
@@ -50,7 +55,7 @@ def ablate(
                 job
                 for made, label in new.items()
                 for instance in loaded.instances
-                for job in loaded.runs(instance, label, differences.between(made) | {"name": label}, {})
+                for job in loaded.runs(instance, label, differences.between(made) | {"name": label}, {}, ends)
             ]
             done = doer(jobs)
             outcomes.update({made: [each for each in done if each.job.label == label] for made, label in new.items()})
@@ -72,15 +77,20 @@ def ablate(
         )
 
 
-def _differences(study: Study, source: str, target: str) -> Differences:
-    first, ends = study.instances[0], []
-    for name in (source, target):
+def _ends(study: Study, *names: str) -> list[Choice]:
+    """The two variants, as the study's first instance has them."""
+    chosen = []
+    for name in names:
         here = Path(name).absolute() if name.endswith(".toml") and Path(name).is_file() else name
-        data = study.gathered(first, name, [study.variants.get(name, here)])
-        if "baseline" in data:
+        chosen.append(study.choose(study.instances[0], name, [study.variants.get(name, here)]))
+        if "baseline" in chosen[-1].data:
             raise InputError(f"{name} does not evolve, so it has no parts. Name a genetic variant.")
-        resolved = recipes.variant_for(first.problem, data).as_data()
-        ends.append(data | {slot: resolved[slot] for slot in registry.SLOTS})
+    return chosen
+
+
+def _differences(study: Study, chosen: Sequence[Choice]) -> Differences:
+    source, target = (each.variant.name for each in chosen)
+    ends = [each.data | {slot: each.variant.as_data()[slot] for slot in registry.SLOTS} for each in chosen]
     if ends[0]["encoding"] != ends[1]["encoding"]:
         encodings = f"{source} has the {ends[0]['encoding']} encoding, and {target} {ends[1]['encoding']}"
         raise InputError(f"{encodings}. Name two variants of one encoding.")
@@ -91,8 +101,6 @@ def _differences(study: Study, source: str, target: str) -> Differences:
     count = len(found.names)
     if (runs := (count * (count + 3) // 2) * len(study.instances) * len(study.seeds)) > MOST_RUNS:
         raise InputError(f"{count} differences would take {runs:,} runs, over {MOST_RUNS:,}. Use fewer seeds.")
-    if study.grid or any(each.variants for each in study.instances):
-        logging.getLogger("evo_wh").warning("An ablation leaves out the grid, and the instances' own variants.")
     return found
 
 

@@ -73,6 +73,12 @@ def conclude(
 def _notes(study: Study, outcomes: Sequence[Outcome], gaps: Gaps, tables: dict[str, Table]) -> Iterator[str]:
     if study.quick:
         yield "This is a quick run. It shows that the study works, and its figures mean nothing."
+    yield from study.notes
+    if strays := [each for each in outcomes if each.record.get("other_code")]:
+        yield (
+            f"In {counted(len(strays), 'run')} of {some(_tables.by_variant(strays))}, your own code read other values "
+            "on the worker than here. A worker imports your modules anew, so pass values to them as settings."
+        )
     failed = [each for each in outcomes if each.record["error"]]
     broken = [each for each in outcomes if not each.sound and not each.record["error"]]
     for group, what in ((failed, "failed"), (broken, "broke a rule")):

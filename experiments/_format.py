@@ -31,6 +31,7 @@ class _Shared(Struct, kw_only=True, forbid_unknown_fields=True):
     time_limit: float | None = None
     stall: int | None = None
     target: float | None = None
+    timeout: Annotated[float, Meta(gt=0)] | None = None
 
 
 class InstanceSpec(_Shared):

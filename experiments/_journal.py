@@ -10,9 +10,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
+from evo_wh._engine.identity import Index
 from evo_wh._errors import InputError, counted
+from evo_wh._tables.lock import held
 
 FILE = "records.jsonl"
 FORMAT = 1
@@ -20,11 +20,12 @@ _START = b'{"format": '
 
 
 class Journal:
-    """`records` has the latest record under each key."""
+    """`records` lists all, and `index` finds the latest one of a run."""
 
     def __init__(self, file: Path) -> None:
         self._file = file
-        self.records: dict[str, dict[str, Any]] = {}
+        self.records: list[dict[str, Any]] = []
+        self.index = Index[dict[str, Any]]()
         content = file.read_bytes() if file.exists() else b""
         if not _START.startswith(content[: len(_START)]):
             raise InputError(f"{file} was not written by evo-wh. Move it away, or choose another --out.")
@@ -33,8 +34,9 @@ class Journal:
             try:
                 record = json.loads(line)
                 newer = record["format"] > FORMAT
-                self.records[record["key"]] = record
-            except (ValueError, KeyError, TypeError):
+                if not newer:
+                    self._keep(record)
+            except (ValueError, KeyError, TypeError, AttributeError):
                 damaged, newer = damaged + 1, False
             if newer:
                 raise InputError(f"{file} is from a later version of evo-wh. Upgrade, or choose another --out.")
@@ -49,23 +51,20 @@ class Journal:
                 os.fsync(file.fileno())
         except OSError as error:
             raise InputError(f"Cannot write to {self._file}: {error.strerror}. Make room, and run again.") from None
-        self.records[record["key"]], self._torn = record, False
+        self._torn = False
+        self._keep(record)
+
+    def _keep(self, record: dict[str, Any]) -> None:
+        self.index.add(record["settings"], record)
+        self.records.append(record)
 
 
 @contextmanager
 def opened(folder: Path) -> Iterator[Journal]:
-    """A folder's journal, for this process alone. The system frees the lock however the process ends."""
-    lock = FileLock(folder / ".lock", timeout=0)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-        journal = Journal(folder / FILE)
-    except Timeout:
-        raise InputError(f"Another study is writing to {folder}. Wait for it, or choose another --out.") from None
-    except (OSError, InputError) as error:
-        lock.release()
-        raise InputError(f"Cannot use {folder}: {error.strerror}.") if isinstance(error, OSError) else error from None
-    try:
+    """A folder's journal, for this run alone."""
+    with held(folder):
+        try:
+            journal = Journal(folder / FILE)
+        except OSError as error:
+            raise InputError(f"Cannot use {folder}: {error.strerror}.") from None
         yield journal
-    finally:
-        lock.release()

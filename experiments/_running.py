@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime as dt
-import math
 import os
 import platform
 from collections.abc import Callable, Iterator, Sequence
@@ -11,9 +10,12 @@ from contextlib import contextmanager
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from evo_wh._engine import importer
+from evo_wh._engine.identity import Fingerprints, outside_things
 from evo_wh._engine.problem import Problem
+from evo_wh._engine.recipes import variant_for
 from evo_wh._engine.run import Run
 from evo_wh._engine.solving import solve
 from evo_wh._errors import WorkerError
@@ -28,6 +30,7 @@ from evo_wh.experiments._study import Job, Study
 
 Progress = Callable[[int, int], object]
 _CURVE_STEP = 1.2  # the growth in evaluations between two points of a curve
+_ON_THIS_WORKER = Fingerprints()
 _FIGURES = ("objective", "feasible", "bound", "generations", "evaluations", "seconds", "stopped", "operators")
 
 
@@ -49,16 +52,19 @@ def run(
         progress: Called with the counts of the new runs that are done, and of all new runs.
     """
     loaded = Study(study, quick)
-    jobs = loaded.jobs()
+    loaded.jobs()  # refuses a faulty study before anything is written
     with runner(loaded, Path(out), pool, progress) as doer:
-        outcomes = doer(jobs)
+        outcomes = doer(loaded.jobs())
         return _findings.conclude(loaded, outcomes, doer.new, doer.folder)
 
 
 class Runner:
     """Gives the outcome of each job, from the journal or from running it. A run that failed is tried again."""
 
-    def __init__(self, folder: Folder, journal: _journal.Journal, pool: Pool, progress: Progress | None) -> None:
+    def __init__(
+        self, study: Study, folder: Folder, journal: _journal.Journal, pool: Pool, progress: Progress | None
+    ) -> None:
+        self._study = study
         self.folder, self._journal, self._pool, self._progress = folder, journal, pool, progress
         self._done: set[str] = set()
 
@@ -67,20 +73,38 @@ class Runner:
         return len(self._done)
 
     def __call__(self, jobs: Sequence[Job]) -> list[Outcome]:
-        records = self._journal.records
         wanted = {job.key: job for job in jobs if job.key not in self._done}
-        due = [job for key, job in wanted.items() if key not in records or records[key]["error"]]
+        due = [job for job in wanted.values() if self._is_due(job)]
+        self._explain(due)
         total, tell = self.new + len(due), self._progress or (lambda done, total: None)
         tell(self.new, total)
-        tasks = [(job.instance.problem, job.variant, job.settings["seed"], job.settings["budget"]) for job in due]
-        for at, figures in self._pool._each(_perform, tasks):
-            job, finished = due[at], dt.datetime.now(dt.UTC).isoformat(timespec="seconds")
-            figures = {"error": str(figures)} if isinstance(figures, WorkerError) else figures
-            names = {"key": job.key, "instance": job.instance.name, "variant": job.label}
-            self._journal.add({**names, **figures, "settings": job.settings, "finished": finished})
-            self._done.add(job.key)
+        tasks = [_Task(job.instance.problem, job.variant, job.settings) for job in due]
+        for at, figures in self._pool._each(_perform, tasks, [job.timeout for job in due]):
+            self._record(due[at], {"error": str(figures)} if isinstance(figures, WorkerError) else figures)
             tell(self.new, total)
-        return [Outcome(job, records[job.key]) for job in jobs]
+        return [Outcome(job, self._journal.index.find(job.identity) or {}) for job in jobs]
+
+    def _is_due(self, job: Job) -> bool:
+        record = self._journal.index.find(job.identity)
+        return record is None or bool(record["error"])
+
+    def _explain(self, due: Sequence[Job]) -> None:
+        """Say why runs are made again although no line of the user's code has changed."""
+        values: dict[tuple[str, str], set[str]] = {}
+        for record in self._journal.records:
+            if stored := record["settings"].get("fingerprint"):
+                values.setdefault((stored["code"], stored["files"]), set()).add(stored["values"])
+        for job in due:
+            taken = job.settings.get("fingerprint")
+            if taken and taken["values"] not in values.get((taken["code"], taken["files"]), {taken["values"]}):
+                note = f"{job.label} ran again, since a value that your own code reads, such as a global, has changed."
+                self._study.notes[note] = None
+
+    def _record(self, job: Job, figures: dict[str, Any]) -> None:
+        names = {"key": job.key, "instance": job.instance.name, "variant": job.label}
+        finished = dt.datetime.now(dt.UTC).isoformat(timespec="seconds")
+        self._journal.add({**names, **figures, "settings": job.settings, "forms": job.forms, "finished": finished})
+        self._done.add(job.key)
 
 
 @contextmanager
@@ -88,12 +112,18 @@ def runner(study: Study, out: Path, pool: Pool | None, progress: Progress | None
     folder = Folder(out, "study", study.files)
     folder.check(_findings.FILES)
     with _journal.opened(out) as journal:
-        yield Runner(folder, journal, pool or Pool(), progress)
+        study.keep_forms(journal.records)
+        yield Runner(study, folder, journal, pool or Pool(), progress)
 
 
-def _perform(task: tuple[Problem, dict[str, Any], int, dict[str, Any]]) -> dict[str, Any]:
+class _Task(NamedTuple):
+    problem: Problem
+    variant: dict[str, Any]
+    settings: dict[str, Any]
+
+
+def _perform(task: _Task) -> dict[str, Any]:
     """One run's figures. Its `curve` has evaluations, seconds and the best objective at some generations."""
-    problem, variant, seed, budget = task
     curve: list[tuple[int, float, float]] = []
 
     def trace(run: Run) -> None:
@@ -101,15 +131,26 @@ def _perform(task: tuple[Problem, dict[str, Any], int, dict[str, Any]]) -> dict[
             curve.append((run.evaluations, round(run.seconds, 4), run.objective))
 
     try:
-        result = solve(problem, variant, seed=seed, callbacks=[trace], **budget)
-        if result.feasible and not math.isfinite(result.objective):
-            raise ValueError(f"the objective is {result.objective}")
+        other_code = _has_other_code(task)
+        result = solve(
+            task.problem, task.variant, seed=task.settings["seed"], callbacks=[trace], **task.settings["budget"]
+        )
     except (Exception, SystemExit) as error:
         return {"error": f"{type(error).__name__}: {error}", "versions": _versions()}
     curve += [(result.evaluations, result.seconds, result.objective)] * result.feasible
     metrics = {name: value for name, value in plain(result.metrics).items() if not isinstance(value, list | dict)}
     figures = {name: getattr(result, name) for name in _FIGURES}
+    if other_code:
+        figures["other_code"] = True
     return dict(plain({"error": None, **figures, "metrics": metrics, "curve": curve, "versions": _versions()}))
+
+
+def _has_other_code(task: _Task) -> bool:
+    """Whether this is a worker on which the user's code, or a value that it reads, is not as the study knows it."""
+    if not importer.is_worker or "fingerprint" not in task.settings:
+        return False
+    here = _ON_THIS_WORKER.of(outside_things(task.problem, variant_for(task.problem, task.variant)))
+    return any(here[part] != task.settings["fingerprint"][part] for part in ("code", "values"))
 
 
 @cache

@@ -9,7 +9,7 @@ import json
 import math
 import os
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from functools import cached_property
@@ -19,14 +19,16 @@ from typing import Any
 from msgspec.structs import replace
 
 from evo_wh._engine import loading, plugins, recipes
-from evo_wh._engine.identity import identity
+from evo_wh._engine.editions import Choice
+from evo_wh._engine.identity import Fingerprints, Identity, identity
 from evo_wh._engine.problem import Problem
 from evo_wh._engine.stopping import Budget
-from evo_wh._engine.variant import Method
+from evo_wh._engine.variant import Method, Variant
 from evo_wh._errors import InputError, choices
 from evo_wh._report.wording import figure
 from evo_wh._settings import checked, parameters
 from evo_wh.experiments._format import MOST_RUNS, InstanceSpec, Source, read
+from evo_wh.experiments._forms import KeptForms
 
 STOPS = ("generations", "time_limit", "stall")
 MOST_VARIANTS = 500  # with the grid
@@ -42,16 +44,34 @@ class Instance:
     problem: Problem
     budget: dict[str, Any]
     variants: dict[str, Any] | None
+    timeout: float | None
 
 
 @dataclass(frozen=True)
 class Job:
-    """One run. `variant` is resolved in full, and `settings` has all that the outcome depends on."""
+    """One run.
+
+    Attributes:
+        variant: Resolved in full.
+        identity: All that the outcome depends on.
+        forms: What to record of the named variant that it rests on.
+    """
 
     instance: Instance
     label: str
     variant: dict[str, Any]
-    settings: dict[str, Any]
+    identity: Identity
+    forms: dict[str, Any]
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return self.identity.settings
+
+    @property
+    def timeout(self) -> float | None:
+        """The seconds after which the run is taken to hang."""
+        time_limit = self.settings["budget"]["time_limit"]
+        return self.instance.timeout or (None if time_limit is None else 3 * time_limit + 10)
 
     @cached_property
     def key(self) -> str:
@@ -62,6 +82,10 @@ class Study:
     def __init__(self, source: Source, quick: bool) -> None:
         self.spec, self.folder, self.place = read(source)
         self.quick, spec = quick, self.spec
+        self.notes: dict[str, None] = {}
+        self._fingerprints = Fingerprints()
+        self._forms = KeptForms(self.folder, self._fingerprints)
+        self._asked: list[tuple[Problem, Any]] = []
         self.files = [Path(self.place), *(self.folder / each for each in spec.plugins)]
         seeds = range(spec.seeds) if isinstance(spec.seeds, int) else dict.fromkeys(spec.seeds)
         self.seeds = list(seeds)[: 1 if quick else None]
@@ -86,47 +110,55 @@ class Study:
                 raise InputError(f"{self.place}, {table.title}: give one figure for each instance.")
 
     def jobs(self) -> list[Job]:
-        found = []
-        for instance in self.instances:
-            for name, own in (instance.variants or dict.fromkeys(self.variants)).items():
-                layers = [self.variants.get(name, name), own if isinstance(own, Mapping) else {}]
-                evolves = "baseline" not in self.gathered(instance, name, layers)
-                for values in itertools.product(*self.grid.values()) if evolves else [()]:
-                    point = dict(zip(self.grid, values, strict=False))
-                    label = " ".join([name, *(f"{key}={_short(value)}" for key, value in point.items())])
-                    stated = {
-                        key: each[key]
-                        for each in (*layers, point)
-                        if isinstance(each, Mapping)
-                        for key in STOPS
-                        if key in each
-                    }
-                    found += self.runs(instance, label, self.gathered(instance, label, [*layers, point]), stated)
-        return found
+        return [job for instance in self.instances for job in self._jobs_on(instance)]
 
-    def gathered(self, instance: Instance, label: str, layers: list[Any]) -> dict[str, Any]:
-        """A variant's data, from a recipe and the changes to it."""
-        recipe = layers[0]
-        for changes in filter(None, layers[1:]):
-            recipe = {**changes, "base": recipe}
-        with self._explained(label):
-            return {**recipes.gather(instance.problem, recipe, self.folder), "name": label}
+    def keep_forms(self, records: Sequence[Mapping[str, Any]]) -> None:
+        """From here on, take each named variant that has been asked for as a folder's records have it."""
+        self.notes.clear()
+        self._forms.learn(records, list(self._asked))
 
-    def runs(self, instance: Instance, label: str, data: dict[str, Any], stops: dict[str, Any]) -> list[Job]:
-        """A job for each seed. Any `stops` take the place of the instance's budget."""
+    def choose(self, instance: Instance, label: str, layers: list[Any]) -> Choice:
+        """A variant, from a recipe and the changes to it."""
+        recipe = _layered(layers)
+        self._asked.append((instance.problem, recipe))
+        with self._explained(f"{label} on {instance.name}"):
+            choice = self._forms.choose(instance.problem, {"base": recipe, "name": label})
+        if choice.notice:
+            self.notes[choice.notice] = None
+        return choice
+
+    def runs(
+        self, instance: Instance, label: str, data: dict[str, Any], stops: dict[str, Any], sources: Sequence[Choice]
+    ) -> list[Job]:
+        """A job for each seed, of a variant made from `sources`. Any `stops` replace the instance's budget."""
         with self._explained(f"{label} on {instance.name}"):
             small = {"population": 6, "offspring": None} if self.quick and "baseline" not in data else {}
             variant = recipes.variant_for(instance.problem, data | small)
-            limits = {"target": instance.budget["target"], **stops} if stops else instance.budget
-            limits = {key: None if value == "none" else value for key, value in limits.items()}
-            budget = Budget(**checked(Budget.__init__, limits | _QUICK if self.quick else limits, str))
-            budget = (
-                Budget(time_limit=budget.time_limit)
-                if isinstance(variant, Method)
-                else budget.or_usual(variant.numbers)
-            )
-        settings = identity(instance.problem, variant) | {"budget": asdict(budget)}
-        return [Job(instance, label, variant.as_data(), settings | {"seed": seed}) for seed in self.seeds]
+            budget = self._budget(instance, variant, stops)
+        shared = identity(instance.problem, variant, self._fingerprints) | {"budget": asdict(budget)}
+        forms: dict[str, Any] = {}
+        for choice in sources:
+            forms |= self._forms.entry(instance.problem, choice)
+        return [Job(instance, label, variant.as_data(), shared | {"seed": seed}, forms) for seed in self.seeds]
+
+    def _jobs_on(self, instance: Instance) -> Iterator[Job]:
+        for name, own in (instance.variants or dict.fromkeys(self.variants)).items():
+            layers = [self.variants.get(name, name), own if isinstance(own, Mapping) else {}]
+            with self._explained(name):
+                evolves = recipes.evolves(instance.problem, _layered(layers), self.folder)
+            for values in itertools.product(*self.grid.values()) if evolves else [()]:
+                point = dict(zip(self.grid, values, strict=False))
+                label = " ".join([name, *(f"{key}={_short(value)}" for key, value in point.items())])
+                tables = [each for each in (*layers, point) if isinstance(each, Mapping)]
+                stated = {key: table[key] for table in tables for key in STOPS if key in table}
+                choice = self.choose(instance, label, [*layers, point])
+                yield from self.runs(instance, label, choice.data, stated, [choice])
+
+    def _budget(self, instance: Instance, variant: Variant | Method, stops: dict[str, Any]) -> Budget:
+        limits = {"target": instance.budget["target"], **stops} if stops else instance.budget
+        limits = {key: None if value == "none" else value for key, value in limits.items()}
+        budget = Budget(**checked(Budget.__init__, limits | _QUICK if self.quick else limits, str))
+        return Budget(time_limit=budget.time_limit) if isinstance(variant, Method) else budget.or_usual(variant.numbers)
 
     def _axes(self, grid: Mapping[str, Any], path: str = "") -> Iterator[tuple[str, list[Any]]]:
         for key, values in grid.items():
@@ -180,7 +212,8 @@ class Study:
                 else:
                     loaded = loading.load_generated(problem, entry.seed + number, entry.generate, options)
                 own = None if entry.variants is None else _by_name(entry.variants)
-                yield Instance(f"{name} #{number + 1}" if entry.count > 1 else name, name, loaded, budget, own)
+                title = f"{name} #{number + 1}" if entry.count > 1 else name
+                yield Instance(title, name, loaded, budget, own, entry.timeout or spec.timeout)
 
     @contextmanager
     def _explained(self, part: str) -> Iterator[None]:
@@ -188,6 +221,13 @@ class Study:
             yield
         except InputError as error:
             raise InputError(f"{self.place}, {part}: {error}") from None
+
+
+def _layered(layers: list[Any]) -> Any:
+    recipe = layers[0]
+    for changes in filter(None, layers[1:]):
+        recipe = {**changes, "base": recipe}
+    return recipe
 
 
 def _by_name(variants: dict[str, Any] | list[str]) -> dict[str, Any]:

@@ -26,6 +26,9 @@ class Grouping(Vector):
         length = np.size(sizes)
         super().__init__(length, length, sizes=sizes, capacities=capacity, kinds=kinds)
 
+    def tidy(self, genes: Genes) -> None:
+        renumber(genes)
+
     def faults(self, genes: Genes) -> list[str]:
         groups = len(np.unique(genes))
         rules = {

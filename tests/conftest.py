@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from evo_wh._cli.main import main
-from evo_wh._engine import plugins, problem, registry
+from evo_wh._engine import plugins, problem, registry, sources
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -19,7 +19,7 @@ def _forget_what_a_test_registers():
     operators, problems = registry.registered(), dict(problem.defined)
     yield
     registry.restore(operators)
-    plugins.sources.clear()
+    sources.known.clear()
     problem.defined.clear()
     problem.defined.update(problems)
 

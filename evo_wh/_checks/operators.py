@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import pickle
 import random
 from collections.abc import Callable
@@ -78,6 +79,7 @@ def _trial(operator: Operator, settings: dict[str, Any], problem: Problem, encod
     }.get(slot, ())
     held = [each.genes.copy() for each in parents]
     use = Use(slot, f"{slot}.{operator.name}", replace(operator, built_in=False), checked(operator.function, settings))
+    context.repairs = False  # the operator must keep the rules by itself
     try:
         result = context.call(use, *arguments)
     except OperatorError as error:
@@ -85,6 +87,7 @@ def _trial(operator: Operator, settings: dict[str, Any], problem: Problem, encod
 
     if slot in ("baseline", "exact"):
         return result if result is None or result is NotImplemented else problem.plan(problem.salvage(result))
+    require(slot != "evaluate" or not math.isnan(result), f"{title} returned NaN.")
     if slot in ("evaluate", "tune"):
         return result
     untouched = all(np.array_equal(each.genes, genes) for each, genes in zip(parents, held, strict=True))

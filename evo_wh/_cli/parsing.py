@@ -14,6 +14,15 @@ from evo_wh._settings import REQUIRED, parameters, summary
 if TYPE_CHECKING:
     from evo_wh._engine.problem import Problem
 
+#: The flags of version 0.1.0 that stand beside a problem's. Any later flag gives way to a problem's of its name.
+_RESERVED = {
+    "solve": "--out --variant --set --seed --start --no-report --resume --workers --hostfile --slurm --ssh-executable "
+    "--python-interpreter --generations --time-limit --stall --target "
+    "--column --sheet --encoding --decimal --date-order --plugin --help",
+    "score": "--plan --json --column --sheet --encoding --decimal --date-order --plugin --help",
+    "generate": "--out --seed --plugin --help",
+}
+
 
 class Parser(argparse.ArgumentParser):
     """A parser whose errors are one message, with the nearest flag for one that is not known."""
@@ -23,6 +32,7 @@ class Parser(argparse.ArgumentParser):
 
         about = COMMANDS[command]
         super().__init__(f"evo-wh {command}", description=f"{about[0].upper()}{about[1:]}.", allow_abbrev=False)
+        self._reserved = _RESERVED.get(command, "--plugin --help").split()
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message[0].upper()}{message[1:]}. See {self.prog} --help.")
@@ -52,6 +62,16 @@ class Parser(argparse.ArgumentParser):
             except argparse.ArgumentError:
                 raise InputError(f"The {title} include {each.flag}, which {self.prog} has itself. Rename it.") from None
 
+    def add_own_settings(self, function: Callable[..., Any], title: str) -> None:
+        """As `add_settings`, for a problem, whose flags take the place of ours unless those are reserved."""
+        for each in parameters(function).values():
+            ours = self._option_string_actions.get(each.flag)
+            if ours is not None and each.flag not in self._reserved:
+                if ours.default is not argparse.SUPPRESS:
+                    self.set_defaults(**{ours.dest: ours.default})
+                self._handle_conflict_resolve(ours, [(flag, ours) for flag in list(ours.option_strings)])
+        self.add_settings(function, title)
+
     def add_plugins(self) -> None:
         self.add_argument("--plugin", action="append", default=[], metavar="FILE.py", help="load operators or problems")
 
@@ -63,7 +83,8 @@ class Parser(argparse.ArgumentParser):
         scout = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
         scout.error = self.error  # type: ignore[method-assign]
         for flag, action in self._option_string_actions.items():
-            scout.add_argument(flag, action="store_true" if action.nargs == 0 else "append", dest=flag)
+            if flag in (*self._reserved, "-h"):  # any other may be the problem's, and of another kind
+                scout.add_argument(flag, action="store_true" if action.nargs == 0 else "append", dest=flag)
         known, rest = scout.parse_known_args(arguments)
         for plugin in getattr(known, "--plugin") or ():
             load_plugin(plugin)
@@ -88,7 +109,7 @@ class Parser(argparse.ArgumentParser):
         self.add_settings(Inputs.__init__, "reading")
         problem = self.add_problem(arguments)
         self.add_argument("inputs", nargs="+", type=Path, metavar="INPUT", help="files, or a folder of them")
-        self.add_settings(problem.__init__, "problem options")
+        self.add_own_settings(problem.__init__, "problem options")
 
 
 def settings(given: argparse.Namespace, title: str) -> dict[str, Any]:

@@ -2,25 +2,28 @@
 
 from __future__ import annotations
 
-import math
 from bisect import bisect
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from evo_wh._engine import returns
 from evo_wh._engine.clock import now
 from evo_wh._engine.encoding import Encoding, Genes
 from evo_wh._engine.individual import Individual
 from evo_wh._engine.ledger import Ledger, shares
 from evo_wh._engine.problem import Problem
+from evo_wh._engine.returns import Refused
+from evo_wh._engine.scoring import hidden_faults
 from evo_wh._engine.steps import Chain, Mix, Step, Use
 from evo_wh._errors import InputError, OperatorError
 
 if TYPE_CHECKING:
     from evo_wh._engine.run import Run
+
+_BEFORE_REPAIR = ("init", "mate", "mutate", "repair")
 
 
 @dataclass
@@ -34,6 +37,8 @@ class Context:
     success: dict[str, float] = field(default_factory=dict)
     ledger: Ledger = field(default_factory=Ledger)
     progress: float = 1.0
+    repairs: bool = False  # whether a repair follows init, mate and mutate
+    unrepaired: str | None = None  # what an outside operator has left for it to mend
 
     def call(self, step: Step, *arguments: Any) -> Any:
         """Apply a step to its slot's arguments. Crossover always takes and gives a pair here."""
@@ -52,18 +57,54 @@ class Context:
 
     def _use(self, step: Use, arguments: tuple[Any, ...]) -> Any:
         operator = step.operator
-        shared = (self.problem, self.rng, getattr(self, operator.extra)) if operator.extra else (self.problem, self.rng)
         try:
-            if operator.parents == 1 and operator.slot == "mate":
-                result = [_only(operator.function(genes, *shared, **step.settings)) for genes in arguments]
-            else:
-                result = operator.function(*arguments, *shared, **step.settings)
-            return result if operator.built_in else _CHECKS[operator.slot](self, result)
+            return self._apply(step, arguments) if operator.built_in else self._apply_checked(step, arguments)
         except (InputError, OperatorError):
             raise
         except Exception as error:
-            cause = error if isinstance(error, _Refused) else f"{type(error).__name__}: {error}"
+            cause = error if isinstance(error, Refused) else f"{type(error).__name__}: {error}"
             raise OperatorError(f"The {operator.slot} operator '{operator.name}' failed: {cause}") from error
+
+    def _apply(self, step: Use, arguments: tuple[Any, ...]) -> Any:
+        operator = step.operator
+        shared = (self.problem, self.rng, getattr(self, operator.extra)) if operator.extra else (self.problem, self.rng)
+        if operator.parents == 1 and operator.slot == "mate":
+            return [returns.only(operator.function(genes, *shared, **step.settings)) for genes in arguments]
+        return operator.function(*arguments, *shared, **step.settings)
+
+    def _apply_checked(self, step: Use, arguments: tuple[Any, ...]) -> Any:
+        """Apply an outside operator. It is to blame for the faults in its genes that they did not have before."""
+        slot, encoding = step.operator.slot, self.encoding
+        before = [genes.copy() for genes in returns.genes_in(arguments)]
+        result = returns.checked(slot, encoding, self._apply(step, arguments))
+        if slot in ("baseline", "exact"):
+            if result is not None and result is not NotImplemented and (hidden := hidden_faults(self.problem, result)):
+                raise Refused(hidden[0])
+        elif encoding is not None:
+            made = [result]
+            if slot in ("select", "evaluate"):  # which make no genes, but could change those that they look at
+                made.append(list(arguments))
+            unchanged = {genes.tobytes() for genes in before}
+            new = [genes for genes in returns.genes_in(made) if genes.tobytes() not in unchanged]
+            if found := returns.faults(encoding, new):
+                self._blame(step, [fault for fault in found if fault not in returns.faults(encoding, before)])
+        return result
+
+    def _blame(self, step: Use, faults: list[str]) -> None:
+        if not faults:
+            return
+        name = next((name for name, each in vars(self.problem).items() if each is self.encoding), "problem's")
+        operator = f"The {step.operator.slot} operator '{step.operator.name}'"
+        self.unrepaired = f"{operator} broke the {name} encoding: {', '.join(faults)}."
+        if not (self.repairs and step.slot in _BEFORE_REPAIR):
+            remedy = "Mend it, or name a repair operator." if step.slot in _BEFORE_REPAIR else "Mend it."
+            raise OperatorError(f"{self.unrepaired} {remedy}")
+
+    def check_repaired(self, genes: Genes) -> None:
+        """After the repair, genes that an outside operator broke must be whole again."""
+        assert self.encoding is not None
+        if self.unrepaired and self.encoding.faults(genes):
+            raise OperatorError(f"{self.unrepaired} The variant's repair left it so. Mend either.")
 
     def _polish(self, step: Use, population: list[Individual]) -> list[Any]:
         """Polish copies, and have them evaluated again. An `improve` operator takes the best first."""
@@ -98,70 +139,3 @@ class Context:
         """A population in which bare genes, which `survive` and `polish` may give, have been evaluated."""
         assert self.run is not None
         return [each if isinstance(each, Individual) else self.run.individual(each) for each in population]
-
-
-class _Refused(Exception):
-    """An operator's result does not suit its slot."""
-
-
-def _only(child: Any) -> Any:
-    return child[0] if isinstance(child, tuple) and len(child) == 1 else child
-
-
-def _genes(context: Context, result: Any) -> Genes:
-    """Genes that compiled code can safely read, and that no one else holds."""
-    assert context.encoding is not None
-    if result is None:
-        raise _Refused("it returned None. End it with: return genes")
-    given = np.asarray(result)
-    with np.errstate(invalid="ignore"):
-        genes = np.array(given, dtype=context.encoding.dtype, order="C")
-    fault = context.encoding.malformed(genes) if np.array_equal(genes, given) else "its genes are not whole"
-    if fault:
-        raise _Refused(f"{fault}.")
-    return genes
-
-
-def _children(context: Context, result: Any) -> list[Genes]:
-    if not isinstance(result, tuple | list) or len(result) != 2:
-        raise _Refused("it must return two children, or be registered with parents=1.")
-    return [_genes(context, child) for child in result]
-
-
-def _number(context: Context, result: Any) -> float:
-    value = float(_only(result))
-    if math.isnan(value):
-        raise _Refused("it returned NaN. Return infinity for a plan that has no value.")
-    return value
-
-
-def _parents(context: Context, result: Any) -> list[Individual]:
-    chosen = [] if result is None else list(result)
-    if not chosen or not all(isinstance(each, Individual) for each in chosen):
-        raise _Refused("it must return a list of individuals from the population.")
-    return chosen
-
-
-def _population(context: Context, result: Any) -> list[Any]:
-    members = [] if result is None else list(result)
-    if not members:
-        raise _Refused("it must return a list of individuals or genes, with at least one.")
-    return [_member(context, each) for each in members]
-
-
-def _member(context: Context, member: Any) -> Any:
-    if not isinstance(member, Individual) or not member.fitness.valid:
-        return _genes(context, member)
-    member.genes = _genes(context, member.genes)
-    return member
-
-
-_CHECKS: dict[str, Callable[[Context, Any], Any]] = {
-    **dict.fromkeys(("init", "mutate", "repair", "improve"), _genes),
-    **dict.fromkeys(("survive", "polish"), _population),
-    **dict.fromkeys(("baseline", "exact"), lambda context, solution: solution),
-    "tune": lambda context, settings: dict(settings),
-    "mate": _children,
-    "evaluate": _number,
-    "select": _parents,
-}

@@ -7,24 +7,64 @@ import logging
 import os
 import time
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import evo_wh
 from evo_wh._engine import archive
-from evo_wh._engine.identity import differences
+from evo_wh._engine.identity import Identity, differences, doubt
 from evo_wh._engine.ledger import Account
 from evo_wh._engine.loop import LOG_COLUMNS, Evolution
+from evo_wh._engine.problem import Problem
+from evo_wh._engine.recipes import Forms
 from evo_wh._engine.run import Run
 from evo_wh._errors import InputError, some
-from evo_wh._tables.folder import Folder, replace
+from evo_wh._tables.folder import replace
 
 FILE = "checkpoint.npz"
 FORMAT = 1
 _SECONDS = 2.0  # between two, unless writing would take over a twentieth of the time
 _GROUPS = ("population", "hall_of_fame", "_broken")
 _log = logging.getLogger("evo_wh")
+
+
+class Stored(NamedTuple):
+    """What a checkpoint's file holds. `forms` has the named variant that the run rests on."""
+
+    version: str
+    identity: dict[str, Any]
+    forms: dict[str, Any] | None
+    content: dict[str, Any] | None
+
+
+def read(folder: Path) -> Stored | None:
+    """The checkpoint in a folder, if there is one. A file of that name that is none is refused, and so kept."""
+    file = folder / FILE
+    if not os.path.lexists(file):
+        return None
+    try:
+        header, content = archive.loads(file.read_bytes())
+        if header["format"] <= FORMAT:
+            identity = {"input": header["identity"]["input"], "code": header["identity"]["code"], **header["identity"]}
+            return Stored(header["version"], identity, header.get("forms"), content)
+    except Exception:
+        raise InputError(f"{file} is damaged, or is no checkpoint. Move it away, or choose another --out.") from None
+    raise InputError(f"{file} is from a later version of evo-wh. Upgrade, or choose another --out.")
+
+
+def check_resume(folder: Path, stored: Stored, identity: Identity, problem: Problem) -> None:
+    """Refuse to go on from another run's checkpoint, and say what may have changed since this one's."""
+    file = folder / FILE
+    if found := differences(stored.identity, identity, problem):
+        raise InputError(
+            f"{file} is from another run: {some(found, 8)}. Give what that run had, or leave --resume out."
+        )
+    if stored.version != evo_wh.__version__:
+        versions = f"was written by evo-wh {stored.version}, and the run goes on under {evo_wh.__version__}"
+        _log.warning("%s %s. So it mixes versions, and may end in a plan that neither gives alone.", file, versions)
+    if reason := doubt(stored.identity, identity):
+        _log.warning("The run goes on from %s. %s. If that matters, leave --resume out.", file, reason)
 
 
 class Checkpoint:
@@ -35,20 +75,13 @@ class Checkpoint:
         prepared: What came before the first generation: `baselines` and `tuned` settings.
     """
 
-    def __init__(self, folder: Path, run: Run, identity: dict[str, Any], resume: bool) -> None:
-        self._file, self._run, self._identity = folder / FILE, run, identity
+    def __init__(self, folder: Path, run: Run, identity: Identity, forms: Forms, saved: dict[str, Any] | None) -> None:
+        self._file, self._run = folder / FILE, run
+        self._header = {"format": FORMAT, "version": evo_wh.__version__, "identity": identity.settings, "forms": forms}
         self._note: dict[str, Any] | None = None
         self._due, self._warned = time.monotonic() + _SECONDS, False
         self.prepared: dict[str, Any] = {}
-        Folder(folder, "result").check([])
-        header, content = self._read() if os.path.lexists(self._file) else (None, None)
-        if resume and header is None:
-            _log.warning("%s has no checkpoint, so the run starts from the beginning.", folder)
-        elif resume and header and (found := differences(header["identity"], identity, run.problem)):
-            raise InputError(
-                f"{self._file} is from another run: {some(found, 8)}. Give what that run had, or leave --resume out."
-            )
-        self.saved: dict[str, Any] | None = content if resume else None
+        self.saved = saved
 
     def __call__(self, run: Run) -> None:
         self._note = {
@@ -66,8 +99,7 @@ class Checkpoint:
         """A checkpoint that cannot be written is a warning, since the run itself may still end well."""
         started = time.monotonic()
         try:
-            header = {"format": FORMAT, "version": evo_wh.__version__, "identity": self._identity}
-            data = archive.dumps(header, self._content() if self._note else self.saved)
+            data = archive.dumps(self._header, self._content() if self._note else self.saved)
             self._file.parent.mkdir(parents=True, exist_ok=True)
             replace(self._file.parent, {FILE: data})
         except (OSError, TypeError) as error:
@@ -105,17 +137,3 @@ class Checkpoint:
         except TypeError:  # a problem's own kind of solution, to be worked out again
             prepared["baselines"] = {}
         return {name.lstrip("_"): value for name, value in (note | prepared).items()}
-
-    def _read(self) -> tuple[dict[str, Any], Any]:
-        try:
-            header, content = archive.loads(self._file.read_bytes())
-            newer = header["format"] > FORMAT
-            if not newer:
-                differences(header["identity"], self._identity, self._run.problem)
-        except Exception:
-            raise InputError(
-                f"{self._file} is damaged, or is no checkpoint. Move it away, or choose another --out."
-            ) from None
-        if newer:
-            raise InputError(f"{self._file} is from a later version of evo-wh. Upgrade, or choose another --out.")
-        return header, content

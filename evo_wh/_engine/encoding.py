@@ -36,6 +36,9 @@ class Encoding:
             return f"the genes run from {genes.min()} to {genes.max()}, outside 0 to {self.values - 1}"
         return None
 
+    def tidy(self, genes: Genes) -> None:
+        """Put well-formed genes into their usual form, in place, where one plan can be written in several ways."""
+
     def faults(self, genes: Genes) -> list[str]:
         """The encoding's own rules that well-formed genes break. Every operator must keep these."""
         return []

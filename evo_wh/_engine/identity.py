@@ -1,60 +1,207 @@
-"""What a result depends on, so that stored work is never taken for that of other inputs or other code."""
+"""What a result depends on, so that stored work is never taken for that of other inputs or other code.
+
+An identity lists every option and setting. A later version has more of them, so two identities are the same if they
+differ only in entries that the older lacks and the newer has at their defaults.
+"""
 
 from __future__ import annotations
 
 import hashlib
 import sys
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any, Generic, TypeVar
 
-from evo_wh._engine import plugins, registry, steps
+from evo_wh._engine import origins, registry, sources, steps
+from evo_wh._engine.fingerprint import Fingerprint, Walk
+from evo_wh._engine.kernel_cache import outdated_version
 from evo_wh._engine.problem import Problem
-from evo_wh._engine.variant import Method, Variant
-from evo_wh._settings import plain
+from evo_wh._engine.steps import Step, Use
+from evo_wh._engine.variant import Method, Numbers, Variant
+from evo_wh._settings import is_plain, parameters, plain
+
+T = TypeVar("T")
 
 
-def identity(problem: Problem, variant: Variant | Method) -> dict[str, Any]:
+@dataclass(frozen=True)
+class Identity:
+    """`settings` is what gets stored. `usual` has its paths, such as `options.routing`, that an older may lack."""
+
+    settings: dict[str, Any]
+    usual: frozenset[str]
+
+    def __or__(self, more: Mapping[str, Any]) -> Identity:
+        """With further entries, of which those that are None are usual."""
+        unset = {path for path, value in flat(more).items() if value is None}
+        return Identity({**self.settings, **more}, self.usual | unset if unset else self.usual)
+
+    @property
+    def entries(self) -> dict[str, Any]:
+        return flat(self.settings)
+
+
+class _RunWalk(Walk):
+    """A kernel goes on running as it was compiled, whatever has been changed in a notebook since."""
+
+    def visit_kernel(self, kernel: Any) -> None:
+        super().visit_kernel(kernel)
+        self.visit(outdated_version(kernel))
+
+
+class Fingerprints:
+    """The fingerprint of each function or class as it was when first asked for, before runs could change its state."""
+
+    def __init__(self) -> None:
+        self._taken: dict[int, tuple[Any, Fingerprint]] = {}
+
+    def of(self, things: Iterable[Any]) -> dict[str, str]:
+        found = [asdict(self._one(thing)) for thing in things]
+        parts = {part: " ".join(sorted(each[part] for each in found)) for part in ("code", "files", "values")}
+        hashes = {part: hashlib.sha256(text.encode()).hexdigest() for part, text in parts.items()}
+        return {**hashes, "python": f"{sys.version_info.major}.{sys.version_info.minor}"}
+
+    def _one(self, thing: Any) -> Fingerprint:
+        if id(thing) not in self._taken:
+            package = origins.package_of(getattr(thing, "__module__", None) or "")
+            self._taken[id(thing)] = thing, _RunWalk({package} - {"evo_wh"}).fingerprint(thing)
+        return self._taken[id(thing)][1]
+
+
+def identity(problem: Problem, variant: Variant | Method, fingerprints: Fingerprints | None = None) -> Identity:
     """The problem, hashes of its input, its options, the variant, and hashes of outside code. No path is part of it."""
-    used = [variant.use] if isinstance(variant, Method) else [u for s in variant.slots.values() for u in steps.uses(s)]
-    operators = [*(use.operator for use in used), *registry.available("baseline", problem.name)]
-    modules = {type(problem).__module__, *(each.function.__module__ for each in operators)}
-    return {
+    modules = {each.__module__ for each in _outside_code(problem, variant)}
+    settings = {
         "problem": problem.name,
         "input": [digest for _, digest in problem._digests],
         "options": plain({**problem.options, **problem._reading}),
-        "variant": plain({name: value for name, value in variant.as_data().items() if name != "name"}),
-        "code": sorted(_code(module) for module in modules if not module.startswith("evo_wh.")),
+        "variant": variant_settings(variant),
+        "code": sorted(sources.known[module].digest for module in modules if module in sources.known),
     }
+    usual = {f"options.{name}" for name in problem._usual}
+    usual = {path for path in flat(settings) if ".".join(path.split(".")[:2]) in usual} | usual_in(variant)
+    if things := outside_things(problem, variant):
+        settings["fingerprint"] = (fingerprints or Fingerprints()).of(things)
+        if _files_tell_all(modules) and len(things) == len(_outside_code(problem, variant)):
+            usual |= flat({"fingerprint": settings["fingerprint"]}).keys()  # version 0.1.0 took none
+    return Identity(settings, frozenset(usual))
 
 
-def _code(module: str) -> str:
-    if module in plugins.sources:
-        return hashlib.sha256(plugins.sources[module][1]).hexdigest()
-    file = Path(getattr(sys.modules.get(module), "__file__", None) or "")
-    if file.is_file():
-        return hashlib.sha256(file.read_bytes()).hexdigest()
-    own = [each.function.__code__ for each in registry.registered() if each.function.__module__ == module]  # a notebook
-    return hashlib.sha256(repr([(code.co_code, code.co_names, code.co_consts) for code in own]).encode()).hexdigest()
+def variant_settings(variant: Variant | Method) -> dict[str, Any]:
+    return dict(plain({name: value for name, value in variant.as_data().items() if name != "name"}))
 
 
-def differences(old: dict[str, Any], new: dict[str, Any], problem: Problem) -> list[str]:
-    """What is not the same in two identities, in words."""
-    found = [] if old["code"] == new["code"] else ["a plug-in has changed"]
-    if old["input"] != new["input"]:
+def usual_in(variant: Variant | Method) -> set[str]:
+    """The paths of a variant's numbers, empty slots and operator settings that are at their defaults."""
+    if isinstance(variant, Method):
+        return set(_usual_settings(variant.use, "variant.baseline"))
+    numbers, defaults = asdict(variant.numbers), asdict(Numbers())
+    usual = {f"variant.{name}" for name in numbers if numbers[name] == defaults[name]}
+    usual |= {f"variant.{slot}" for slot in registry.SLOTS if slot not in variant.slots}
+    for slot, step in variant.slots.items():
+        usual.update(_usual_settings(step, f"variant.{slot}"))
+    return usual
+
+
+def _usual_settings(step: Step, path: str) -> Iterator[str]:
+    if isinstance(step, Use):
+        for name, parameter in parameters(step.operator.function).items():
+            value = plain(step.settings[name])
+            if value == plain(parameter.default):
+                yield from flat({f"{path}.{name}": value})
+        return
+    kind = "mix" if isinstance(step, steps.Mix) else "chain"
+    for number, member in enumerate(step.steps, 1):
+        yield from _usual_settings(member, f"{path}.{kind}.{number}")
+
+
+def outside_things(problem: Problem, variant: Variant | Method) -> list[Any]:
+    """The user's classes and functions in a run, and the values of settings that JSON cannot hold."""
+    options = [value for name, value in problem.options.items() if name not in problem._reading]
+    settings = [value for use in _uses(variant) for value in use.settings.values()]
+    return [*_outside_code(problem, variant), *(value for value in (*options, *settings) if not is_plain(value))]
+
+
+def _outside_code(problem: Problem, variant: Variant | Method) -> list[Any]:
+    operators = [*(use.operator for use in _uses(variant)), *registry.available("baseline", problem.name)]
+    code: dict[Any, None] = dict.fromkeys([type(problem), *(each.function for each in operators)])
+    return [each for each in code if not origins.is_built_in(each.__module__)]
+
+
+def _uses(variant: Variant | Method) -> list[Use]:
+    if isinstance(variant, Method):
+        return [variant.use]
+    return [use for step in variant.slots.values() for use in steps.uses(step)]
+
+
+def _files_tell_all(modules: set[str]) -> bool:
+    """Whether these modules have files, and import no other module of the user's that has anything in it."""
+    return {name for name, source in sources.with_imports(modules).items() if source.text} == modules
+
+
+class Index(Generic[T]):
+    """Stored things, found by an identity that is the same as theirs. Of several, the latest is found."""
+
+    def __init__(self) -> None:
+        self._by_paths: dict[tuple[str, ...], dict[str, T]] = {}
+
+    def add(self, settings: Mapping[str, Any], thing: T) -> None:
+        entries = flat(settings)
+        paths = tuple(sorted(entries))
+        self._by_paths.setdefault(paths, {})[repr([entries[path] for path in paths])] = thing
+
+    def find(self, wanted: Identity) -> T | None:
+        entries = wanted.entries
+        needed = entries.keys() - wanted.usual
+        for paths in sorted(self._by_paths, key=len, reverse=True):
+            if needed.issubset(paths) and entries.keys() >= set(paths):
+                found = self._by_paths[paths].get(repr([entries[path] for path in paths]))
+                if found is not None:
+                    return found
+        return None
+
+
+def differences(old: Mapping[str, Any], new: Identity, problem: Problem) -> list[str]:
+    """What keeps a run from going on from a stored one, in words."""
+    found = ["a plug-in has changed"] if _code_differs(old, new.settings) else []
+    if old["input"] != new.settings["input"]:
         changed = [name for name, digest in problem._digests if digest not in old["input"]]
         found += [f"the input {name} differs" for name in changed] or ["the inputs differ in number or order"]
-    before, after = (_flat({key: each[key] for key in each.keys() - {"code", "input"}}) for each in (old, new))
-    for key in sorted(before.keys() | after.keys()):
-        if before.get(key) != after.get(key):
-            found.append(f"{key} was {before.get(key, 'not given')} and is {after.get(key, 'not given')}")
+    before, after = flat(old), new.entries
+    for path in sorted(before.keys() | after.keys()):
+        told = path.partition(".")[0] in ("code", "fingerprint", "input")
+        added_since = path in new.usual and path not in before
+        if not told and not added_since and before.get(path) != after.get(path):
+            was, is_now = ("not given" if each.get(path) is None else each[path] for each in (before, after))
+            found.append(f"{path} was {was} and is {is_now}")
     return found
 
 
-def _flat(data: dict[str, Any], path: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
+def doubt(old: Mapping[str, Any], new: Identity) -> str | None:
+    """Why outside code that seems the same as that of a stored run may not be."""
+    before, after = old.get("fingerprint"), new.settings.get("fingerprint")
+    if before == after or (before is None and "fingerprint.code" in new.usual):
+        return None
+    if before is None or after is None or before["python"] != after["python"]:
+        return "It cannot tell whether all of your own code is as it was then"
+    return "A value that your own code reads, such as a global variable, is not as it was then"
+
+
+def _code_differs(old: Mapping[str, Any], new: Mapping[str, Any]) -> bool:
+    before, after = old.get("fingerprint"), new.get("fingerprint")
+    if before is None or after is None:
+        return not set(new["code"]) <= set(old["code"]) or bool(old["code"]) != bool(after)
+    comparable = before["python"] == after["python"]
+    return bool(before["files"] != after["files"] or (comparable and before["code"] != after["code"]))
+
+
+def flat(data: Mapping[str, Any], path: str = "") -> dict[str, Any]:
+    """Each value under its path. The members of a chain or a mix count from 1."""
+    entries: dict[str, Any] = {}
     for key, value in data.items():
-        if isinstance(value, dict):
-            flat |= _flat(value, f"{path}{key}.")
-        elif value is not None:
-            flat[path + key] = value
-    return flat
+        if key in ("chain", "mix") and isinstance(value, list):
+            value = {str(number): member for number, member in enumerate(value, 1)}
+        if isinstance(value, Mapping):
+            entries |= flat(value, f"{path}{key}.")
+        else:
+            entries[path + key] = value
+    return entries

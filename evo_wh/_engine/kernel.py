@@ -8,6 +8,8 @@ from typing import Any, TypeVar, overload
 
 import numba
 
+from evo_wh._engine.kernel_cache import KernelCache
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 
@@ -18,19 +20,22 @@ def kernel(*, inner: bool, inline: bool = False) -> Callable[[F], F]: ...
 def kernel(function: Any = None, /, *, inner: bool = False, inline: bool = False) -> Any:
     """Compile with numba, and cache the result wherever a folder can be written.
 
+    The kernel is compiled again when it changes, or any kernel or constant that it uses, in whichever file.
+
     An `inner` kernel is called from other kernels only and allocates nothing. It is compiled without
     reference counting, which otherwise costs more than the work of a small function. `inline` also saves
     the call, which is dear when arguments hold many arrays, but takes longer to compile.
     """
     if function is None:
         return partial(kernel, inner=inner, inline=inline)
-    compile_ = partial(numba.njit, function, error_model="numpy", no_cfunc_wrapper=True)
+    options = {"nogil": True}  # so that the threads which watch over workers keep running
     if inner:
-        return _without_literals(compile_(_nrt=False, no_cpython_wrapper=True, forceinline=inline))
-    try:
-        return _without_literals(compile_(cache=True))
-    except RuntimeError:  # numba found no folder for its cache
-        return _without_literals(compile_())
+        options = {"_nrt": False, "no_cpython_wrapper": True, "forceinline": inline}
+    compiled = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True, **options)
+    if numba.config.DISABLE_JIT:
+        return compiled
+    compiled._cache = KernelCache(compiled, stored=not inner)
+    return _without_literals(compiled)
 
 
 def _without_literals(dispatcher: Any) -> Any:

@@ -11,7 +11,7 @@ import numpy as np
 from evo_wh._engine.plugins import problem_class
 from evo_wh._engine.problem import Problem
 from evo_wh._errors import InputError
-from evo_wh._settings import Parameter, Setting, checked
+from evo_wh._settings import Parameter, Setting, checked, parameters
 from evo_wh._tables.inputs import Inputs
 from evo_wh._tables.table import Table
 
@@ -50,12 +50,18 @@ def load(
     instance = kind(reading, **options)
     reading._finish()
     instance.options = {**options, **instance.options}
+    known, values = parameters(Inputs.__init__) | parameters(kind.__init__), how | options
+    instance._usual = [name for name, parameter in known.items() if _is_usual(values[name], parameter)]
     instance.notices = reading.notices
     instance.files = reading.files
     instance._digests = list(reading._digests)
     tables = [name for name, value in options.items() if any(value is each for each in reading._named)]
     instance._reading = {**how, "columns": dict(columns or {}), **dict.fromkeys(tables, "given")}
     return instance
+
+
+def _is_usual(value: Any, parameter: Parameter) -> bool:
+    return value is parameter.default or (isinstance(value, str | int | float) and value == parameter.default)
 
 
 def generate(problem: str, /, *, seed: int = 0, **settings: Any) -> dict[str, Table | str]:

@@ -8,6 +8,7 @@ from itertools import cycle, islice
 from statistics import fmean
 from typing import Any
 
+import numpy as np
 from deap import tools
 
 from evo_wh._engine import steps
@@ -122,8 +123,13 @@ class Evolution:
         )
 
     def _reason(self, stops: dict[str, Rule], callbacks: Sequence[Rule]) -> str | None:
-        asked = [callback(self.run) is True for callback in callbacks]  # a list, so that all are called
+        asked = [_is_true(callback(self.run)) for callback in callbacks]  # a list, so that all are called
         return next((name for name, rule in stops.items() if rule(self.run)), "callback" if any(asked) else None)
+
+
+def _is_true(answer: object) -> bool:
+    """A callback that happens to give a number or a list does not mean to stop the run."""
+    return isinstance(answer, bool | np.bool_) and bool(answer)
 
 
 def _finite_mean(values: Sequence[float]) -> float:

@@ -2,27 +2,25 @@
 
 from __future__ import annotations
 
-import hashlib
 import inspect
 import logging
 import os
 import sys
 import traceback
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
+from importlib import import_module, invalidate_caches
 from importlib.metadata import EntryPoint, entry_points
-from importlib.util import decode_source
 from pathlib import Path
-from types import ModuleType
 
-from evo_wh._engine import registry
+from evo_wh._engine import importer, registry
+from evo_wh._engine import sources as own
 from evo_wh._engine.problem import Problem, defined
 from evo_wh._errors import InputError, choices
 
 _log = logging.getLogger("evo_wh")
-#: The file and text of each plug-in that is loaded, by the name of its module.
-sources: dict[str, tuple[str, bytes]] = {}
+sources = own.known
 
 
 @cache
@@ -38,29 +36,75 @@ def load_operators() -> None:
 
 
 def load_plugin(path: str | os.PathLike[str]) -> None:
-    """Run a Python file that registers operators or problems."""
+    """Run a Python file that registers operators or problems. It can import the files beside it."""
     load_operators()
     file = Path(path)
     try:
         source = file.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read the plug-in {file}: {error.strerror}. Check the path.") from None
-    name = f"evo_wh_plugin_{hashlib.sha256(os.fsencode(file.resolve())).hexdigest()[:8]}_{file.stem}"
-    run_source(name.replace(".", "_"), str(file.resolve()), source)
+    file = file.resolve()
+    invalidate_caches()  # Python's list of the files in that folder may be out of date
+    importer.install()
+    for other in _forget_edited(file.parent):
+        if other != file and other.is_file():
+            load_plugin(other)
+    name = own.remember_plugin(file, source)
+    _run(name)
+    own.remember_plugin(file, source)  # for the modules that it has put within Python's reach
 
 
-def run_source(name: str, file: str, source: bytes) -> None:
-    """Run a plug-in as the module `name`, in place of an earlier version. On a worker, the file need not exist."""
-    module = sys.modules[name] = ModuleType(name)  # where pickle looks for the plug-in's functions
-    module.__file__ = file
+def _forget_edited(folder: Path) -> list[Path]:
+    """Once a file that plug-ins import has been edited, forget all of that folder. Gives the plug-ins among them."""
+    loaded = {name: source for name, source in own.known.items() if name.startswith(own.private_name(folder, ""))}
+    imported = {name for source in loaded.values() for name in source.imports}
+    helpers = [source for name, source in loaded.items() if name in imported or not source.is_plugin]
+    if all(source == source.on_disk() for source in helpers):
+        return []
+    for name in loaded:
+        _forget(name)
+        del own.known[name]
+    return [Path(source.file) for source in loaded.values() if source.is_plugin]
+
+
+def adopt(sent: Mapping[str, own.Source]) -> bool:
+    """On a worker, take the run's text of the user's modules, and run its plug-ins. Says whether anything changed."""
+    sent = {name: source for name, source in sent.items() if name != "__main__"}  # whose functions travel by value
+    for name in importer.sent - sent.keys():
+        _forget(name)
+    importer.sent.clear()
+    importer.sent.update(sent)
+    importer.is_worker = True
+    importer.install()
+    edited = any(name in sys.modules and own.known.get(name) != source for name, source in sent.items())
+    if edited:
+        for name in sent:
+            _forget(name)
+    own.known.update(sent)
+    due = [name for name, source in sent.items() if source.is_plugin and name not in sys.modules]
+    for name in due:
+        if name not in sys.modules:  # else an earlier plug-in has imported it
+            _run(name)
+    return edited or bool(due)
+
+
+def _run(name: str) -> None:
+    """Run a plug-in from its remembered text, in place of an earlier version."""
     _forget(name)
-    with _all_or_nothing(f"The plug-in {file}", name):
-        exec(compile(decode_source(source), file, "exec", dont_inherit=True), vars(module))
-    sources[name] = file, source
+    try:
+        with _all_or_nothing(f"The plug-in {own.known[name].file}", name):
+            import_module(name)
+    except InputError:
+        del own.known[name]
+        raise
 
 
 def _forget(module: str) -> None:
-    sources.pop(module, None)
+    sys.modules.pop(module, None)
+    _unregister(module)
+
+
+def _unregister(module: str) -> None:
     registry.restore([each for each in registry.registered() if each.function.__module__ != module])
     for name in [name for name, problem in defined.items() if problem.__module__ == module]:
         del defined[name]
@@ -125,7 +169,7 @@ def _all_or_nothing(plugin: str, module: str) -> Iterator[None]:
     try:
         yield
     except (Exception, SystemExit) as error:
-        _forget(module)
+        _unregister(module)
         walk = traceback.walk_tb(error.__traceback__)
         lines = [line for frame, line in walk if frame.f_globals.get("__name__") == module]
         place = f" at line {lines[-1]}" if lines else ""

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
+from evo_wh._engine import sources
 from evo_wh._engine.encoding import Genes
 from evo_wh._errors import InputError
 
@@ -33,6 +34,8 @@ class Problem(ABC):
     name: ClassVar[str]
     #: Named variants, as data. One of them is `default`.
     variants: Mapping[str, Mapping[str, Any]]
+    #: The named variants as earlier versions of evo-wh had them, by version. Work that was stored then keeps them.
+    earlier_variants: Mapping[str, Mapping[str, Mapping[str, Any]]] = MappingProxyType({})
     #: What the objective measures, in a few words.
     measure: str = "objective"
     direction: Literal["min", "max"] = "min"
@@ -45,6 +48,7 @@ class Problem(ABC):
     files: Sequence[Path] = ()
     _digests: Sequence[tuple[str, str]] = ()  # the name and hash of each input
     _reading: Mapping[str, Any] = MappingProxyType({})  # how they were read, and which options named one
+    _usual: Collection[str] = ()  # the options that were left at their defaults
 
     def __init_subclass__(cls) -> None:
         if "name" in vars(cls):
@@ -52,6 +56,7 @@ class Problem(ABC):
             if rival.__module__ != cls.__module__:
                 raise InputError(f"{rival.__module__} already has a problem '{cls.name}'. Rename yours.")
             defined[cls.name] = cls
+            sources.remember_importer(cls.__module__)
 
     @abstractmethod
     def __init__(self, inputs: Inputs) -> None:

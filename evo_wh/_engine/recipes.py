@@ -6,7 +6,7 @@ import os
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from evo_wh._engine import registry, steps
 from evo_wh._engine.plugins import load_operators
@@ -16,7 +16,22 @@ from evo_wh._errors import InputError, choices
 from evo_wh._tables.text import read_text
 
 Recipe: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
+Forms: TypeAlias = Mapping[str, Mapping[str, Any]]  # the data of named variants
 _MOST_BASES = 50
+
+
+class _Layer(NamedTuple):
+    """One step of a recipe: `changes` to its `base`, which is looked for in `folder`."""
+
+    name: str | None
+    changes: Mapping[str, Any]
+    folder: Path
+    is_named_variant: bool = False
+
+    @property
+    def base(self) -> Recipe | None:
+        from_scratch = "encoding" in self.changes or "baseline" in self.changes
+        return self.changes.get("base", None if from_scratch else "default")  # type: ignore[no-any-return]
 
 
 def variant_for(problem: Problem, recipe: Recipe) -> Variant | Method:
@@ -24,32 +39,51 @@ def variant_for(problem: Problem, recipe: Recipe) -> Variant | Method:
     return resolve(problem, data, f"Variant {data['name']}")
 
 
-def gather(problem: Problem | type[Problem], recipe: Recipe, folder: Path = Path(), depth: int = 0) -> dict[str, Any]:
-    """A variant's data with its bases merged in. A file's base is looked for beside that file."""
-    load_operators()
-    if depth > _MOST_BASES:
-        raise InputError(f"Variant {recipe} is its own base. Give it another.")
-    methods = [each.name for each in registry.available("baseline", problem.name)]
-    name: str | None
-    if isinstance(recipe, Mapping):
-        name, changes = None, recipe
-    elif isinstance(recipe, str) and recipe in problem.variants:
-        name, changes = recipe, problem.variants[recipe]
-    elif recipe in methods:
-        name, changes = str(recipe), {"baseline": recipe}
-    elif isinstance(recipe, str | os.PathLike) and _is_file(file := folder / recipe):
-        name, changes, folder = file.name, read_toml(file), file.parent
-    else:
-        known = choices(recipe, [*problem.variants, *methods])
-        raise InputError(f"{problem.name} has no variant '{recipe}', and there is no such file. {known}")
-
-    from_scratch = "encoding" in changes or "baseline" in changes
-    base = changes.get("base", None if from_scratch else "default")
-    data = {"name": "custom"} if base is None else gather(problem, base, folder, depth + 1)
-    data["name"] = name or data["name"]
-    for key, value in changes.items():
-        _change(data, str(key), value, f"Variant {data['name']}")
+def gather(
+    problem: Problem | type[Problem], recipe: Recipe, folder: Path = Path(), forms: Forms | None = None
+) -> dict[str, Any]:
+    """A variant's data with its bases merged in. Any `forms` take the place of the problem's named variants."""
+    data: dict[str, Any] = {"name": "custom"}
+    for layer in reversed(_layers(problem, recipe, folder, forms or {})):
+        data["name"] = layer.name or data["name"]
+        for key, value in layer.changes.items():
+            _change(data, str(key), value, f"Variant {data['name']}")
     return data
+
+
+def named_base(problem: Problem, recipe: Recipe, folder: Path) -> str | None:
+    """The named variant that a recipe rests on, if any."""
+    return next((layer.name for layer in _layers(problem, recipe, folder, {}) if layer.is_named_variant), None)
+
+
+def evolves(problem: Problem, recipe: Recipe, folder: Path) -> bool:
+    """Whether a recipe is for a genetic variant, and not for a baseline or an exact method."""
+    return not any("baseline" in layer.changes for layer in _layers(problem, recipe, folder, {}))
+
+
+def _layers(problem: Problem | type[Problem], recipe: Recipe, folder: Path, forms: Forms) -> list[_Layer]:
+    """A recipe, its base, the base of that, and so on."""
+    load_operators()
+    layers = [_layer(problem, recipe, folder, forms)]
+    while (base := layers[-1].base) is not None:
+        if len(layers) > _MOST_BASES:
+            raise InputError(f"Variant {base} is its own base. Give it another.")
+        layers.append(_layer(problem, base, layers[-1].folder, forms))
+    return layers
+
+
+def _layer(problem: Problem | type[Problem], recipe: Recipe, folder: Path, forms: Forms) -> _Layer:
+    if isinstance(recipe, Mapping):
+        return _Layer(None, recipe, folder)
+    if isinstance(recipe, str) and recipe in problem.variants:
+        return _Layer(recipe, forms.get(recipe, problem.variants[recipe]), folder, is_named_variant=True)
+    methods = [each.name for each in registry.available("baseline", problem.name)]
+    if recipe in methods:
+        return _Layer(str(recipe), {"baseline": recipe}, folder)
+    if isinstance(recipe, str | os.PathLike) and _is_file(file := folder / recipe):
+        return _Layer(file.name, read_toml(file), file.parent)
+    known = choices(recipe, [*problem.variants, *methods])
+    raise InputError(f"{problem.name} has no variant '{recipe}', and there is no such file. {known}")
 
 
 def _change(data: dict[str, Any], path: str, value: Any, place: str) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeVar
 
+from evo_wh._engine import sources
 from evo_wh._errors import InputError, choices
 from evo_wh._settings import parameters
 
@@ -89,6 +90,7 @@ def operator(
         title = name or function.__name__
         built_in = function.__module__.startswith("evo_wh.")
         add(Operator(slot, title, function, encodings, problem, parents, direction, extra, built_in))
+        sources.remember_importer(function.__module__)
         return function
 
     return register

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
@@ -10,7 +11,9 @@ from typing import Any
 
 from evo_wh._engine.problem import Problem
 from evo_wh._engine.run import Run
+from evo_wh._engine.scoring import hidden_faults
 from evo_wh._engine.stopping import reaches
+from evo_wh._errors import OperatorError
 from evo_wh._tables.table import Table
 
 
@@ -75,15 +78,22 @@ class Result:
 def conclude(run: Run, variant: dict[str, Any], solution: Any, baselines: dict[str, Any], reason: str) -> Result:
     problem, seconds = run.problem, run.seconds
     solution = problem.salvage(solution) if problem.violations(solution) else solution
+    objective, violations = float(problem.objective(solution)), list(problem.violations(solution))
+    if not math.isfinite(objective):
+        broken = f" It breaks a rule: {violations[0]}" if violations else ""
+        raise OperatorError(
+            f"The problem {problem.name} failed: the objective of the best plan is {objective}.{broken} "
+            "Search for longer, or make objective give a finite number."
+        )
     return Result(
         problem=problem,
         variant=variant,
         seed=run._seed,
-        objective=float(problem.objective(solution)),
-        violations=list(problem.violations(solution)),
+        objective=objective,
+        violations=[*violations, *hidden_faults(problem, solution)],
         bound=run.bound,
         metrics=dict(problem.metrics(solution)),
-        baselines={name: None if each is None else problem.yardstick(each) for name, each in baselines.items()},
+        baselines={name: _yardstick(problem, each) for name, each in baselines.items()},
         generations=run.logbook[-1]["generation"] if run.logbook else 0,
         evaluations=run.evaluations,
         seconds=seconds,
@@ -93,3 +103,8 @@ def conclude(run: Run, variant: dict[str, Any], solution: Any, baselines: dict[s
         solution=solution,
         _others={name: each for name, each in baselines.items() if each is not None},
     )
+
+
+def _yardstick(problem: Problem, solution: Any) -> float | None:
+    objective = None if solution is None else problem.yardstick(solution)
+    return objective if objective is not None and math.isfinite(objective) else None

@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from evo_wh._engine import returns
+from evo_wh._engine.encoding import Encoding
 from evo_wh._engine.problem import Problem
+from evo_wh._engine.variant import encodings_of
 from evo_wh._tables.inputs import Inputs
 
 
@@ -28,9 +34,35 @@ def read_plan(problem: Problem, plan: Any) -> tuple[Any, Score]:
     inputs = Inputs([plan])
     inputs._usual_sheet = "plan"
     solution = problem.read_plan(inputs)
-    violations = [*inputs.violations, *problem.violations(solution)]
-    metrics = dict(problem.metrics(solution))
-    return solution, Score(float(problem.objective(solution)), metrics, violations, inputs.notices)
+    violations = [*inputs.violations, *problem.violations(solution), *hidden_faults(problem, solution)]
+    objective = float(problem.objective(solution))
+    if not violations and not math.isfinite(objective):
+        violations.append(f"The plan has no value: its objective is {objective}.")
+    return solution, Score(objective, dict(problem.metrics(solution)), violations, inputs.notices)
+
+
+def hidden_faults(problem: Problem, solution: Any) -> list[str]:
+    """The rules that a solution breaks and that the problem leaves to its encoding, such as each item once.
+
+    There are none if any of the encodings can hold the solution, or if the problem cannot turn it into genes.
+    """
+    kind = type(problem)
+    if kind.decode is not Problem.decode and kind.encode is Problem.encode:
+        return []
+    found = [_faults(problem, solution, name, encoding) for name, encoding in encodings_of(problem).items()]
+    return found[0] if found and all(found) and not problem.violations(solution) else []
+
+
+def _faults(problem: Problem, solution: Any, name: str, encoding: Encoding) -> list[str]:
+    try:
+        genes = np.array(problem.encode(solution, name), dtype=encoding.dtype)
+    except Exception:  # a problem need not encode every solution in every encoding
+        return []
+    if genes.shape != encoding.shape:  # a solution in a form of the problem's own
+        return []
+    if not encoding.malformed(genes):
+        encoding.tidy(genes)
+    return [f"The plan breaks the {name} encoding: {fault}." for fault in returns.faults(encoding, [genes])]
 
 
 def score(problem: Problem, plan: Any) -> Score:

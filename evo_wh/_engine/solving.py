@@ -3,24 +3,27 @@
 from __future__ import annotations
 
 import builtins
+import logging
 import math
 import os
 import zlib
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from evo_wh._engine import baselines
+from evo_wh._engine import baselines, editions
+from evo_wh._engine import checkpoint as checkpoints
 from evo_wh._engine.calls import Context
 from evo_wh._engine.checkpoint import Checkpoint
 from evo_wh._engine.clock import Deadline, now
-from evo_wh._engine.identity import identity
+from evo_wh._engine.editions import Choice
+from evo_wh._engine.identity import Identity, differences, identity
 from evo_wh._engine.interrupts import careful
 from evo_wh._engine.loading import SEED
 from evo_wh._engine.loop import Evolution
 from evo_wh._engine.problem import Problem
-from evo_wh._engine.recipes import Recipe, variant_for
+from evo_wh._engine.recipes import Recipe
 from evo_wh._engine.result import Result, conclude
 from evo_wh._engine.run import Run, stream
 from evo_wh._engine.scoring import read_plan
@@ -29,6 +32,10 @@ from evo_wh._engine.toolboxes import GuardedAdapters
 from evo_wh._engine.variant import Method, Variant
 from evo_wh._errors import InputError, Interrupted, some
 from evo_wh._settings import checked
+from evo_wh._tables.folder import Folder
+from evo_wh._tables.lock import held
+
+_log = logging.getLogger("evo_wh")
 
 
 def solve(
@@ -67,46 +74,101 @@ def solve(
         OperatorError: An operator failed.
         Interrupted: Ctrl-C was pressed. The exception holds the best result so far.
     """
-    chosen = variant_for(problem, variant)
-    limits = {"generations": generations, "time_limit": time_limit, "stall": stall, "target": target}
-    budget = Budget(**checked(Budget.__init__, limits))
-    budget = budget if isinstance(chosen, Method) else budget.or_usual(chosen.numbers)
-    if start is not None and isinstance(chosen, Method):
-        raise InputError(f"{chosen.name} does not evolve, so it cannot start from a plan. Leave --start out.")
     if resume and checkpoint is None:
         raise InputError("resume needs a checkpoint. Give its folder.")
+    limits = {"generations": generations, "time_limit": time_limit, "stall": stall, "target": target}
+    budget = Budget(**checked(Budget.__init__, limits))
+    seed = SEED.check(seed, "--seed")
+    choice = editions.choose(problem, variant)
+    if isinstance(choice.variant, Method):
+        if start is not None:
+            name = choice.variant.name
+            raise InputError(f"{name} does not evolve, so it cannot start from a plan. Leave --start out.")
+        return _apply(_new_run(problem, seed, budget), choice.variant)
+
     starts = [] if start is None else [_starting_solution(problem, start)]
-    run = Run(problem, SEED.check(seed, "--seed"))
+    request = _Request(problem, seed, budget, starts)
+    if checkpoint is None:
+        return _search(request.new_run(choice), choice, request, callbacks, map, None)
+
+    folder = Path(checkpoint)
+    Folder(folder, "result").check([])
+    with held(folder):
+        stored, saved = checkpoints.read(folder), None
+        if resume and stored is None:
+            _log.warning("%s has no checkpoint, so the run starts from the beginning.", folder)
+        elif resume and stored is not None:
+            if differences(stored.identity, request.identity(choice), problem):
+                recorded = problem.earlier_variants.get(stored.version) if stored.forms is None else stored.forms
+                choice = editions.choose(problem, variant, kept=recorded)
+            checkpoints.check_resume(folder, stored, request.identity(choice), problem)
+            saved = stored.content
+        identified = request.identity(choice)
+        run = request.new_run(choice)
+        return _search(run, choice, request, callbacks, map, Checkpoint(folder, run, identified, choice.forms, saved))
+
+
+@dataclass(frozen=True)
+class _Request:
+    """What `solve` was asked for, apart from the variant."""
+
+    problem: Problem
+    seed: int
+    limits: Budget
+    starts: list[Any]
+
+    def budget(self, choice: Choice) -> Budget:
+        return self.limits.or_usual(_evolving(choice).numbers)
+
+    def new_run(self, choice: Choice) -> Run:
+        return _new_run(self.problem, self.seed, self.budget(choice))
+
+    def identity(self, choice: Choice) -> Identity:
+        encoding = _evolving(choice).encoding
+        start = zlib.crc32(self.problem.encode(self.starts[0], encoding).tobytes()) if self.starts else None
+        more = {"seed": self.seed, "budget": asdict(self.budget(choice)), "start": start}
+        return identity(self.problem, choice.variant) | more
+
+
+def _evolving(choice: Choice) -> Variant:
+    if isinstance(choice.variant, Method):
+        raise InputError(f"{choice.variant.name} does not evolve, so it has no toolbox. Name a genetic variant.")
+    return choice.variant
+
+
+def _announced(choice: Choice) -> Variant:
+    if choice.notice:
+        _log.warning("%s", choice.notice)
+    return _evolving(choice)
+
+
+def _new_run(problem: Problem, seed: int, budget: Budget) -> Run:
+    run = Run(problem, seed)
     run._deadline, run._generations = Deadline(budget.time_limit or math.inf), budget.generations
     run.prove(problem.bound())
+    return run
 
-    if isinstance(chosen, Method):
-        solution = baselines.apply(chosen.use, run)
-        if solution is NotImplemented:
-            raise InputError(f"{chosen.name} does not apply with these options. See evo-wh list {problem.name}.")
-        if solution is None:
-            raise InputError(f"{chosen.name} found no plan in the time. Raise --time-limit, or use default.")
-        plain = baselines.solutions(run, {chosen.use.operator.name: solution})
-        return conclude(run, chosen.as_data(), solution, plain, "done")
 
-    keeper = None
-    if checkpoint is not None:
-        begun = [problem.encode(each, chosen.encoding).tobytes() for each in starts]
-        extra = {"seed": run._seed, "budget": asdict(budget), "start": zlib.crc32(begun[0]) if begun else None}
-        keeper = Checkpoint(Path(checkpoint), run, identity(problem, chosen) | extra, resume)
-    return _search(run, chosen, budget, starts, callbacks, map, keeper)
+def _apply(run: Run, method: Method) -> Result:
+    solution = baselines.apply(method.use, run)
+    if solution is NotImplemented:
+        raise InputError(f"{method.name} does not apply with these options. See evo-wh list {run.problem.name}.")
+    if solution is None:
+        raise InputError(f"{method.name} found no plan in the time. Raise --time-limit, or use default.")
+    plain = baselines.solutions(run, {method.use.operator.name: solution})
+    return conclude(run, method.as_data(), solution, plain, "done")
 
 
 @careful()
 def _search(
     run: Run,
-    variant: Variant,
-    budget: Budget,
-    starts: list[Any],
+    choice: Choice,
+    request: _Request,
     callbacks: Sequence[Callable[[Run], object]],
     map_: Callable[..., Any],
     keeper: Checkpoint | None,
 ) -> Result:
+    variant, budget, starts = _announced(choice), request.budget(choice), list(request.starts)
     problem, saved = run.problem, keeper.saved if keeper else None
     plain = baselines.solutions(run, saved["baselines"] if saved else {})
     try:
@@ -160,8 +222,6 @@ def toolbox(
     Its operators draw from one stream of the seed. DEAP's algorithms also draw from the `random` module,
     which is yours to seed.
     """
-    chosen = variant_for(problem, variant)
-    if isinstance(chosen, Method):
-        raise InputError(f"{chosen.name} does not evolve, so it has no toolbox. Name a genetic variant.")
+    chosen = _announced(editions.choose(problem, variant))
     run = Run(problem, SEED.check(seed, "--seed"))
     return Evolution(run, chosen.tuned(_tune(chosen, run)), map, GuardedAdapters).toolbox

@@ -32,6 +32,7 @@ class Adapters:
     def __init__(self, variant: Variant, context: Context) -> None:
         self.variant, self.context, self.slots = variant, context, variant.slots
         self.fitness = fitness_class(context.problem, variant)
+        context.repairs = "repair" in variant.slots
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A toolbox's functions go to a worker without the run, and with a random stream of their own."""
@@ -56,6 +57,7 @@ class Adapters:
         return individual
 
     def individual(self) -> Individual:
+        self.context.unrepaired = None
         return self.repair(self.wrap(self.context.call(self.slots["init"])))[0]
 
     def select(self, individuals: Sequence[Individual], k: int) -> list[Individual]:
@@ -63,6 +65,7 @@ class Adapters:
 
     def mate(self, first: Individual, second: Individual) -> tuple[Individual, Individual]:
         if "mate" in self.slots:
+            self.context.unrepaired = None
             first.genes, second.genes = self.context.call(self.slots["mate"], first.genes, second.genes)
             first.fitness.wvalues = second.fitness.wvalues = ()
             self.repair(first)
@@ -70,16 +73,21 @@ class Adapters:
         return first, second
 
     def mutate(self, individual: Individual) -> tuple[Individual]:
+        self.context.unrepaired = None
         return self.repair(self._apply("mutate", individual))
 
     def repair(self, individual: Individual) -> tuple[Individual]:
-        return (self._apply("repair", individual),)
+        self.context.check_repaired(self._apply("repair", individual).genes)
+        return (individual,)
 
     def improve(self, individual: Individual) -> tuple[Individual]:
         return (self._apply("improve", individual),)
 
     def evaluate(self, individual: Individual) -> tuple[float]:
-        return (self.context.call(self.slots["evaluate"], individual.genes),)
+        fitness = self.context.call(self.slots["evaluate"], individual.genes)
+        if not fitness * self.fitness.weights[0] < math.inf:  # NaN, or better than any plan can be
+            raise self._no_fitness(fitness)
+        return (fitness,)
 
     def survive(self, parents: Sequence[Individual], offspring: Sequence[Individual]) -> list[Individual]:
         return self.context.members(self.context.call(self.slots["survive"], list(parents), list(offspring)))
@@ -88,6 +96,15 @@ class Adapters:
         if "polish" not in self.slots:
             return list(population)
         return self.context.members(self.context.call(self.slots["polish"], list(population)))
+
+    def _no_fitness(self, fitness: float) -> OperatorError:
+        (use,) = steps.uses(self.slots["evaluate"])
+        culprit = f"The evaluate operator '{use.operator.name}' failed: it"
+        if use.operator.built_in:
+            culprit = f"The problem {self.context.problem.name} failed: its objective or fitness"
+        worst = "infinity" if self.fitness.weights[0] < 0 else "minus infinity"
+        value = "NaN" if math.isnan(fitness) else f"{fitness}, which is infinitely good"
+        return OperatorError(f"{culprit} returned {value}. Return {worst} for a plan that has no value.")
 
     def _apply(self, slot: str, individual: Individual) -> Individual:
         if slot in self.slots:

@@ -11,6 +11,7 @@ import traceback
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
+from types import ModuleType
 from typing import Any
 
 import cloudpickle
@@ -19,6 +20,8 @@ from evo_wh._engine import clock, plugins, registry, sources
 from evo_wh._engine.problem import Problem
 from evo_wh._errors import InputError, WorkerError
 from evo_wh._workers import agent, limits, pickling
+
+_by_value: list[ModuleType] = []
 
 
 @dataclass
@@ -110,9 +113,13 @@ def _send_edited_modules_by_value() -> None:
     """Once a file differs from the module that Python made of it, only memory tells what this process runs."""
     imported = {name: source for name, source in sources.known.items() if not name.startswith(sources.PRIVATE)}
     imported.pop("__main__", None)
+    while _by_value:
+        with contextlib.suppress(ValueError):
+            cloudpickle.unregister_pickle_by_value(_by_value.pop())
     if any(source != source.on_disk() for source in imported.values()):
-        for name in sources.known.keys() & sys.modules.keys():
+        for name in sources.known.keys() & sys.modules.keys() - cloudpickle.list_registry_pickle_by_value():
             cloudpickle.register_pickle_by_value(sys.modules[name])
+            _by_value.append(sys.modules[name])
 
 
 def _sendable(things: Iterable[tuple[str, Any]]) -> list[tuple[str, bytes]]:

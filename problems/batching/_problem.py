@@ -11,6 +11,7 @@ import numpy as np
 from evo_wh import Genes, Individual, Inputs, Problem, Section, Setting, Table
 from evo_wh._errors import counted, some
 from evo_wh.operators import Grouping, Vector
+from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems._orders import MOST_UNITS, Baskets
 from evo_wh.problems.batching import _generator, _plans
 from evo_wh.problems.batching._costs import batch_lengths, compile_instance, penalised_length
@@ -28,6 +29,7 @@ class Batching(Problem):
     name = "batching"
     measure = "total tour length"
     variants = VARIANTS
+    earlier_variants = earlier_variants(name)
     side_tables = ("picks",)
     generate = staticmethod(_generator.generate)
 
@@ -71,7 +73,8 @@ class Batching(Problem):
         self.options = {"capacity": self._capacity, **asdict(self._layout)}
         self.vector = Vector(len(parts), len(parts), sizes=parts.size, capacities=self._capacity, kinds=parts.wave)
         self.grouping = Grouping(parts.size, self._capacity, kinds=parts.wave)
-        self.variants = VARIANTS if len(parts) <= MANY else LARGE
+        if len(parts) > MANY:
+            self.variants, self.earlier_variants = LARGE, earlier_variants(self.name, "large")
         self._unit = self._layout.unit
         layout = self._layout
         longest_tour = 2 * (layout.aisles * (layout.length + layout.aisle_pitch) + layout.depot_gap)

@@ -9,6 +9,7 @@ import numpy as np
 
 from evo_wh import Genes, Inputs, Problem, Section, Table
 from evo_wh.operators import Vector
+from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems.levels import _generator, _report
 from evo_wh.problems.levels._reader import Floats, read
 from evo_wh.problems.levels._search import SLACK
@@ -21,6 +22,7 @@ class Levels(Problem):
     name = "levels"
     measure = "transport cost"
     variants = VARIANTS
+    earlier_variants = earlier_variants(name)
     generate = staticmethod(_generator.generate)
 
     def __init__(self, inputs: Inputs) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from evo_wh import Genes, InputError, Inputs, Problem, Section, Setting, Table
 from evo_wh.operators import Matrix
+from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems._history import Current, Orders, TestShare
 from evo_wh.problems._orders import Baskets
 from evo_wh.problems.pods import _generator, _moves, _pairs
@@ -22,6 +23,7 @@ class Pods(Problem):
 
     name = "pods"
     variants = VARIANTS
+    earlier_variants = earlier_variants(name)
     generate = staticmethod(_generator.generate)
 
     def __init__(
@@ -52,7 +54,8 @@ class Pods(Problem):
         self.measure = "pod visits" if objective == "visits" else "similarity"
         self.measure += " on unseen orders" * instance.history.held_back
         self.side_tables = () if current is None else ("moves",)
-        self.variants = VARIANTS if max_moves is None else RESLOTTING
+        if max_moves is not None:
+            self.variants, self.earlier_variants = RESLOTTING, earlier_variants(self.name, "reslotting")
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_tables": {}}  # quicker to make again than to send

@@ -5,6 +5,8 @@ A solution has each pallet's shelf. One that is left out has -1, or -2 less the 
 
 from __future__ import annotations
 
+import math
+import time
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Annotated, Any, Literal
@@ -13,6 +15,7 @@ import numpy as np
 
 from evo_wh import Genes, Inputs, Setting, Table
 from evo_wh.operators import Shelf
+from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems._racks import reader, routes
 from evo_wh.problems._racks.model import RULES, STOCK_LIMIT, TWICE, Floats
 from evo_wh.problems._racks.problem import LevelCost, RackProblem, Stock
@@ -20,6 +23,8 @@ from evo_wh.problems.putaway import _generator
 from evo_wh.problems.putaway._model import assign, costs_of, judge
 from evo_wh.problems.putaway._reader import read_order
 from evo_wh.problems.putaway._variants import VARIANTS
+
+_QUICK = 400  # pallets, up to which the linear assignment takes a fraction of a second
 
 #: For each rule: its name, how a pallet on a shelf breaks it, and why it leaves a pallet without one.
 _RULES = (
@@ -38,6 +43,7 @@ class Putaway(RackProblem):
     name = "putaway"
     measure = "placement cost"
     variants = VARIANTS
+    earlier_variants = earlier_variants(name)
     generate = staticmethod(_generator.generate)
 
     def __init__(
@@ -70,7 +76,8 @@ class Putaway(RackProblem):
         return judge(self._costs, solution)[0]
 
     def bound(self) -> float | None:
-        return self.objective(self._relaxed) if self._relaxed.min() >= 0 else None
+        """For a large order this takes too long, and is left to the operators that need the assignment anyway."""
+        return self._least_cost() if len(self._order.names) <= _QUICK else None
 
     def violations(self, solution: Genes) -> list[str]:
         faults, names, shelves = judge(self._costs, solution)[1], self._order.names, self._warehouse.shelves.names
@@ -111,6 +118,22 @@ class Putaway(RackProblem):
     @cached_property
     def _relaxed(self) -> Genes:
         return assign(self._costs)
+
+    def _least_cost(self) -> float | None:
+        return self.objective(self._relaxed) if self._relaxed.min() >= 0 else None
+
+    def _can_relax(self, seconds: float) -> bool:
+        """Whether the assignment can be had in this time. Once begun, it cannot be stopped."""
+        if math.isinf(seconds) or len(self._order.names) <= _QUICK or "_relaxed" in vars(self):
+            return True
+        return self._seconds_to_relax < seconds
+
+    @cached_property
+    def _seconds_to_relax(self) -> float:
+        """An estimate from the first pallets. The time grows with the cube of their number."""
+        started = time.perf_counter()
+        assign(self._costs._replace(options=self._costs.options[:_QUICK]))
+        return (time.perf_counter() - started) * (len(self._order.names) / _QUICK) ** 3
 
     def _sequence(self, solution: Genes) -> Genes:
         """The placed pallets along a short route from the entrance. Those at one spot and height make one stop."""

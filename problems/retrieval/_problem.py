@@ -10,6 +10,7 @@ import numpy as np
 
 from evo_wh import Genes, InputError, Inputs, Setting, Table
 from evo_wh.operators import Shelf
+from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems._racks import reader, routes
 from evo_wh.problems._racks.model import ROTATION, TWICE, Floats
 from evo_wh.problems._racks.problem import LevelCost, RackProblem, Stock
@@ -23,6 +24,7 @@ class Retrieval(RackProblem):
 
     name = "retrieval"
     variants = VARIANTS
+    earlier_variants = earlier_variants(name)
     generate = staticmethod(_generator.generate)
 
     def __init__(

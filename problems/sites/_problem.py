@@ -10,6 +10,7 @@ import numpy as np
 
 from evo_wh import Genes, Inputs, Problem, Section, Table
 from evo_wh.operators import Binary
+from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems.sites import _generator, _model, _report
 from evo_wh.problems.sites._reader import read
 from evo_wh.problems.sites._search import Costs, total_cost
@@ -24,6 +25,7 @@ class Sites(Problem):
     name = "sites"
     measure = "total cost"
     variants = VARIANTS
+    earlier_variants = earlier_variants(name)
     generate = staticmethod(_generator.generate)
 
     def __init__(self, inputs: Inputs) -> None:

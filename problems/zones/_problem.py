@@ -9,6 +9,7 @@ import numpy as np
 
 from evo_wh import Genes, InputError, Inputs, Problem, Section, Setting, Table
 from evo_wh.operators import Vector
+from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems._history import Current, Orders, TestShare
 from evo_wh.problems._orders import MOST_UNITS, Baskets
 from evo_wh.problems.zones import _generator, _racks, _reader
@@ -24,6 +25,7 @@ class Zones(Problem):
 
     name = "zones"
     variants = VARIANTS
+    earlier_variants = earlier_variants(name)
     generate = staticmethod(_generator.generate)
 
     def __init__(
@@ -72,7 +74,10 @@ class Zones(Problem):
         self.options = {"lines": system.lines, "zones": system.zones}
         self.measure = "completion time" + " on unseen orders" * self._history.held_back
         self.side_tables = () if current is None else ("moves",)
-        self.variants = RESLOTTING if max_moves is not None else VARIANTS if self._history.held_back else KNOWN_ORDERS
+        if max_moves is not None:
+            self.variants, self.earlier_variants = RESLOTTING, earlier_variants(self.name, "reslotting")
+        elif not self._history.held_back:
+            self.variants, self.earlier_variants = KNOWN_ORDERS, earlier_variants(self.name, "known orders")
         self._longest = float(self._history.planning.quantity.sum() * (pick_time + refill_time) + 1)
 
     @classmethod

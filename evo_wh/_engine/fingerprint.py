@@ -1,0 +1,224 @@
+"""A hash of code as it is in memory, with all that it can reach: functions, classes, constants and data.
+
+It is the same in any process that holds the same code, and does not depend on where the files lie.
+"""
+
+from __future__ import annotations
+
+import dis
+import hashlib
+import sys
+import uuid
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from types import CodeType, FunctionType, MappingProxyType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from evo_wh._engine import origins, sources
+
+_PLAIN = (type(None), bool, int, float, complex, str, bytes, range, type(...))
+
+
+@dataclass(frozen=True)
+class Fingerprint:
+    """Hashes of the functions' instructions, of the files that they come from, and of the values that they read."""
+
+    code: str
+    files: str
+    values: str
+
+
+class Walk:
+    """Goes through all that some functions and classes can reach.
+
+    It looks into the user's own code, and into the installed `packages` named. Any other library counts by its name
+    and the hashes of its files.
+
+    Attributes:
+        modules: The modules that it has looked into.
+    """
+
+    def __init__(self, packages: Iterable[str]) -> None:
+        self.modules: set[str] = set()
+        self._packages = set(packages)
+        self._libraries: set[str] = set()
+        self._code, self._values = hashlib.sha256(), hashlib.sha256()
+        self._seen: dict[int, tuple[int, Any]] = {}  # holding a thing keeps its id from being used again
+
+    def fingerprint(self, *things: Any) -> Fingerprint:
+        try:
+            self.visit(things)
+        except RecursionError:  # so deep that we cannot tell, and it must equal no other
+            self._note(uuid.uuid4())
+        files = hashlib.sha256(" ".join(sorted(self._libraries | self._file_digests())).encode())
+        return Fingerprint(self._code.hexdigest(), files.hexdigest(), self._values.hexdigest())
+
+    def visit(self, thing: Any) -> None:
+        if type(thing) in _PLAIN:
+            self._note(hex(thing) if type(thing) is int else thing)
+        elif type(thing) is tuple:
+            self._each("tuple", thing)
+        elif type(thing) in (set, frozenset):
+            self._each("set", sorted(thing, key=self._sort_key))
+        elif id(thing) in self._seen:
+            self._note(("again", self._seen[id(thing)][0]))
+        else:
+            self._seen[id(thing)] = len(self._seen), thing
+            self._object(thing)
+
+    def visit_kernel(self, kernel: Any) -> None:
+        self.visit((kernel.py_func, kernel.targetoptions, kernel.locals))
+
+    def _object(self, thing: Any) -> None:
+        kind = type(thing)
+        if kind is list:
+            self._each("list", thing)
+        elif kind in (dict, MappingProxyType):
+            self._each("dict", list(thing.items()))
+        elif isinstance(thing, np.ndarray | np.generic):
+            self._note((str(thing.dtype), thing.shape))
+            self.visit(thing.tolist() if thing.dtype.hasobject else hashlib.sha256(thing.tobytes()).digest())
+        elif isinstance(thing, ModuleType):
+            self._opens(thing.__name__)
+        elif isinstance(thing, FunctionType):
+            self._function(thing)
+        elif isinstance(thing, type):
+            self._class(thing)
+        elif getattr(kind, "__numba__", None) == "py_func":
+            self.visit_kernel(thing)
+        elif hasattr(kind, "_reduce_states"):  # numba's intrinsics and ufuncs, which get a new uuid in each process
+            self.visit({name: part for name, part in thing._reduce_states().items() if name != "uuid"})
+        elif isinstance(thing, property):
+            self.visit((thing.fget, thing.fset))
+        elif isinstance(thing, cached_property):
+            self.visit(thing.func)
+        elif isinstance(thing, staticmethod | classmethod) or hasattr(kind, "cache_info"):
+            self.visit(thing.__wrapped__)
+        else:
+            self._instance(thing)
+
+    def _function(self, function: FunctionType) -> None:
+        self._note(function.__code__.co_name)
+        self.visit(vars(function).get("__wrapped__"))
+        if not self._opens(function.__globals__.get("__name__") or ""):
+            return
+        uses = _uses(function.__code__)
+        self._code.update(uses.digest)
+        cells = []
+        for cell in function.__closure__ or ():
+            try:
+                cells.append(cell.cell_contents)
+            except ValueError:  # not yet assigned
+                cells.append(None)
+        read = [function.__globals__.get(name) for name in uses.globals]
+        self.visit((function.__defaults__, function.__kwdefaults__))
+        for value in (*cells, *read):
+            self.visit(value)
+            self._attributes(value, uses.attributes, ())
+        self.modules.update(name for name in uses.imports if sources.remember(name))
+
+    def _attributes(self, module: Any, names: tuple[str, ...], above: tuple[ModuleType, ...]) -> None:
+        """What a function reads through a module, as in `helper.LIMIT`."""
+        if not isinstance(module, ModuleType) or module in above or self._is_given(module.__name__):
+            return
+        for value in [vars(module)[name] for name in names if name in vars(module)]:
+            self.visit(value)
+            self._attributes(value, names, (*above, module))
+
+    def _class(self, kind: type) -> None:
+        self._note((kind.__name__, getattr(kind, "_fields", None)))
+        if not self._opens(kind.__module__):
+            return
+        self.visit(kind.__bases__)
+        for name, value in sorted(vars(kind).items()):
+            bookkeeping = name.startswith(("__", "_abc_")) and not isinstance(value, FunctionType)
+            if not bookkeeping:
+                self.visit((name, value))
+
+    def _instance(self, thing: Any) -> None:
+        """An object counts by what pickle would keep of it. One that holds no data, such as a lock, by its class."""
+        self.visit(type(thing))
+        try:
+            parts = thing.__reduce_ex__(4)
+            state = [list(part) if isinstance(part, Iterator) else part for part in parts[1:]]
+        except Exception:
+            self.visit(getattr(thing, "__dict__", None))
+            return
+        self.visit(parts if isinstance(parts, str) else tuple(state))
+
+    def _opens(self, module: str) -> bool:
+        """Whether to look into a module's code. A library is noted as a whole."""
+        package, file = origins.package_of(module), _file_of(module)
+        if self._is_given(module):
+            self._note(package)
+            return False
+        if package not in self._packages and file and origins.is_installed(file):
+            self._libraries.add(origins.installed_digest(package))
+            return False
+        self.modules.add(module)
+        return True
+
+    def _is_given(self, module: str) -> bool:
+        """Whether a module is known by the versions that a result names."""
+        if origins.is_built_in(module):
+            return "evo_wh" not in self._packages
+        return origins.is_foundation(module, _file_of(module))
+
+    def _file_digests(self) -> set[str]:
+        """A file that has been edited since its import counts in both forms, and so equals neither alone."""
+        files = sources.with_imports([name for name in self.modules if sources.remember(name)])
+        digests = {source.digest for source in files.values()}
+        imported = [source for name, source in files.items() if not name.startswith(sources.PRIVATE)]
+        return digests | {source.on_disk().digest for source in imported}
+
+    def _sort_key(self, member: Any) -> str:
+        if type(member) in _PLAIN:
+            return repr(member)
+        if isinstance(member, type | FunctionType):
+            return member.__qualname__
+        return Walk(self._packages).fingerprint(member).values
+
+    def _each(self, kind: str, members: Any) -> None:
+        self._note((kind, len(members)))
+        for member in members:
+            self.visit(member)
+
+    def _note(self, value: object) -> None:
+        self._values.update(ascii(value).encode() + b"\0")
+
+
+def _file_of(module: str) -> str | None:
+    return getattr(sys.modules.get(module), "__file__", None)
+
+
+@dataclass(frozen=True)
+class _Uses:
+    """A hash of a function's instructions, and the names that it and the functions inside it use."""
+
+    digest: bytes
+    globals: tuple[str, ...]
+    attributes: tuple[str, ...]
+    imports: tuple[str, ...]
+
+
+@lru_cache(maxsize=4096)
+def _uses(code: CodeType) -> _Uses:
+    inner = [_uses(each) for each in code.co_consts if isinstance(each, CodeType)]
+    constants = Walk(()).fingerprint(*(each for each in code.co_consts if not isinstance(each, CodeType)))
+    parts = (code.co_code, code.co_exceptiontable, code.co_names, code.co_varnames, constants.values)
+    digest = hashlib.sha256(repr((parts, [each.digest for each in inner])).encode()).digest()
+    instructions = list(dis.get_instructions(code))
+
+    def names(kind: str, *operations: str) -> tuple[str, ...]:
+        own = {each.argval for each in instructions if each.opname in operations}
+        return tuple(sorted(own.union(*(getattr(each, kind) for each in inner))))
+
+    return _Uses(
+        digest,
+        names("globals", "LOAD_GLOBAL", "LOAD_NAME"),
+        names("attributes", "LOAD_ATTR", "LOAD_METHOD"),
+        names("imports", "IMPORT_NAME"),
+    )
