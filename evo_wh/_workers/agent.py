@@ -155,10 +155,12 @@ class _Broker:
 
     def __init__(self, socket: Path, patience: float) -> None:
         self._line: zmq.Socket[bytes] = zmq.Context.instance().socket(zmq.DEALER)
-        self._line.linger = 0
-        self._line.heartbeat_ivl = 1000
-        self._line.heartbeat_timeout = self._line.handshake_ivl = int(1000 * patience)
-        self._events = self._line.get_monitor_socket(zmq.EVENT_DISCONNECTED | zmq.EVENT_CONNECT_RETRIED)
+        self._line.setsockopt(zmq.LINGER, 0)
+        self._line.setsockopt(zmq.HEARTBEAT_IVL, 1000)  # milliseconds
+        self._line.setsockopt(zmq.HEARTBEAT_TIMEOUT, int(1000 * patience))
+        self._line.setsockopt(zmq.HANDSHAKE_IVL, int(1000 * patience))
+        ends = zmq.EVENT_DISCONNECTED | zmq.EVENT_CONNECT_RETRIED
+        self._events: zmq.Socket[bytes] = self._line.get_monitor_socket(ends)
         self._line.connect(f"ipc://{socket}")
 
     def is_gone(self) -> bool:
