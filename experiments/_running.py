@@ -21,6 +21,7 @@ from evo_wh._engine.solving import solve
 from evo_wh._errors import WorkerError
 from evo_wh._settings import plain
 from evo_wh._tables.folder import Folder
+from evo_wh._workers import parcels
 from evo_wh._workers.pool import Pool
 from evo_wh.experiments import _findings, _journal
 from evo_wh.experiments._findings import Findings
@@ -136,6 +137,7 @@ def _perform(task: _Task) -> dict[str, Any]:
             task.problem, task.variant, seed=task.settings["seed"], callbacks=[trace], **task.settings["budget"]
         )
     except (Exception, SystemExit) as error:
+        parcels.note_failure(error)  # a host that lacks an import is to blame, and not the run
         return {"error": f"{type(error).__name__}: {error}", "versions": _versions()}
     curve += [(result.evaluations, result.seconds, result.objective)] * result.feasible
     metrics = {name: value for name, value in plain(result.metrics).items() if not isinstance(value, list | dict)}
