@@ -1,4 +1,4 @@
-"""Put-away as an integer model, written from the tables alone. It shares no code with the problem that it checks."""
+"""Put-away as an integer model, written from the tables alone. It shares only the solver with what it checks."""
 
 from __future__ import annotations
 
@@ -8,7 +8,9 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from scipy import optimize, sparse
+from scipy import sparse
+
+from evo_wh.problems._highs import Model
 
 _SIDES = {"N": (-1, 0), "S": (1, 0), "W": (0, -1), "E": (0, 1)}
 
@@ -61,7 +63,6 @@ def optimum(files: Mapping[str, Any], gate_weight: str) -> float:
         rows += [own + by_class[other, b] for other in beside[name] for a, b in opposed if other and a == kind]
     starts = np.cumsum([0, *map(len, rows)])
     matrix: Any = sparse.csr_array((np.ones(starts[-1]), np.concatenate(rows), starts), shape=(len(rows), len(costs)))
-    rules = optimize.LinearConstraint(matrix, (np.arange(len(rows)) < len(order)).astype(np.float64), 1)
-    answer = optimize.milp(costs, constraints=rules, integrality=np.ones(len(costs), int), options={"mip_rel_gap": 0})
-    assert answer.fun is not None, "a generated order fits"
-    return float(answer.fun)
+    answer = Model(np.arange(len(rows)) < len(order), 1).add(costs, matrix).solve()
+    assert answer.values is not None, "a generated order fits"
+    return answer.bound

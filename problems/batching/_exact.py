@@ -25,6 +25,8 @@ def exact(problem: Batching, rng: Generator, run: Run) -> Batches | None:
     model = Partition(problem._floor, problem._loads, parts, problem._unit, _STEPS)
     plan = model.columns(problem.grouping.pack(np.argsort(-problem.grouping.sizes, kind="stable")))
     relaxation = model.relax(plan, run._deadline)
+    if relaxation is None and run.seconds_left > 0:
+        raise RuntimeError("HiGHS could not solve the relaxation. Use the default variant.")
     if relaxation is None:
         return None
     run.prove(model.rounded_up(relaxation.value) if relaxation.proven else None)

@@ -21,7 +21,7 @@ from scipy.sparse import csc_array
 
 from evo_wh import Genes
 from evo_wh._engine.clock import Deadline
-from evo_wh.problems._highs import Model
+from evo_wh.problems._highs import TOLERANCE, Model, scale_for
 from evo_wh.problems._orders import Ints
 from evo_wh.problems.batching._beam import Limits, Pool, beam
 from evo_wh.problems.batching._costs import Loads, batch_lengths
@@ -31,7 +31,8 @@ from evo_wh.problems.batching._routing import BITS, S_SHAPE, Floats, Floor
 
 MOST_PARTS = 250
 _MOST_TABLE = 2_000_000  # entries in the knapsack table of the pricing
-_TINY = 1e-6
+_PRECISION = 1e-10  # of a bound, as a share of itself
+_SLIP = 1e-3  # of the unit: by so much a bound may be too high before it is rounded up
 _PRIMAL = 4  # HiGHS's name for the simplex method that suits added columns
 
 
@@ -78,7 +79,7 @@ class Relaxation:
 
     @property
     def support(self) -> Columns:
-        return self.columns[self.shares > _TINY]
+        return self.columns[self.shares > TOLERANCE]
 
     def reduced(self, columns: Columns) -> Floats:
         return columns.lengths - columns.held @ self.prices[:-1] - self.prices[-1]  # type: ignore[no-any-return]
@@ -106,6 +107,8 @@ class Partition:
         if carts is not None:
             self.needs[-1], self.spare = carts, int(carts * loads.capacity - self.loads.size.sum())
         self.order = np.lexsort((-self.loads.size, -self.alone.lengths))
+        self.scale = scale_for(self.alone.lengths)
+        self.tiny = TOLERANCE / self.scale  # a reduced cost that HiGHS cannot tell from 0
 
     def columns(self, carts: Genes) -> Columns:
         """The batches of a plan for this model's parts."""
@@ -115,7 +118,8 @@ class Partition:
 
     def relax(self, columns: Columns, deadline: Deadline | None = None) -> Relaxation | None:
         """Solve the linear relaxation from these columns on, which must hold a plan. None if time runs out."""
-        model = Model(self.needs, self.needs if self.exact else np.inf, presolve="off", simplex_strategy=_PRIMAL)
+        upper = self.needs if self.exact else np.inf
+        model = Model(self.needs, upper, scale=self.scale, presolve="off", simplex_strategy=_PRIMAL)
         new = columns = columns[self.waste(columns) <= self.spare] if self.exact else self.alone + columns
         steps = self.steps // 64
         while not (deadline and deadline.passed):
@@ -123,14 +127,23 @@ class Partition:
             if answer.values is None:
                 break
             prices = answer.duals if self.exact else np.maximum(answer.duals, 0)
-            new, whole, _ = self.listed(prices, -_TINY, 3, steps)
+            new, whole, _ = self.listed(prices, -self.tiny, 3, steps)
             while not (len(new) or whole) and steps < self.steps:
                 steps *= 4
-                new, whole, _ = self.listed(prices, -_TINY, 3, steps)
+                new, whole, _ = self.listed(prices, -self.tiny, 3, steps)
             if not len(new):
-                return Relaxation(columns, answer.values, prices, float(prices @ self.needs), whole)
+                value = float(prices @ self.needs)
+                return Relaxation(columns, answer.values, prices, value, whole and self._precise(prices, value))
             columns += new
         return None
+
+    def _precise(self, prices: Floats, value: float) -> bool:
+        """Whether the reduced costs that are negative, but too small for HiGHS, are too small to matter as well."""
+        harmless = max(_SLIP * self.unit, _PRECISION * value) / len(self.parts)
+        if self.tiny <= harmless:
+            return True
+        cheaper, whole, _ = self.listed(prices, -harmless, 1, self.steps)
+        return whole and not len(cheaper)
 
     def listed(self, prices: Floats, below: float, keep: int, steps: int) -> tuple[Columns, bool, bool]:
         """Batches with a reduced cost under `below`; whether all were looked at; and whether all were kept."""
@@ -159,7 +172,8 @@ class Partition:
             [columns.held[order], np.ones(count, np.bool_)]
         )
         bits = np.packbits(spread, axis=1, bitorder="little").view("<i8").astype(np.int64)
-        limits = (self._budget(relaxation, length), max(self.unit - count * _TINY, _TINY), work)
+        step = max(self.unit - count * self.tiny, min(self.tiny, _PRECISION * length))
+        limits = (self._budget(relaxation, length), step, work)
         chosen, exhausted = exact_cover(
             bits[:-1], reduced[order], bits[-1], int(self.needs[-1]), relaxation.prices[-1], *limits
         )
@@ -182,8 +196,8 @@ class Partition:
         return self.loads.capacity - columns.held @ self.loads.size
 
     def rounded_up(self, bound: float) -> float:
-        return self.unit * math.ceil(bound / self.unit - 1e-3) if self.unit else bound
+        return self.unit * math.ceil(bound / self.unit - _SLIP) if self.unit else bound
 
     def _budget(self, relaxation: Relaxation, length: float) -> float:
         """What the reduced costs of a plan shorter than `length` can add up to."""
-        return length - self.unit - relaxation.value + len(self.parts) * _TINY
+        return length - self.unit - relaxation.value + len(self.parts) * self.tiny

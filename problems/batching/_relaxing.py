@@ -46,7 +46,7 @@ def partition(
     if finish and relaxation.proven and length > model.rounded_up(relaxation.value):
         shorter, proven = model.finish(relaxation, length, 500, work)
         state["tried"] = length if shorter is None else float(shorter.lengths.sum())
-        run.prove(state["tried"] if proven else None)
+        run.prove(min(length, state["tried"]) if proven else None)
         return list(offspring) if shorter is None else [*offspring, shorter.carts()]
     return list(offspring)
 

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
+from typing import Any
+
 import numpy as np
 from numpy.random import Generator
 from scipy.sparse import csr_array, vstack
 
 from evo_wh import Genes, InputError, Run, operator
-from evo_wh.problems._highs import Model
+from evo_wh.problems._highs import ROUNDING, Model
+from evo_wh.problems._racks.model import Flags, Floats
 from evo_wh.problems.putaway._problem import Putaway
 
 _MOST_PAIRS = 200_000
@@ -37,11 +41,40 @@ def exact(problem: Putaway, rng: Generator, run: Run) -> Genes | None:
         blocks.append(own[one] + opposed[costs.beside[one, side]])
     matrix = vstack(blocks).tocsr()
     matrix.eliminate_zeros()
-    model = Model(np.zeros(matrix.shape[0]), 1).add(costs.cost[costs.product[pallet], shelf] - costs.dearest, matrix)
-    answer = model.solve(run.seconds_left)
+    if problem._can_relax(run.seconds_left):
+        run.prove(problem._least_cost())
+    prices = costs.cost[costs.product[pallet], shelf]
+    answer = Model(np.zeros(matrix.shape[0]), 1).add(prices - costs.dearest, matrix).solve(run.seconds_left)
     if answer.values is None:
         return None
-    plan[pallet[answer.values > 0.5]] = shelf[answer.values > 0.5]
+    chosen = answer.values > 0.5
+    rewards = costs.dearest * len(plan)
+    bound = answer.bound + rewards * (1 - 1e-9)  # less what the model may be out by
+    if answer.proven and not _reaches(float(prices[chosen].sum()), run.bound):
+        chosen, closer = _cheapest(prices, matrix, chosen, len(plan), run.seconds_left)
+        bound = max(bound, closer)
+    plan[pallet[chosen]] = shelf[chosen]
     if plan.min() >= 0:
-        run.prove(problem.objective(plan) if answer.proven else answer.bound + costs.dearest * len(plan))
+        run.prove(bound)
     return plan
+
+
+def _reaches(cost: float, bound: float | None) -> bool:
+    return bound is not None and math.isclose(cost, bound)
+
+
+def _cheapest(prices: Floats, matrix: Any, chosen: Flags, pallets: int, seconds: float) -> tuple[Flags, float]:
+    """The cheapest pairs that place as many pallets as the chosen ones, and a bound on their cost.
+
+    The first model rewards each pallet that it places by more than any plan costs, which can drown small costs.
+    """
+    lower = np.zeros(matrix.shape[0] + 1)
+    lower[:pallets] = chosen.sum() == pallets
+    lower[-1] = chosen.sum()
+    model = Model(lower, np.append(np.ones(matrix.shape[0]), np.inf))
+    answer = model.add(prices, vstack([matrix, csr_array(np.ones((1, len(prices))))])).solve(seconds, start=chosen)
+    if answer.values is None:
+        return chosen, -math.inf
+    found = answer.values > 0.5
+    cheaper = prices[found].sum() < prices[chosen].sum() * (1 - ROUNDING)
+    return found if cheaper else chosen, answer.bound

@@ -6,13 +6,14 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy import optimize, sparse
+from scipy import sparse
 
 from evo_wh import Genes
+from evo_wh.problems._highs import Model
 from evo_wh.problems.sites._reader import Network
 
 
-def solve(network: Network, *, integer: bool, seconds: float = math.inf) -> tuple[Genes | None, float | None]:
+def solve(network: Network, *, integer: bool, seconds: float = math.inf) -> tuple[Genes | None, float]:
     """Which sites are open, and a bound. There is a variable for each site, then one for each allowed pair."""
     customer, site = np.nonzero(np.isfinite(network.costs))
     sites, pairs = len(network.sites), np.arange(len(site))
@@ -22,12 +23,10 @@ def solve(network: Network, *, integer: bool, seconds: float = math.inf) -> tupl
     from_open: Any = sparse.csr_array((ones, (pairs, sites + pairs)), shape) - sparse.csr_array(
         (ones, (pairs, site)), shape
     )
-    answer = optimize.milp(
-        costs,
-        constraints=[optimize.LinearConstraint(served, 1, 1), optimize.LinearConstraint(from_open, ub=0)],
-        integrality=np.where(np.arange(len(costs)) < sites, int(integer), 0),
-        bounds=optimize.Bounds(0, 1),
-        options={"time_limit": seconds, "mip_rel_gap": 0},
-    )
-    opened = None if answer.x is None else (answer.x[:sites] > 0.5).astype(np.int64)
-    return opened, answer.fun if answer.status == 0 else answer.mip_dual_bound
+    matrix = sparse.vstack([served, from_open], format="csc")
+    once = np.ones(len(network.customers))
+    model = Model(np.append(once, np.full(len(pairs), -np.inf)), np.append(once, np.zeros(len(pairs))))
+    model.add(costs[:sites], matrix[:, :sites], integer=integer)
+    answer = model.add(costs[sites:], matrix[:, sites:], integer=False).solve(seconds)
+    opened = None if answer.values is None else (answer.values[:sites] > 0.5).astype(np.int64)
+    return opened, answer.bound
