@@ -24,6 +24,7 @@ def apply(method: Use, run: Run) -> Any:
 def solutions(run: Run, known: dict[str, Any]) -> dict[str, Any]:
     """The solution of each baseline that is not `known` yet, or None for one that the time does not allow.
 
+    Each keeps the deadline itself, through `run.seconds_left`. Once it has passed, only the first is still called.
     One that gives NotImplemented does not apply to this instance, and is left out.
     """
     whole, run._deadline = run._deadline, Deadline(run._deadline.left * _SHARE)

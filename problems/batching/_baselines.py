@@ -9,6 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from evo_wh import Run, kernel, operator
+from evo_wh.problems._fitting import pack_in_time
 from evo_wh.problems._orders import Ints
 from evo_wh.problems.batching._costs import Loads, join, mark
 from evo_wh.problems.batching._plans import Batches
@@ -39,15 +40,20 @@ def next_fit(problem: Batching, rng: Generator) -> Batches:
 
 
 @operator("baseline", problem="batching", name="first-fit")
-def first_fit(problem: Batching, rng: Generator) -> Batches:
+def first_fit(problem: Batching, rng: Generator, run: Run) -> Batches | None:
     """In file order, an order joins the first cart that has room."""
-    return problem.decode(problem.grouping.pack(np.arange(len(problem.grouping))))
+    return _fit(problem, run, fullest=False)
 
 
 @operator("baseline", problem="batching", name="best-fit")
-def best_fit(problem: Batching, rng: Generator) -> Batches:
+def best_fit(problem: Batching, rng: Generator, run: Run) -> Batches | None:
     """In file order, an order joins the fullest cart that has room."""
-    return problem.decode(problem.grouping.pack(np.arange(len(problem.grouping)), best_fit=True))
+    return _fit(problem, run, fullest=True)
+
+
+def _fit(problem: Batching, run: Run, *, fullest: bool) -> Batches | None:
+    genes = pack_in_time(problem.grouping, np.arange(len(problem.grouping)), run, best_fit=fullest)
+    return None if genes is None else problem.decode(genes)
 
 
 @operator("baseline", problem="batching")
@@ -81,7 +87,9 @@ def _merge(problem: Batching, run: Run, *, by_savings: bool) -> Batches | None:
     if counts.max() * len(floor.depth) > _MOST_WORDS or (counts**2).sum() > most_pairs:
         return None
     genes = np.arange(len(loads.size))
-    for parts in _by_wave(loads.wave):
+    for number, parts in enumerate(_by_wave(loads.wave)):
+        if number and run.seconds_left <= 0:  # each of many small waves takes less than a spell
+            return None
         wave = _alone(parts, floor, loads)
         while not (_save if by_savings else _grow)(wave, floor, loads.capacity):
             if run.seconds_left <= 0:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from evo_wh import Genes, Run, operator
+from evo_wh.problems._fitting import pack_in_time
 from evo_wh.problems.levels._problem import Levels
 from evo_wh.problems.levels._reader import Floats, Store
 from evo_wh.problems.levels._search import SLACK
@@ -22,9 +23,9 @@ def by_worth(store: Store) -> Genes:
 
 
 @operator("baseline", problem="levels")
-def random(problem: Levels, rng: Generator) -> Genes:
+def random(problem: Levels, rng: Generator, run: Run) -> Genes | None:
     """The items in random order, each in the first cell that has room."""
-    return problem.vector.pack(rng.permutation(len(problem.vector)))
+    return pack_in_time(problem.vector, rng.permutation(len(problem.vector)), run)
 
 
 @operator("baseline", problem="levels")

@@ -7,12 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from evo_wh import Genes, kernel, operator
+from evo_wh import Genes, Run, kernel, operator
 from evo_wh.operators._matrix import random_matrix
 from evo_wh.problems._orders import Ints
 from evo_wh.problems.pods._operators import USUAL_PROXY
-from evo_wh.problems.pods._pairs import Pairs, slot
+from evo_wh.problems.pods._pairs import PARTNERS, Pairs, slot
 from evo_wh.problems.pods._problem import Pods
+
+_SPELL = 50_000_000  # pairs looked up between two looks at the clock, at most
+_RECENT = 8  # SKUs of a pod, whose partners are the candidates for its next bin
 
 
 @operator("baseline", problem="pods")
@@ -28,11 +31,16 @@ def random(problem: Pods, rng: Generator) -> Genes:
 
 
 @operator("baseline", problem="pods")
-def greedy(problem: Pods, rng: Generator) -> Genes:
+def greedy(problem: Pods, rng: Generator, run: Run) -> Genes | None:
     """Start each pod with the most ordered SKU that needs a bin, and add those ordered most with the pod's SKUs."""
     pairs = problem._weights(USUAL_PROXY[0] if problem.direction == "min" else 0.0)[0]
     plan = np.full(problem.matrix.shape, problem.matrix.vacant)
-    _cluster(plan, problem.matrix.counts[:-1].copy(), np.argsort(-problem._instance.demand, kind="stable"), pairs)
+    needed, by_demand = problem.matrix.counts[:-1].copy(), np.argsort(-problem._instance.demand, kind="stable")
+    count = 1 + _SPELL // (_RECENT * PARTNERS * plan.shape[1] ** 2)
+    for first in range(0, len(plan), count):
+        if first and run.seconds_left <= 0:
+            return None
+        _cluster(plan[first : first + count], needed, by_demand, pairs)
     return problem.decode(plan)
 
 
@@ -46,7 +54,7 @@ def _cluster(plan: Genes, needed: Ints, by_demand: Ints, pairs: Pairs) -> None:
             if first == len(needed):
                 return
             chosen, most = -1, 0.0
-            for member in plan[pod, max(0, bin_ - 8) : bin_]:
+            for member in plan[pod, max(0, bin_ - _RECENT) : bin_]:
                 for sku in pairs.partners[member, : pairs.partner_count[member]]:
                     together = 0.0
                     for other in plan[pod, : bin_ if needed[sku] and in_pod[sku] != pod else 0]:

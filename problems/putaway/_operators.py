@@ -4,16 +4,24 @@ from __future__ import annotations
 
 from typing import Annotated
 
+import numpy as np
 from numpy.random import Generator
 
-from evo_wh import Genes, Setting, operator
+from evo_wh import Genes, Run, Setting, operator
 from evo_wh.problems.putaway import _search
 from evo_wh.problems.putaway._problem import Putaway
 
 
 @operator("init", problem="putaway")
-def assignment(problem: Putaway, rng: Generator) -> Genes:
-    """The linear assignment, which is the best plan unless pallets of the order clash."""
+def assignment(problem: Putaway, rng: Generator, run: Run | None) -> Genes:
+    """The linear assignment, which is the best plan unless pallets of the order clash.
+
+    If the time is too short for it, the plan is empty, for `anneal` to fill. A toolbox on a worker has no run.
+    """
+    if run is not None:
+        if not problem._can_relax(run.seconds_left):
+            return problem.encode(np.full(len(problem.shelf), -1), "shelf")
+        run.prove(problem._least_cost())
     return problem.encode(problem._relaxed, "shelf")
 
 

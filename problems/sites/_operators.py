@@ -21,4 +21,5 @@ def tabu(
     tenure: Annotated[int, Setting("Most moves for which a changed site stays as it is.", min=1, max=10**6)] = 8,
 ) -> Genes:
     """Tabu search that opens, closes and swaps sites."""
-    return tabu_search(genes, problem._costs, patience, rng.integers(1, tenure + 1, 64), True)
+    best, _ = tabu_search(genes, problem._costs, patience, rng.integers(1, tenure + 1, 64), True)
+    return best

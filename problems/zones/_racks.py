@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+from collections.abc import Callable
 
 import numpy as np
 
@@ -17,12 +18,12 @@ def allocate(rate: Floats, system: System, beta: float) -> Ints:
     return np.minimum(1 + (spare * rate / (rate.sum() or 1) + 1e-9).astype(np.int64), system.racks)
 
 
-def gagliardi(rate: Floats, system: System) -> Ints:
-    """One rack for each SKU, and each further one to the SKU with fewest racks for its demand."""
+def gagliardi(rate: Floats, system: System, in_time: Callable[[], bool] = lambda: True) -> Ints:
+    """One rack for each SKU, and each further one to the SKU with fewest racks for its demand, while `in_time`."""
     racks = [1] * len(rate)
     waiting = sorted((1 / each, sku) for sku, each in enumerate(rate.tolist()) if each > 0 and system.racks > 1)
     for _ in range(system.all_zones * system.racks - len(rate)):
-        if not waiting:
+        if not waiting or not in_time():
             break
         _, sku = heapq.heappop(waiting)
         racks[sku] += 1

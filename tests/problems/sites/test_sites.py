@@ -6,7 +6,7 @@ from samples import read, write
 
 import evo_wh
 from evo_wh import InputError, testing
-from evo_wh.problems.sites._search import _changes
+from evo_wh.problems.sites._search import _flips, _pair, _service
 
 OR_LIBRARY = "2 3\ncapacity 10.\ncapacity 25\n5\n1 20 7\n30 2\n9 30 3\n"
 
@@ -27,7 +27,10 @@ def test_default_and_exact_equal_brute_force(seed, costs):
 
 def test_the_change_of_every_move_equals_a_plain_recount():
     problem, genes = testing.example("sites", sites=7, customers=15), np.array([1, 0, 0, 1, 0, 1, 0])
-    flip, paired = _changes(genes, np.flatnonzero(genes), problem._costs)
+    service, paired = _service(genes, problem._costs), np.zeros((3, 7))
+    flip = _flips(genes, problem._costs, service)
+    for closing, row in zip([0, 3, 5], paired, strict=True):
+        _pair(closing, problem._costs, service, row, np.zeros(7, np.int64))
 
     def change(*sites):
         return cost(problem._network, genes ^ np.isin(range(7), sites)) - problem.fitness(genes)
