@@ -83,7 +83,8 @@ def _rank_sums(ranks: Ints, count: int) -> Floats:
     ways[0, 0] = 1
     for rank in ranks:
         ways[1:, rank:] += ways[:-1, :-rank]
-    return ways[count] / float(math.comb(len(ranks), count))
+    chances: Floats = ways[count] / float(math.comb(len(ranks), count))
+    return chances
 
 
 def _sampled_rank_sums(ranks: Ints, count: int) -> Ints:

@@ -11,7 +11,8 @@ _PRECISION = 1e-13  # of an objective: some hundred times the rounding error of 
 
 def noise(gaps: ArrayLike) -> Floats:
     """How far rounding may have moved each gap. A gap of g stands for an objective of 100 + g percent of the best."""
-    return _PRECISION * (100 + np.abs(np.asarray(gaps, np.float64)))
+    objectives: Floats = 100 + np.abs(np.asarray(gaps, np.float64))
+    return _PRECISION * objectives
 
 
 def levelled(values: ArrayLike, errors: ArrayLike | None = None) -> Floats:

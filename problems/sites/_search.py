@@ -122,7 +122,8 @@ def _best_move(genes: Genes, costs: Costs, free: NDArray[np.bool_], record: floa
     if not may_close:
         return one, other
     paired, touched = np.zeros(len(genes)), np.zeros(len(genes), np.int64)
-    for closing in opened:
+    for at in range(len(opened)):
+        closing = int(opened[at])
         count = _pair(closing, costs, service, paired, touched)
         best_swap = flip[closing] + best_opening
         for site in touched[:count]:
