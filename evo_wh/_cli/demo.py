@@ -10,7 +10,9 @@ from evo_wh._cli.terminal import say
 from evo_wh._engine import loading
 from evo_wh._engine.plugins import working_problems
 from evo_wh._engine.problem import Problem
-from evo_wh._engine.saving import check_folder
+from evo_wh._engine.result import Result
+from evo_wh._engine.saving import room_for_results, save
+from evo_wh._tables.lock import held
 
 _SECONDS = 2
 
@@ -21,23 +23,32 @@ def run(arguments: Sequence[str]) -> int:
     given = parser.parse(arguments)
 
     reports = []
-    for kind in working_problems():
-        if kind.generate is Problem.generate:
-            continue
-        out, files = given.out / kind.name, loading.generate(kind.name)
-        generate.write(files, out / "input")
-        inputs, options = loading.usage(kind, {}, {name: out / "input" / name for name in files})
-        say(f"$ {generate.command(kind.name, inputs, options)} --time-limit {_SECONDS} --out {out}")
-        problem = loading.load(kind.name, *inputs, **options)
-        check_folder(problem, out, report=True)
-        result = solve.search(problem, "default", time_limit=_SECONDS)
-        result.save(out)
-        solve.summarise(result)
-        say()
-        reports.append(out / "report.html")
-        if result.stopped == "interrupted":
-            return 130
+    with held(given.out):
+        for kind in working_problems():
+            if kind.generate is Problem.generate:
+                continue
+            out = given.out / kind.name
+            with held(out):
+                result = _solve_example(kind, out)
+            solve.summarise(result)
+            say()
+            if (out / "report.html").exists():
+                reports.append(out / "report.html")
+            if result.stopped == "interrupted":
+                return 130
     say("Open these in a browser:")
     for report in reports:
         say(f"  {report}")
     return 0
+
+
+def _solve_example(kind: type[Problem], out: Path) -> Result:
+    files = loading.generate(kind.name)
+    generate.write(files, out / "input")
+    inputs, options = loading.usage(kind, {}, {name: out / "input" / name for name in files})
+    say(f"$ {generate.command(kind.name, inputs, options)} --time-limit {_SECONDS} --out {out}")
+    problem = loading.load(kind.name, *inputs, **options)
+    with room_for_results(problem, out, report=True):
+        result = solve.search(problem, "default", time_limit=_SECONDS)
+    save(result, out, report=True, names_checked=True)
+    return result

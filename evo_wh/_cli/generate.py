@@ -12,6 +12,7 @@ from evo_wh._engine.loading import generate, usage
 from evo_wh._errors import some
 from evo_wh._settings import flag
 from evo_wh._tables.folder import Folder
+from evo_wh._tables.lock import held
 from evo_wh._tables.table import Table
 from evo_wh._tables.writing import csv_bytes
 
@@ -35,7 +36,8 @@ def run(arguments: Sequence[str]) -> int:
 
 def write(files: Mapping[str, Table | str], folder: Path) -> None:
     contents = {name: each.encode() if isinstance(each, str) else csv_bytes(each) for name, each in files.items()}
-    Folder(folder, "instance").write(contents)
+    with held(folder):
+        Folder(folder, "instance").write(contents)
 
 
 def command(problem: str, inputs: Sequence[Path], options: Mapping[str, object]) -> str:

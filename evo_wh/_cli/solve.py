@@ -9,15 +9,17 @@ from typing import Any
 
 from evo_wh._cli import parsing, pooling, progress
 from evo_wh._cli.terminal import notify, say, say_table
+from evo_wh._engine.editions import choose
 from evo_wh._engine.problem import Problem
-from evo_wh._engine.recipes import Recipe, variant_for
+from evo_wh._engine.recipes import Recipe
 from evo_wh._engine.result import Result
-from evo_wh._engine.saving import check_folder
+from evo_wh._engine.saving import room_for_results, save
 from evo_wh._engine.solving import solve
 from evo_wh._engine.stopping import Budget
 from evo_wh._errors import Interrupted, some
 from evo_wh._report import wording
 from evo_wh._settings import checked
+from evo_wh._tables.lock import held
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -39,13 +41,15 @@ def run(arguments: Sequence[str]) -> int:
     for key, value in parsing.pairs(given.set, "--set", "KEY=VALUE"):
         variant = {"base": variant, key: _value(value)}
     problem = parsing.instance(given)
-    variant_for(problem, variant)
-    check_folder(problem, given.out, not given.no_report, [given.start] if given.start else [])
-    notify(problem.notices)
-    with pooling.pool(given) as pool:
-        how = {"map": pool.map, "checkpoint": given.out, "resume": given.resume}
-        result = search(problem, variant, seed=given.seed, start=given.start, **how, **budget)
-    files = result.save(given.out, report=not given.no_report)
+    choose(problem, variant)  # refuses a faulty variant before workers start
+    report, other_inputs = not given.no_report, [given.start] if given.start else []
+    with held(given.out):
+        with room_for_results(problem, given.out, report, other_inputs):
+            notify(problem.notices)
+            with pooling.pool(given) as pool:
+                how = {"map": pool.map, "checkpoint": given.out, "resume": given.resume}
+                result = search(problem, variant, seed=given.seed, start=given.start, **how, **budget)
+        files = save(result, given.out, report, names_checked=True)
     summarise(result)
     pooling.summarise(pool)
     say(f"Wrote {some((file.name for file in files), 20)} to {given.out}")

@@ -1,4 +1,4 @@
-"""Writing a set of files into a folder: all or nothing, and never over an input or someone else's file.
+"""Writing a set of files into a folder: each one whole, and never over an input or someone else's file.
 
 A hidden manifest holds the hash of each file that we wrote. A file is ours to replace only while it still
 has that hash, so a plan that the user has edited is safe too.
@@ -6,13 +6,15 @@ has that hash, so a plan that the user has edited is safe too.
 
 from __future__ import annotations
 
+import errno
 import hashlib
 import json
+import logging
 import os
 import tempfile
 import uuid
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import msgspec
@@ -20,6 +22,9 @@ import msgspec
 from evo_wh._errors import InputError
 
 MANIFEST = ".evo-wh.json"
+_BLOCK = 4096  # the least that a file takes on a disk
+_CHUNK = 2**20
+_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class Folder:
@@ -29,42 +34,98 @@ class Folder:
         self.path, self.kind = path, kind
         self.inputs = {os.path.realpath(each) for each in inputs}
 
-    def check(self, names: Iterable[str]) -> None:
-        """Refuse a folder that cannot be written, or a name that is taken. This leaves no trace."""
-        with self._explained():
-            nearest = next(each for each in (self.path, *self.path.absolute().parents) if os.path.lexists(each))
-            if not nearest.is_dir():
-                raise InputError(f"{nearest} is not a folder. Choose another --out.")
-            tempfile.TemporaryFile(dir=nearest).close()
-            known = self._manifest()
-            for name in names:
-                file = self.path / name
-                if os.path.realpath(file) in self.inputs:
-                    raise InputError(f"{file} is an input, and would be replaced. Choose another --out.")
-                if os.path.lexists(file) and not any(_ours(file, kind.get(name, [])) for kind in known.values()):
-                    raise InputError(
-                        f"{file} was not written by evo-wh, or has been changed since. "
-                        "Move it away, or choose another --out."
-                    )
+    def check(self, names: Iterable[str], size: int = 0) -> None:
+        """Refuse a name that is taken, or a folder with no room for these files of `size` bytes. It leaves no trace."""
+        with self.reserved(names, size):
+            pass
 
-    def write(self, files: Mapping[str, bytes]) -> list[Path]:
-        """Put every file on the disk under a passing name first, so that a full disk spoils nothing."""
-        self.check(files)
+    @contextmanager
+    def reserved(self, names: Iterable[str], size: int) -> Iterator[None]:
+        """Make the same checks, and keep that room on the disk from others for as long as the context lasts."""
+        names = list(names)
+        self.check_names(names)
+        size += _BLOCK * (len(names) + 1)
+        with ExitStack() as stack:
+            with self._explained(f" The files need about {size / 1e6:,.2f} MB."):
+                placeholder = stack.enter_context(tempfile.TemporaryFile(dir=self._nearest(), buffering=0))
+                while placeholder.tell() < size:  # random bytes, since a file system may compress zeros away
+                    placeholder.write(os.urandom(min(_CHUNK, size - placeholder.tell())))
+                os.fsync(placeholder.fileno())
+            yield
+
+    def check_names(self, names: Iterable[str]) -> None:
+        """Refuse a name that an input or someone else's file has taken."""
         with self._explained():
-            known = self._manifest()
-            old = known.get(self.kind, {})
-            new = {name: [hashlib.sha256(data).hexdigest()] for name, data in files.items()}
-            both = {name: old.get(name, []) + new.get(name, []) for name in old | new}
+            if not self._nearest().is_dir():
+                raise InputError(f"{self._nearest()} is not a folder. Choose another --out.")
+            for name in names:
+                self._refuse_if_taken(name)
+
+    def write(self, files: Mapping[str, bytes], extras: Mapping[str, Callable[[], bytes]] | None = None) -> list[Path]:
+        """Write all of `files` or none, then make and write each of the `extras`. Give the paths of those written.
+
+        An extra that cannot be made or written is a warning. No earlier file of its name stays beside the new ones.
+        """
+        self.check_names(files)
+        with self._explained():
             self.path.mkdir(parents=True, exist_ok=True)
-            # The manifest goes first and knows both versions, in case we are stopped between two files.
-            replace(self.path, {MANIFEST: json.dumps(known | {self.kind: both}).encode(), **files})
-            for name in old.keys() - new.keys():
-                file = self.path / Path(name).name
-                if _ours(file, old[name]) and os.path.realpath(file) not in self.inputs:
-                    file.unlink()
-            with suppress(OSError):
-                replace(self.path, {MANIFEST: json.dumps(known | {self.kind: new}).encode()})
-        return [self.path / name for name in files]
+            earlier = self._manifest().get(self.kind, {})
+            self._put(files)
+        hashes = {name: [_hash(data)] for name, data in files.items()}
+        for name in earlier.keys() - files.keys():
+            if not self._remove(name, earlier[name]):
+                hashes[name] = earlier[name]
+        written = list(files)
+        for name, make in (extras or {}).items():
+            with self.warn_on_failure(name):
+                self._refuse_if_taken(name)
+                data = make()
+                self._put({name: data})
+                hashes[name] = [_hash(data)]
+                written.append(name)
+        with suppress(OSError):
+            replace(self.path, {MANIFEST: json.dumps(self._manifest() | {self.kind: hashes}).encode()})
+        return [self.path / name for name in written]
+
+    @contextmanager
+    def warn_on_failure(self, name: str) -> Iterator[None]:
+        """Turn a failure to make or write one file into a warning, so that it costs no other."""
+        try:
+            yield
+        except Exception as error:
+            logging.getLogger("evo_wh").warning("Cannot write %s: %s.", self.path / name, _cause(error))
+
+    def _put(self, files: Mapping[str, bytes]) -> None:
+        """The manifest goes first and knows both versions, in case we are stopped between two files."""
+        known = self._manifest()
+        own = known.setdefault(self.kind, {})
+        for name, data in files.items():
+            own.setdefault(name, []).append(_hash(data))
+        replace(self.path, {MANIFEST: json.dumps(known).encode(), **files})
+
+    def _remove(self, name: str, hashes: list[str]) -> bool:
+        """Remove an earlier file if it is still ours. False if that fails, as it may while a spreadsheet has it."""
+        file = self.path / Path(name).name
+        try:
+            if _ours(file, hashes) and os.path.realpath(file) not in self.inputs:
+                file.unlink()
+        except OSError as error:
+            logging.getLogger("evo_wh").warning("Cannot remove %s, of an earlier run: %s.", file, _cause(error))
+            return False
+        return True
+
+    def _refuse_if_taken(self, name: str) -> None:
+        file = self.path / name
+        if os.path.realpath(file) in self.inputs:
+            raise InputError(f"{file} is an input, and would be replaced. Choose another --out.")
+        if os.path.lexists(file) and not any(_ours(file, kind.get(name, [])) for kind in self._manifest().values()):
+            raise InputError(
+                f"{file} was not written by evo-wh, or has been changed since. Move it away, or choose another --out."
+            )
+
+    def _nearest(self) -> Path:
+        """The folder or, while there is none, the nearest thing above it."""
+        return next(each for each in (self.path, *self.path.absolute().parents) if os.path.lexists(each))
 
     def _manifest(self) -> dict[str, dict[str, list[str]]]:
         try:
@@ -73,11 +134,12 @@ class Folder:
             return {}
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _explained(self, need: str = "") -> Iterator[None]:
         try:
             yield
         except OSError as error:
-            raise InputError(f"Cannot write to {self.path}: {error.strerror}. Choose another --out.") from None
+            remedy = f"{need} Make room, or choose another --out." if error.errno in _FULL else " Choose another --out."
+            raise InputError(f"Cannot write to {self.path}: {error.strerror}.{remedy}") from None
 
 
 def replace(folder: Path, files: Mapping[str, bytes]) -> None:
@@ -97,4 +159,16 @@ def replace(folder: Path, files: Mapping[str, bytes]) -> None:
 
 
 def _ours(file: Path, hashes: list[str]) -> bool:
-    return file.is_file() and not file.is_symlink() and hashlib.sha256(file.read_bytes()).hexdigest() in hashes
+    return file.is_file() and not file.is_symlink() and _hash(file.read_bytes()) in hashes
+
+
+def _hash(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return str(error).removesuffix(".")
+    if isinstance(error, OSError) and error.errno in _FULL:
+        return str(error.strerror)
+    return f"{type(error).__name__}: {error}".rstrip(".: ")

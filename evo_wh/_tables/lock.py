@@ -36,6 +36,9 @@ def held(folder: Path) -> Iterator[None]:
     with ExitStack() as undo:
         try:
             _enter(folder, undo)
+        except (FileExistsError, NotADirectoryError):
+            nearest = next(each for each in (folder, *folder.parents) if os.path.lexists(each))
+            raise InputError(f"{nearest} is not a folder. Choose another --out.") from None
         except OSError as error:
             raise InputError(f"Cannot write to {folder}: {error.strerror}. Choose another --out.") from None
         yield
