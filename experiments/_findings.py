@@ -61,13 +61,22 @@ def conclude(
     notes, printed = list(_notes(study, outcomes, gaps, tables)), {k: v for k, v in tables.items() if k != "runs"}
     sizes = zip((len(study.instances), len(gaps.runs), len(study.seeds)), ("instance", "variant", "seed"), strict=True)
     lead = f"{counted(len(outcomes), 'run')}: {', '.join(counted(*each) for each in sizes)}."
-    page = render(
-        "study.html", title=study.spec.title, lead=lead, notes=notes, sections=list(_sections(outcomes, gaps, tables))
-    )
-    texts = {"tables.md": _markup.markdown(printed), "tables.tex": _markup.latex(printed), "report.html": page}
-    files = {f"{name}.csv": csv_bytes(table) for name, table in tables.items() if name in _CSV}
-    written = folder.write(files | {name: text.encode(errors="replace") for name, text in texts.items()})
+
+    def page() -> bytes:
+        sections = list(_sections(outcomes, gaps, tables))
+        return _bytes(render("study.html", title=study.spec.title, lead=lead, notes=notes, sections=sections))
+
+    extras = {
+        "tables.md": lambda: _bytes(_markup.markdown(printed)),
+        "tables.tex": lambda: _bytes(_markup.latex(printed)),
+        "report.html": page,
+    }
+    written = folder.write({f"{name}.csv": csv_bytes(table) for name, table in tables.items() if name in _CSV}, extras)
     return Findings(tables, notes, new, sum(bool(each.record["error"]) for each in outcomes), written)
+
+
+def _bytes(text: str) -> bytes:
+    return text.encode(errors="replace")
 
 
 def _notes(study: Study, outcomes: Sequence[Outcome], gaps: Gaps, tables: dict[str, Table]) -> Iterator[str]:

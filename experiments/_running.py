@@ -32,6 +32,7 @@ from evo_wh.experiments._study import Job, Study
 Progress = Callable[[int, int], object]
 _CURVE_STEP = 1.2  # the growth in evaluations between two points of a curve
 _ON_THIS_WORKER = Fingerprints()
+_REPORT_BYTES, _RUN_BYTES = 200_000, 3_000  # about what a study needs on the disk
 _FIGURES = ("objective", "feasible", "bound", "generations", "evaluations", "seconds", "stopped", "operators")
 
 
@@ -77,6 +78,7 @@ class Runner:
         wanted = {job.key: job for job in jobs if job.key not in self._done}
         due = [job for job in wanted.values() if self._is_due(job)]
         self._explain(due)
+        self.folder.check([], _REPORT_BYTES + _RUN_BYTES * len(due))
         total, tell = self.new + len(due), self._progress or (lambda done, total: None)
         tell(self.new, total)
         tasks = [_Task(job.instance.problem, job.variant, job.settings) for job in due]
@@ -111,7 +113,7 @@ class Runner:
 @contextmanager
 def runner(study: Study, out: Path, pool: Pool | None, progress: Progress | None) -> Iterator[Runner]:
     folder = Folder(out, "study", study.files)
-    folder.check(_findings.FILES)
+    folder.check(_findings.FILES, _REPORT_BYTES)
     with _journal.opened(out) as journal:
         study.keep_forms(journal.records)
         yield Runner(study, folder, journal, pool or Pool(), progress)

@@ -52,8 +52,13 @@ def _as_workers(function: Callable[[Any], Any], blocks: Iterable[Any]) -> Iterat
 
 def _check_saved(result: Result, report: bool) -> None:
     problem = result.problem
+    require(result.tables, "There is no plan.")  # saving would only warn of a table or a report that fails
+    if report:
+        from evo_wh._report.page import page
+
+        page(result)
     with tempfile.TemporaryDirectory() as folder:
-        result.save(folder, report=report)
+        result.save(folder, report=False)
         for name in ("plan.csv", "plan.xlsx"):
             solution, score = read_plan(problem, Path(folder, name))
             same = math.isclose(score.objective, result.objective) and score.feasible == result.feasible

@@ -8,7 +8,7 @@ from samples import ORDERS, read, write
 
 import evo_wh
 from evo_wh import experiments
-from evo_wh.experiments import _format, _journal
+from evo_wh.experiments import _format, _journal, _plots
 
 STUDY = """
 problem = "batching"
@@ -104,9 +104,14 @@ def test_notes_names_and_the_lock(cli, study):
     assert "<b>$" not in Path("out/report.html").read_text()
     assert r"\<b\>\$a\_1\|" in Path("out/tables.md").read_text()
     assert r"\textless{}b\textgreater{}\$a\_1\textbar{}" in Path("out/tables.tex").read_text()
-    with _journal.opened(Path("out")):
-        status, _, err = cli("run", study, "--out", "out")
-    assert (status, "Another study is writing" in err) == (2, True)
+    with _journal.opened(Path("out")), Started("run", study, "--out", "out") as second:
+        assert ("Another run is writing" in second.communicate()[1], second.returncode) == (True, 2)
+
+
+def test_a_failed_report_costs_no_table(study, monkeypatch, caplog):
+    monkeypatch.setattr(_plots, "gaps", lambda *_: 1 / 0)
+    written = [file.name for file in experiments.run(study, "out").files]
+    assert ("runs.csv" in written, "report.html" in written, "ZeroDivisionError" in caplog.text) == (True, False, True)
 
 
 @pytest.mark.parametrize(
