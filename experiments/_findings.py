@@ -98,7 +98,9 @@ def _notes(study: Study, outcomes: Sequence[Outcome], gaps: Gaps, tables: dict[s
             )
     yield from list(dict.fromkeys(f"{job.label} failed with {record['error']}" for job, record in failed))[:5]
     if "too few runs to tell" in tables.get("ablation", tables["comparisons"]).columns["verdict"]:
-        yield f"There are too few runs to tell. Add {'seeds' if len(study.instances) == 1 else 'instances'}."
+        where = " for some comparisons" if len(gaps.runs) > 2 else ""
+        more = "seeds" if len(study.instances) == 1 else "instances"
+        yield f"There are too few runs to tell{where}, and ties do not count. Add {more}."
     if len(gaps.common()) < len(study.instances):
         yield "Not every variant ran on every instance, so mean gaps do not compare. Tests use the shared ones."
     evolving = [each for each in outcomes if "baseline" not in each.job.variant]
@@ -128,7 +130,8 @@ def _sections(outcomes: Sequence[Outcome], gaps: Gaps, tables: dict[str, Table])
         if rows := [row for row in tables.get("ablation", ()) if row["kind"] == kind]:
             own = Table({name: [row[name] for row in rows] for name in list(rows[0])[2:]})
             draw = partial(_plots.ablation, own, "gain", "gain, in points of gap")
-            yield Section(title, f"{text} Lines are 95% intervals, and grey bars are not clear.", draw=draw, table=own)
+            key = "Lines are 95% intervals of the mean. A bar is grey unless the test by rank is clear and agrees."
+            yield Section(title, f"{text} {key}", draw=draw, table=own)
     names = tables["summary"].columns["variant"]
     text = "A gap is the distance to the best run on the instance, in percent. Low and high bound the mean at 95%."
     yield Section("Ranks", text, table=_rounded(tables["summary"]))
@@ -138,9 +141,8 @@ def _sections(outcomes: Sequence[Outcome], gaps: Gaps, tables: dict[str, Table])
     )
     if len(tables["comparisons"]) and "ablation" not in tables:
         text = "The difference is the first's mean gap less the second's. The effect is rank-biserial, or Kendall's W."
-        yield Section(
-            "Comparisons", f"{text} Verdicts are at the 5% level, after Holm's correction.", table=tables["comparisons"]
-        )
+        key = "Verdicts go by rank, at the 5% level after Holm's correction. Intervals are of the mean, uncorrected."
+        yield Section("Comparisons", f"{text} {key}", table=tables["comparisons"])
     groups = _tables.by_variant([each for each in outcomes if "baseline" not in each.job.variant and each.sound])
     shown = {name: groups[name] for name in [name for name in names if name in groups][: _plots.MOST_CURVES]}
     text = f"These are the best {len(shown)} of {len(groups)} variants." * (len(shown) < len(groups))

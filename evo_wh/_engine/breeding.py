@@ -59,6 +59,7 @@ def breed(block: Block) -> Brood:
     rng = stream(block.seed, block.generation, block.index + 1)
     context = Context(block.problem, getattr(block.problem, block.variant.encoding), rng, block.run, block.success)
     context.progress = block.progress
+    context.deadline = block.deadline
     adapters = Adapters(block.variant, context)
     toolbox = build(adapters)
     numbers, children = block.variant.numbers, list[Packed]()

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evo_wh._engine import returns
-from evo_wh._engine.clock import now
+from evo_wh._engine.clock import Deadline, now
 from evo_wh._engine.encoding import Encoding, Genes
 from evo_wh._engine.individual import Individual
 from evo_wh._engine.ledger import Ledger, shares
@@ -37,8 +37,13 @@ class Context:
     success: dict[str, float] = field(default_factory=dict)
     ledger: Ledger = field(default_factory=Ledger)
     progress: float = 1.0
+    deadline: Deadline = field(default_factory=Deadline)  # stands in for the run's, where there is no run
     repairs: bool = False  # whether a repair follows init, mate and mutate
     unrepaired: str | None = None  # what an outside operator has left for it to mend
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline.left if self.run is None else self.run.seconds_left
 
     def call(self, step: Step, *arguments: Any) -> Any:
         """Apply a step to its slot's arguments. Crossover always takes and gives a pair here."""

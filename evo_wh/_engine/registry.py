@@ -45,7 +45,7 @@ class Operator:
     problem: str | None
     parents: int
     direction: str | None
-    extra: str | None  # `run` or `progress`, if it takes one after `rng`
+    extra: str | None  # `run`, `progress` or `seconds_left`, if it takes one after `rng`
     built_in: bool  # the test kit covers these, so runs need not check what they return
 
     def suits(self, problem: str, encodings: Sequence[str]) -> bool:
@@ -101,10 +101,11 @@ def _check_signature(function: Callable[..., Any], slot: str, parents: int) -> s
     wanted = [*(("genes",) if slot == "mate" and parents == 1 else ARGUMENTS[slot]), "problem", "rng"]
     arguments = inspect.signature(function).parameters.values()
     names = [each.name for each in arguments if each.kind <= each.POSITIONAL_OR_KEYWORD]
-    if len(names) < len(wanted) or names[len(wanted) :] not in ([], ["run"], ["progress"]):
+    if len(names) < len(wanted) or names[len(wanted) :] not in ([], ["run"], ["progress"], ["seconds_left"]):
         raise InputError(
             f"The {slot} operator {function.__name__} takes ({', '.join(names)}). "
-            f"Make it take ({', '.join(wanted)}), then optionally run or progress, then its settings after a *."
+            f"Make it take ({', '.join(wanted)}), then optionally run, progress or seconds_left, "
+            "then its settings after a *."
         )
     for word in RESERVED:
         if word in parameters(function):

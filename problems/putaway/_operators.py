@@ -30,14 +30,19 @@ def anneal(
     genes: Genes,
     problem: Putaway,
     rng: Generator,
+    seconds_left: float,
     *,
     moves: Annotated[int, Setting("Moves for each child.", min=0, max=10**9)] = 20_000,
     heat: Annotated[float, Setting("The highest first temperature, as a share of a pallet's cost.", min=0)] = 0.2,
 ) -> Genes:
     """Force pallets onto cheap shelves, and move those in their way to the cheapest that are free."""
-    costs, start = problem._costs, problem.objective(problem._relaxed)
-    if problem.fitness(genes) <= start + costs.dearest * (problem._relaxed < 0).sum():  # no plan is better
-        return genes
+    costs = problem._costs
+    if problem._can_relax(seconds_left):
+        start = problem.objective(problem._relaxed)
+        if problem.fitness(genes) <= start + costs.dearest * (problem._relaxed < 0).sum():  # no plan is better
+            return genes
+    else:
+        start = float(costs.cost.min(axis=1)[costs.product].sum())  # a rougher bound, which sets the temperature
     temperature = heat * rng.random() ** 2 * start / len(genes)
     plan = _search.anneal(costs, problem.decode(genes), rng.permutation(len(genes)), moves, temperature, rng)
     return problem.encode(plan, "shelf")

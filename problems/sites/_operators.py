@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from typing import Annotated
 
 from numpy.random import Generator
@@ -16,10 +17,12 @@ def tabu(
     genes: Genes,
     problem: Sites,
     rng: Generator,
+    seconds_left: float,
     *,
     patience: Annotated[int, Setting("Moves without gain before it stops; 0 is a plain descent.", min=0)] = 10,
     tenure: Annotated[int, Setting("Most moves for which a changed site stays as it is.", min=1, max=10**6)] = 8,
 ) -> Genes:
     """Tabu search that opens, closes and swaps sites."""
-    best, _ = tabu_search(genes, problem._costs, patience, rng.integers(1, tenure + 1, 64), True)
+    tenures, end = rng.integers(1, tenure + 1, 64), time.monotonic() + seconds_left
+    best, _ = tabu_search(genes, problem._costs, patience, tenures, True, lambda: time.monotonic() < end)
     return best

@@ -1,5 +1,7 @@
 """Whatever can take long looks at the clock, and gives up once the time is over."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -72,3 +74,28 @@ def test_a_large_put_away_leaves_its_assignment_to_the_search(monkeypatch):
     assert "_relaxed" not in vars(problem)
     later = evo_wh.solve(problem, generations=3)
     assert (later.plan, later.bound, later.stopped) == (whole.plan, whole.bound, whole.stopped)
+
+
+def late(function, blocks):
+    """A map that starts each block as a worker would, and lets its time end just after."""
+    for block in blocks:
+        block.deadline = SimpleNamespace(passed=False, left=0.0)
+        yield function(block)
+
+
+def test_a_late_tabu_search_stops_after_one_spell(monkeypatch):
+    shorten_spells(monkeypatch)
+    spells, advance = [], sites._advance
+    monkeypatch.setattr(sites, "_advance", lambda *given: spells.append(1) or advance(*given))
+    problem = testing.example("sites", sites=80, customers=80)
+    evo_wh.solve(problem, "greedy")
+    of_greedy = len(spells)
+    evo_wh.solve(problem, {"population": 4}, generations=0, map=late)
+    assert len(spells) == 2 * of_greedy + 4
+
+
+def test_a_late_put_away_does_without_its_assignment(monkeypatch):
+    monkeypatch.setattr(putaway, "_QUICK", 5)
+    problem = testing.example("putaway")
+    assert evo_wh.solve(problem, time_limit=1e-9).feasible
+    assert "_relaxed" not in vars(problem)
