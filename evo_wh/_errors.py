@@ -9,6 +9,9 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from evo_wh._engine.result import Result
 
+#: The level at which the library logs what was read. The command line always shows it.
+UNDERSTOOD = 25
+
 
 class InputError(ValueError):
     """Bad input or usage. The message names the place and the remedy."""

@@ -64,6 +64,8 @@ def conclude(
 
     def page() -> bytes:
         sections = list(_sections(outcomes, gaps, tables))
+        if study.read or study.notices:
+            sections.append(Section("The input", table=Table({"what was read": [*study.read, *study.notices]})))
         return _bytes(render("study.html", title=study.spec.title, lead=lead, notes=notes, sections=sections))
 
     extras = {

@@ -6,6 +6,7 @@ import glob
 import hashlib
 import itertools
 import json
+import logging
 import math
 import os
 from collections import Counter
@@ -24,14 +25,16 @@ from evo_wh._engine.identity import Fingerprints, Identity, identity
 from evo_wh._engine.problem import Problem
 from evo_wh._engine.stopping import Budget
 from evo_wh._engine.variant import Method, Variant
-from evo_wh._errors import InputError, choices
+from evo_wh._errors import UNDERSTOOD, InputError, choices
 from evo_wh._report.wording import figure
 from evo_wh._settings import checked, parameters
+from evo_wh._tables.understanding import in_words
 from evo_wh.experiments._format import MOST_RUNS, InstanceSpec, Source, read
 from evo_wh.experiments._forms import KeptForms
 
 STOPS = ("generations", "time_limit", "stall")
 MOST_VARIANTS = 500  # with the grid
+_MOST_NOTICES = 10
 _QUICK = {"generations": 2, "time_limit": None, "stall": None}
 
 
@@ -45,6 +48,11 @@ class Instance:
     budget: dict[str, Any]
     variants: dict[str, Any] | None
     timeout: float | None
+
+    @property
+    def notices(self) -> Sequence[str]:
+        """What the reader had to say about the user's own files."""
+        return self.problem.notices if self.problem.files else ()
 
 
 @dataclass(frozen=True)
@@ -82,6 +90,8 @@ class Study:
     def __init__(self, source: Source, quick: bool) -> None:
         self.spec, self.folder, self.place = read(source)
         self.quick, spec = quick, self.spec
+        self.read: list[str] = []  # how the tables were read, in words
+        self.notices: list[str] = []
         self.notes: dict[str, None] = {}
         self._fingerprints = Fingerprints()
         self._forms = KeptForms(self.folder, self._fingerprints)
@@ -101,6 +111,7 @@ class Study:
         self.instances = [instance for entry in entries for instance in self._load(entry)]
         for name in [name for name, count in Counter(each.name for each in self.instances).items() if count > 1]:
             raise InputError(f"{self.place}: two instances are called {name}. Give each its own name.")
+        self._say_what_was_read()
         self.files += [file for instance in self.instances for file in instance.problem.files]
         groups = {instance.group for instance in self.instances}
         for table in spec.published:
@@ -140,6 +151,18 @@ class Study:
         for choice in sources:
             forms |= self._forms.entry(instance.problem, choice)
         return [Job(instance, label, variant.as_data(), shared | {"seed": seed}, forms) for seed in self.seeds]
+
+    def _say_what_was_read(self) -> None:
+        read = [table for each in self.instances if each.problem.files for table in each.problem._read_tables]
+        self.read = in_words(read)
+        for line in self.read:
+            logging.getLogger("evo_wh").log(UNDERSTOOD, "%s", line)
+        self.notices = list(dict.fromkeys(text for each in self.instances for text in each.notices))
+        if len(self.notices) > _MOST_NOTICES:
+            rest = len(self.notices) - _MOST_NOTICES
+            self.notices[_MOST_NOTICES:] = [f"The inputs have {rest:,} more notices. evo-wh inspect shows each one's."]
+        for notice in self.notices:
+            logging.getLogger("evo_wh").log(UNDERSTOOD, "Notice: %s", notice)
 
     def _jobs_on(self, instance: Instance) -> Iterator[Job]:
         for name, own in (instance.variants or dict.fromkeys(self.variants)).items():

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from evo_wh._cli import generate, parsing, solve
-from evo_wh._cli.terminal import say
+from evo_wh._cli.terminal import notify, say
 from evo_wh._engine import loading
 from evo_wh._engine.plugins import working_problems
 from evo_wh._engine.problem import Problem
@@ -48,6 +48,7 @@ def _solve_example(kind: type[Problem], out: Path) -> Result:
     inputs, options = loading.usage(kind, {}, {name: out / "input" / name for name in files})
     say(f"$ {generate.command(kind.name, inputs, options)} --time-limit {_SECONDS} --out {out}")
     problem = loading.load(kind.name, *inputs, **options)
+    notify(problem.notices, problem._read_tables)
     with room_for_results(problem, out, report=True):
         result = solve.search(problem, "default", time_limit=_SECONDS)
     save(result, out, report=True, names_checked=True)

@@ -24,7 +24,7 @@ def run(arguments: Sequence[str]) -> int:
 
     problem = parsing.instance(given)
     scored = score(problem, given.plan)
-    notify([*problem.notices, *scored.notices])
+    notify([*problem.notices, *scored.notices], [*problem._read_tables, *scored.read])
     if given.json:
         say(json.dumps(plain({**asdict(scored), "feasible": scored.feasible}), indent=2))
     else:

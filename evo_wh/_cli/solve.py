@@ -45,7 +45,7 @@ def run(arguments: Sequence[str]) -> int:
     report, other_inputs = not given.no_report, [given.start] if given.start else []
     with held(given.out):
         with room_for_results(problem, given.out, report, other_inputs):
-            notify(problem.notices)
+            notify(problem.notices, problem._read_tables)
             with pooling.pool(given) as pool:
                 how = {"map": pool.map, "checkpoint": given.out, "resume": given.resume}
                 result = search(problem, variant, seed=given.seed, start=given.start, **how, **budget)

@@ -6,7 +6,9 @@ import logging
 import re
 import sys
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
+
+from evo_wh._errors import UNDERSTOOD
 
 if TYPE_CHECKING:
     from evo_wh._tables.table import Table
@@ -25,7 +27,12 @@ def complain(text: str) -> None:
     say(text, sys.stderr)
 
 
-def notify(notices: Iterable[str]) -> None:
+def notify(notices: Iterable[str], read: Iterable[dict[str, Any]] = ()) -> None:
+    """Say which tables were `read` and how, then the notices."""
+    from evo_wh._tables.understanding import in_words
+
+    for line in in_words(read):
+        complain(line)
     for notice in notices:
         complain(f"Notice: {notice}")
 
@@ -51,5 +58,5 @@ class Messages(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno >= logging.WARNING:
             complain(f"Warning: {record.getMessage()}")
-        elif sys.stderr.isatty():
+        elif record.levelno == UNDERSTOOD or sys.stderr.isatty():
             complain(record.getMessage())

@@ -77,6 +77,8 @@ def identity(problem: Problem, variant: Variant | Method, fingerprints: Fingerpr
         "variant": variant_settings(variant),
         "code": sorted(sources.known[module].digest for module in modules if module in sources.known),
     }
+    if problem._corrections:
+        settings["corrections"] = list(problem._corrections)
     usual = {f"options.{name}" for name in problem._usual}
     usual = {path for path in flat(settings) if ".".join(path.split(".")[:2]) in usual} | usual_in(variant)
     if things := outside_things(problem, variant):
@@ -166,9 +168,11 @@ def differences(old: Mapping[str, Any], new: Identity, problem: Problem) -> list
     if old["input"] != new.settings["input"]:
         changed = [name for name, digest in problem._digests if digest not in old["input"]]
         found += [f"the input {name} differs" for name in changed] or ["the inputs differ in number or order"]
+    for how in sorted(set(new.settings.get("corrections", ())) - set(old.get("corrections", ()))):
+        found.append(f"the input is now read otherwise: {how}")
     before, after = flat(old), new.entries
     for path in sorted(before.keys() | after.keys()):
-        told = path.partition(".")[0] in ("code", "fingerprint", "input")
+        told = path.partition(".")[0] in ("code", "fingerprint", "input") or (path == "corrections" and found)
         added_since = path in new.usual and path not in before
         if not told and not added_since and before.get(path) != after.get(path):
             was, is_now = ("not given" if each.get(path) is None else each[path] for each in (before, after))

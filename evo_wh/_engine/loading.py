@@ -26,7 +26,7 @@ def load(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: Literal[".", ","] | None = None,
-    date_order: Literal["dmy", "mdy"] | None = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
     **options: Any,
 ) -> Problem:
     """Read an instance of a problem.
@@ -53,6 +53,8 @@ def load(
     known, values = parameters(Inputs.__init__) | parameters(kind.__init__), how | options
     instance._usual = [name for name, parameter in known.items() if _is_usual(values[name], parameter)]
     instance.notices = reading.notices
+    instance._read_tables = [each.as_data() for each in reading._readings.values()]
+    instance._corrections = sorted(reading._remarks.corrections)
     instance.files = reading.files
     instance._digests = list(reading._digests)
     tables = [name for name, value in options.items() if any(value is each for each in reading._named)]

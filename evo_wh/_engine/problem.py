@@ -48,6 +48,8 @@ class Problem(ABC):
     files: Sequence[Path] = ()
     _digests: Sequence[tuple[str, str]] = ()  # the name and hash of each input
     _reading: Mapping[str, Any] = MappingProxyType({})  # how they were read, and which options named one
+    _read_tables: Sequence[dict[str, Any]] = ()  # which header became which column
+    _corrections: Sequence[str] = ()  # where that differs from an earlier version's reading
     _usual: Collection[str] = ()  # the options that were left at their defaults
 
     def __init_subclass__(cls) -> None:

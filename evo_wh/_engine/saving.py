@@ -112,5 +112,6 @@ def record(result: Result) -> dict[str, Any]:
     problem = result.problem
     content = {"format": FORMAT, "version": evo_wh.__version__, "problem": problem.name}
     content |= {name: getattr(problem, name) for name in ("options", "direction", "notices")}
+    content["read"] = problem._read_tables
     content |= {name: getattr(result, name) for name in _RECORDED}
     return {key: plain(value) for key, value in content.items()}

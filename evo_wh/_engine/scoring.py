@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -17,12 +17,13 @@ from evo_wh._tables.inputs import Inputs
 
 @dataclass(frozen=True)
 class Score:
-    """What a plan costs, and each rule that it breaks."""
+    """What a plan costs, and each rule that it breaks. `read` says which header became which column."""
 
     objective: float
     metrics: dict[str, Any]
     violations: list[str]
     notices: list[str]
+    read: list[dict[str, Any]] = field(default_factory=list)
 
     @property
     def feasible(self) -> bool:
@@ -38,7 +39,8 @@ def read_plan(problem: Problem, plan: Any) -> tuple[Any, Score]:
     objective = float(problem.objective(solution))
     if not violations and not math.isfinite(objective):
         violations.append(f"The plan has no value: its objective is {objective}.")
-    return solution, Score(objective, dict(problem.metrics(solution)), violations, inputs.notices)
+    read = [each.as_data() for each in inputs._readings.values()]
+    return solution, Score(objective, dict(problem.metrics(solution)), violations, inputs.notices, read)
 
 
 def hidden_faults(problem: Problem, solution: Any) -> list[str]:

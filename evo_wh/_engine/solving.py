@@ -30,10 +30,11 @@ from evo_wh._engine.scoring import read_plan
 from evo_wh._engine.stopping import Budget
 from evo_wh._engine.toolboxes import GuardedAdapters
 from evo_wh._engine.variant import Method, Variant
-from evo_wh._errors import InputError, Interrupted, some
+from evo_wh._errors import UNDERSTOOD, InputError, Interrupted, some
 from evo_wh._settings import checked
 from evo_wh._tables.folder import Folder
 from evo_wh._tables.lock import held
+from evo_wh._tables.understanding import in_words
 
 _log = logging.getLogger("evo_wh")
 
@@ -209,6 +210,8 @@ def _tune(variant: Variant, run: Run) -> dict[str, Any]:
 
 def _starting_solution(problem: Problem, plan: Any) -> Any:
     solution, score = read_plan(problem, plan)
+    for line in (*in_words(score.read), *(f"Notice: {notice}" for notice in score.notices)):
+        _log.log(UNDERSTOOD, "%s", line)
     if not score.feasible:
         raise InputError(f"The starting plan breaks a rule. Mend it first: {some(score.violations, 1)}")
     return solution

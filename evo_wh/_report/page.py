@@ -15,6 +15,7 @@ from evo_wh._report import drawing, wording
 from evo_wh._report.section import Section
 from evo_wh._settings import plain
 from evo_wh._tables.table import Table
+from evo_wh._tables.understanding import in_words
 
 _MOST_ROWS = 400  # of one table
 _MOST_POINTS = 2000  # of one curve
@@ -42,6 +43,7 @@ def page(result: Result) -> str:
         verdict=best and _verdict(wording.against(result, found[best]), best),
         assurance=wording.assurance(result),
         metrics=wording.headline_metrics(result.metrics),
+        read=in_words(problem._read_tables),
         bars=[
             (name, value, min(100, 100 * abs(value or 0) / widest), wording.against(result, value))
             for name, value in rows.items()

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import lru_cache
 from itertools import islice
 
 from evo_wh._errors import InputError, choices, some
+from evo_wh._tables.examination import Fault, refuse
 from evo_wh._tables.grids import Grid, cell_text
 
 _TITLE_ROWS = 50  # at most, above a header
@@ -19,12 +21,21 @@ class Column:
 
     Letter case, spaces and punctuation in a header do not matter. A column that the user named through
     an option has that one `header`.
+
+    Attributes:
+        fallbacks: Further headers, the likeliest first. One is taken only where neither name nor alias is there,
+            so adding one never makes an input ambiguous that was read before.
+        added: Marks an optional column that a reader gained after work had been stored with it. That work stays
+            valid for the inputs which lack the column.
     """
 
     name: str
     aliases: Sequence[str] = ()
     required: bool = True
     header: str | None = None
+    _: KW_ONLY
+    fallbacks: Sequence[str] = ()
+    added: bool = False
 
 
 @dataclass(frozen=True)
@@ -36,7 +47,8 @@ class Header:
     titles: list[str]
     places: dict[str, list[int]]
     missing: list[Column]
-    rivals: list[str]  # columns whose exact header won over an alias
+    rivals: list[str]  # columns whose header won over another that could be it
+    by_fallback: tuple[str, ...] = ()
 
     @property
     def merit(self) -> tuple[int, int, int]:
@@ -49,18 +61,55 @@ def key(title: str) -> str:
 
 
 def find_header(grid: Grid, columns: Sequence[Column], renames: Mapping[str, str]) -> Header:
-    """The first row that has every required column, or else the row that comes nearest."""
+    """The first row that has every required column, without fallbacks if any row does; or else the nearest."""
     best = Header(grid, 0, [], {}, [column for column in columns if column.required], [])
     try:
         for row, cells in islice(grid.rows(), _TITLE_ROWS):
-            header = _match(grid, row, [cell_text(cell) for cell in cells], columns, renames)
-            if not header.missing and header.places:
+            plain = _match(grid, row, [cell_text(cell) for cell in cells], columns, renames)
+            header = _with_fallbacks(plain, columns, renames)
+            if not plain.missing and plain.places:
                 return header
-            best = max(best, header, key=lambda each: each.merit)
+            if best.missing or not best.places:
+                best = max(best, header, key=lambda each: each.merit)
     except InputError:
         if grid.delimiter is None:  # under the wrong delimiter, quotes may well not pair up
             raise
     return best
+
+
+def sure(headers: Sequence[Header], columns: Sequence[Column]) -> list[Header]:
+    """The headers that have every required column. Those that need no fallback for that shut out the others."""
+    required = {column.name for column in columns if column.required}
+    whole = [header for header in headers if not header.missing]
+    return [header for header in whole if required.isdisjoint(header.by_fallback)] or whole
+
+
+def _with_fallbacks(header: Header, columns: Sequence[Column], renames: Mapping[str, str]) -> Header:
+    places, rivals, found = dict(header.places), list(header.rivals), []
+    for column in columns:
+        if not column.fallbacks or column.name in places or column.header:
+            continue
+        taken = {at for each in places.values() for at in each}
+        free = [(at, _loose_key(title)) for at, title in enumerate(header.titles) if title and at not in taken]
+        wanted = _ranks(tuple(column.fallbacks))
+        candidates = sorted((wanted[title], at) for at, title in free if title in wanted)
+        if candidates:
+            places[column.name] = [candidates[0][1]]
+            found.append(column.name)
+        if len(candidates) > 1:
+            rivals.append(column.name)
+    missing = [column for column in header.missing if column.name not in places]
+    return replace(header, places=places, missing=missing, rivals=rivals, by_fallback=tuple(found))
+
+
+@lru_cache(maxsize=256)
+def _ranks(fallbacks: tuple[str, ...]) -> dict[str, int]:
+    return {_loose_key(title): rank for rank, title in reversed(list(enumerate(fallbacks)))}
+
+
+def _loose_key(title: str) -> str:
+    """A key that also ignores accents."""
+    return key("".join(each for each in unicodedata.normalize("NFKD", title) if not unicodedata.combining(each)))
 
 
 def _match(grid: Grid, row: int, titles: list[str], columns: Sequence[Column], renames: Mapping[str, str]) -> Header:
@@ -75,6 +124,8 @@ def _match(grid: Grid, row: int, titles: list[str], columns: Sequence[Column], r
         named = named or [at for at, each in enumerate(keys) if theirs and each == key(theirs)]
         exact = [at for at, each in enumerate(keys) if each == key(column.name) and each not in taken]
         similar = [at for at, each in enumerate(keys) if each in aliases]
+        if column.added and not named:  # which must not make a header ambiguous that was read before
+            exact, similar = (exact or similar)[:1], (exact + similar)[1:]
         if found := named if column.header else named or exact or similar:
             places[column.name] = found
         if exact and similar and not named:
@@ -88,15 +139,19 @@ def check(header: Header, renames: Mapping[str, str]) -> None:
     name, titles = header.grid.name, [title[:40] for title in header.titles if title]
     if not titles:
         raise InputError(f"{name} is empty. Give it a header of {some(each.name for each in header.missing)}.")
+    place = f"{name}, row {header.row}"
+    taken = {header.titles[places[0]] for places in header.places.values()}
     for column in header.missing:
         if theirs := column.header or renames.get(column.name):
-            raise InputError(f"{name}, row {header.row}: there is no column '{theirs}'. {choices(theirs, titles)}")
-        raise InputError(
-            f"{name}, row {header.row}: there is no column for '{column.name}' among {some(titles, 15)}. "
-            f"Add one, or name it with --column {column.name}=HEADER."
-        )
+            refuse(Fault(f"{place}: there is no column '{theirs}'. {choices(theirs, titles)}", column=column.name))
+            continue
+        message = f"{place}: there is no column for '{column.name}' among {some(titles, 15)}."
+        mends = [{"columns": {column.name: title}} for title in header.titles if title and title not in taken]
+        remedy = f"Add one, or name it with --column {column.name}=HEADER." if mends else "Add one."
+        refuse(Fault(f"{message} {remedy}", column=column.name, mends=mends))
     for ours, places in header.places.items():
         if len(places) > 1:
             first, second = (header.titles[at] for at in places[:2])
-            remedy = "Rename one." if first == second else f"Choose with --column {ours}=HEADER."
-            raise InputError(f"{name}, row {header.row}: both '{first}' and '{second}' could be '{ours}'. {remedy}")
+            mends = [] if first == second else [{"columns": {ours: header.titles[at]}} for at in places]
+            remedy = f"Choose with --column {ours}=HEADER." if mends else "Rename one."
+            refuse(Fault(f"{place}: both '{first}' and '{second}' could be '{ours}'. {remedy}", None, ours, mends))

@@ -14,10 +14,13 @@ from numpy.typing import NDArray
 from evo_wh._errors import InputError, choices, some
 from evo_wh._settings import Setting
 from evo_wh._tables import grids, reading
-from evo_wh._tables.columns import Column, Header, check, find_header, key
+from evo_wh._tables.columns import Column, Header, check, find_header, key, sure
+from evo_wh._tables.examination import Fault
 from evo_wh._tables.grids import Grid
 from evo_wh._tables.records import Records
+from evo_wh._tables.remarks import Remarks
 from evo_wh._tables.text import decode, read_bytes
+from evo_wh._tables.understanding import Reading, cautions, quoted
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xlsm", ".xls", ".ods")
 
@@ -41,11 +44,12 @@ class Inputs:
         encoding: Annotated[str | None, Setting("The code page of text files that are not UTF-8.")] = None,
         decimal: Annotated[Literal[".", ","] | None, Setting("The decimal mark, if numbers leave it open.")] = None,
         date_order: Annotated[
-            Literal["dmy", "mdy"] | None, Setting("Day or month first, if dates leave it open.")
+            Literal["dmy", "mdy", "ymd"] | None, Setting("Day, month or year first, if dates leave it open.")
         ] = None,
     ) -> None:
         self.sources = [_source(each) for each in sources]
-        self.notices: list[str] = []
+        self._remarks = Remarks()
+        self.notices = self._remarks.notices
         self.violations: list[str] = []
         self.files: list[Path] = []
         self._renames = dict(columns or {})
@@ -54,6 +58,7 @@ class Inputs:
         self._titles: dict[str, None] = {}
         self._sheets: dict[str, None] = {}
         self._digests: dict[tuple[str, str], None] = {}
+        self._readings: dict[str, Reading] = {}
         self._named: list[Any] = []
         self._usual_sheet: str | None = None
         self._last_read: tuple[Path, bytes] | None = None
@@ -82,7 +87,7 @@ class Inputs:
         for columns in layouts:
             wanted = [Column(each) if isinstance(each, str) else each for each in columns]
             headers = sorted((find_header(g, wanted, self._renames) for g in everything), key=lambda h: h.merit)
-            whole = {header.grid.name: header for header in headers if not header.missing}
+            whole = {header.grid.name: header for header in sure(headers, wanted)}
             if not whole and len({grid.name for grid in everything}) < len(layouts):
                 names = "; ".join(some(getattr(each, "name", each) for each in layout) for layout in layouts)
                 raise InputError(f"{len(layouts)} tables are needed, with these columns: {names}. Give each.")
@@ -142,8 +147,16 @@ class Inputs:
         return [grid.sheet for grid in self._grids(_source(source)) if grid.sheet]
 
     def notice(self, message: str) -> None:
-        if message not in self.notices:
-            self.notices.append(message)
+        """Tell the user something about the input, once."""
+        self._remarks.notice(message)
+
+    def corrected(self, how: str) -> None:
+        """Mark this input as read otherwise than an earlier version of the reader did, which accepted it too.
+
+        Work that was stored from the old reading is then not taken for this one's. `how` is a fixed phrase that
+        names no file, such as "Material is read as the SKU, not Item". Rewording it orphans stored work.
+        """
+        self._remarks.corrected(how)
 
     def _finish(self) -> None:
         """Refuse a --column or --sheet that nothing used, since the user expects it to have had an effect."""
@@ -158,6 +171,8 @@ class Inputs:
                 raise InputError(f"--column {ours}={theirs}: no input has a column '{theirs}'. {remedy}")
         if self._sheet is not None and self._sheet not in self._sheets:
             raise InputError(f"--sheet: no input has a sheet '{self._sheet}'. {choices(self._sheet, self._sheets)}")
+        for caution in list(cautions(self._readings.values(), self.notices)):
+            self.notice(caution)
 
     def _expand(self, source: Any) -> list[Any]:
         expanded: list[Any] = []
@@ -200,24 +215,45 @@ class Inputs:
         for sheet in (self._sheet, usual or self._usual_sheet):
             candidates = [grid for grid in candidates if sheet and grid.sheet == sheet] or candidates
         headers = [find_header(grid, columns, self._renames) for grid in candidates]
+        headers = sure(headers, columns) or headers
         sheets = [header.grid.sheet for header in headers if header.grid.sheet and not header.missing]
         if len(sheets) > 1:
             book = headers[0].grid.name.rpartition(", sheet")[0]
-            raise InputError(f"{book}: the sheets {some(sheets)} could each be the table. Choose with --sheet.")
+            message = f"{book}: the sheets {some(sheets)} could each be the table. Choose with --sheet."
+            raise Fault(message, mends=[{"sheet": sheet} for sheet in sheets])
         return max(headers, key=lambda header: header.merit)
 
     def _records(self, headers: list[Header], columns: list[Column]) -> Records:
-        records = Records([column.name for column in columns], self._decimal, self._date_order)
+        records = Records([column.name for column in columns], self._decimal, self._date_order, self._remarks)
         self._asked |= {column.name: None for column in columns}
         for header in headers:
             check(header, self._renames)
             self._titles |= dict.fromkeys(filter(None, header.titles))
-            reading.append(records, header, columns, self.notice)
-            for name in header.rivals:
-                self.notice(f"The column '{records.title(name)}' was read as {name}. For another, give --column.")
+            before = len(records)
+            reading.append(records, header, columns, self._remarks)
+            self._understood(header, columns, len(records) - before)
         if any(header.grid.delimiter is None and header.grid.sheet is None for header in headers):
-            self._note("in memory", "\n".join(map("\0".join, records._cells.values())).encode(errors="replace"))
+            counting = [records._cells[each.name] for each in columns if each.name in records or not each.added]
+            self._note("in memory", "\n".join(map("\0".join, counting)).encode(errors="replace"))
         return records
+
+    def _understood(self, header: Header, columns: list[Column], rows: int) -> None:
+        name = header.grid.name
+        if header.grid.delimiter is None and header.grid.sheet is None:  # tables in memory may share a name
+            name = f"{name} {header.titles}"
+        if name not in self._readings:
+            self._readings[name] = Reading.of(header)
+        self._readings[name].add(header, columns, rows)
+        for column in columns:
+            if column.name not in header.places:
+                continue
+            title = header.titles[header.places[column.name][0]]
+            if column.name in header.rivals:
+                flag = f"--column {quoted(column.name + '=HEADER')}"
+                self.notice(f"The column '{title}' was read as {column.name}. For another, give {flag}.")
+            is_new = column.added or column.name in header.by_fallback
+            if is_new and not column.required:
+                self.corrected(f"the column '{title}' is read as {column.name}")
 
 
 def _source(given: Any) -> Any:

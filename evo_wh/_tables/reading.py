@@ -9,37 +9,41 @@ from itertools import product
 from typing import Any
 
 from evo_wh._errors import InputError, counted, some
+from evo_wh._tables import examination
 from evo_wh._tables.columns import Column, Header
 from evo_wh._tables.grids import MOST_ROWS, cell_text
 from evo_wh._tables.numerals import read_number
 from evo_wh._tables.records import Part, Records
+from evo_wh._tables.remarks import Remarks
 from evo_wh._tables.writing import unguard
 
 _TOTAL = re.compile(r"((grand|overall) )?(totals?|totale|totaal|sum|summe|gesamt\w*)\b", re.IGNORECASE)
 
 
-def append(records: Records, header: Header, columns: Sequence[Column], notice: Callable[[str], object]) -> None:
+def append(records: Records, header: Header, columns: Sequence[Column], remarks: Remarks) -> None:
     """Add the rows under `header` to `records`."""
     grid, width = header.grid, len(header.titles)
     places = {name: found[0] for name, found in header.places.items()}
     titles = {name: header.titles[at] for name, at in places.items()}
     unread = [title for title in header.titles if title and title not in titles.values()]
     records._parts.append(Part(len(records), grid.name, titles, grid.delimiter, unread))
-    required = [places[column.name] for column in columns if column.required]
+    required = [places[column.name] for column in columns if column.required and column.name in places]
     targets = [(records._cells[name].append, at) for name, at in places.items()]
-    first = min(places.values())
+    first = min(places.values(), default=0)
+    passed_over = {row for name, row in examination.passed_over() if name == grid.name}
+    records._missing.update(column.name for column in header.missing)
     seen = _Texts(unguard if grid.delimiter else str)
     skipped: dict[str, list[int]] = {"above the header": [], "repeating the header": [], "of totals": []}
 
     for row, cells in grid.rows():
-        if row == header.row:
+        if row == header.row or row in passed_over:
             continue
         if len(cells) != width:
             if row > header.row and any(map(cell_text, cells[width:])):
-                raise InputError(
-                    f"{grid.name}, row {row}: there are {len(cells)} cells under {width} headers. "
-                    f"Put quotes around any value with a '{grid.delimiter}' in it."
-                )
+                message = f"{grid.name}, row {row}: there are {len(cells)} cells under {width} headers."
+                remedy = f"Put quotes around any value with a '{grid.delimiter}' in it."
+                examination.refuse(examination.Fault(f"{message} {remedy}", (grid.name, row)))
+                continue
             cells = [*cells, *[""] * (width - len(cells))]
         if (
             row < header.row
@@ -59,7 +63,7 @@ def append(records: Records, header: Header, columns: Sequence[Column], notice: 
             raise InputError(f"{grid.name}, row {row}: the table has over {MOST_ROWS:,} rows. Export fewer.")
 
     start = records._parts[-1].start
-    if len(records) > start + 1 and _ends_with_sums([records._cells[name] for name in places], start):
+    if places and len(records) > start + 1 and _ends_with_sums([records._cells[name] for name in places], start):
         skipped["of totals"].append(records._rows.pop())
         for name in places:
             records._cells[name].pop()
@@ -67,7 +71,7 @@ def append(records: Records, header: Header, columns: Sequence[Column], notice: 
         column_cells += [""] * (len(records) - len(column_cells))
     for why, rows in skipped.items():
         if rows:
-            notice(f"{grid.name}: left out {counted(len(rows), 'row')} {why} (row {some(rows)}).")
+            remarks.notice(f"{grid.name}: left out {counted(len(rows), 'row')} {why} (row {some(rows)}).")
 
 
 class _Texts(dict[Any, str]):

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from array import array
 from bisect import bisect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from evo_wh._errors import InputError, choices
+from evo_wh._tables import examination
 from evo_wh._tables.dates import read_date
+from evo_wh._tables.examination import Fault, Understood
 from evo_wh._tables.numerals import read_number, turned_into
+from evo_wh._tables.remarks import Remarks
 
 T = TypeVar("T")
 _LARGEST = 1e15  # whole numbers up to here are exact as floats, and their sums cannot overflow
@@ -36,11 +39,14 @@ class Records:
     `"date" in records` says whether an optional column is there.
     """
 
-    def __init__(self, names: Sequence[str], decimal: str | None, date_order: str | None) -> None:
+    def __init__(
+        self, names: Sequence[str], decimal: str | None, date_order: str | None, remarks: Remarks | None = None
+    ) -> None:
         self._cells: dict[str, list[str]] = {name: [] for name in names}
         self._rows = array("l")
         self._parts: list[Part] = []
-        self._decimal, self._date_order = decimal, date_order
+        self._decimal, self._date_order, self._remarks = decimal, date_order, remarks or Remarks()
+        self._missing: set[str] = set()  # required columns, which only an examination goes on without
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -74,38 +80,52 @@ class Records:
 
     def error(self, index: int, name: str | None, message: str) -> InputError:
         """An error to raise about one value."""
-        return InputError(f"{self.place(index, name)}: {message}")
+        return self._fault(index, name, message)
 
     def keep(self, wanted: NDArray[np.bool_]) -> Records:
         """The records for which `wanted` is true."""
-        kept, indices = Records((), self._decimal, self._date_order), np.flatnonzero(wanted).tolist()
+        kept, indices = Records((), self._decimal, self._date_order, self._remarks), np.flatnonzero(wanted).tolist()
         kept._cells = {name: [cells[at] for at in indices] for name, cells in self._cells.items()}
         kept._rows = array("l", (self._rows[at] for at in indices))
         kept._parts = [replace(part, start=int(wanted[: part.start].sum())) for part in self._parts]
+        kept._missing = self._missing
         return kept
 
     def text(self, name: str, *, blank: bool = False, unique: bool = False) -> list[str]:
         """A column's trimmed text. Empty cells are refused unless `blank`, and repeats if `unique`."""
-        cells = self._cells[name]
+        cells = [str(cell) for cell in self._cells[name]]
         if not blank and "" in cells:
-            raise self.error(cells.index(""), name, "the cell is empty. Fill it in, or remove the row.")
+            self._refuse(name, {"": "the cell is empty. Fill it in, or remove the row."})
+            cells = [cell or f"(row {row})" for cell, row in zip(cells, self._rows, strict=True)]
         if unique and len(set(cells)) < len(cells):
             first: dict[str, int] = {}
-            again = next(at for at, cell in enumerate(cells) if first.setdefault(cell, at) != at)
-            row = self._rows[first[cells[again]]]
-            raise self.error(again, name, f"'{cells[again]}' is already in row {row}. Keep one of the two.")
-        return [str(cell) for cell in cells]
+            for at, cell in enumerate(cells):
+                if first.setdefault(cell, at) != at:
+                    message = f"'{cell}' is already in row {self._rows[first[cell]]}. Keep one of the two."
+                    examination.refuse(self._fault(at, name, message))
+        return self._show(name, cells)
 
     def convert(self, name: str, function: Callable[[str], T], *, blank: bool = False) -> list[T]:
         """A column through a function, called once for each distinct text. Its ValueError gives the message."""
-        cells = self.text(name, blank=blank)
-        values = {}
+        texts = self.text(name, blank=blank)
+        values: dict[str, T] = {}
+        faults: dict[str, str] = {}
         for cell in dict.fromkeys(self._cells[name]):
             try:
-                values[cell] = function(cell)
+                if cell or blank:
+                    values[cell] = function(cell)
             except ValueError as error:
-                raise self.error(cells.index(cell), name, str(error)) from None
-        return [values[cell] for cell in cells]
+                faults[cell] = str(error)
+                if examination.current() is None:
+                    break
+        self._refuse(name, faults)
+        if not values and texts:  # an examination has no sound value to go on with
+            raise examination.Exhausted
+        stand_in = next(iter(values.values()), None)
+        converted: list[Any] = [values.get(cell, stand_in) for cell in self._cells[name]]
+        if examination.current() and all(type(value) is int and str(value) in cell for cell, value in values.items()):
+            self._show(name, np.array(converted))  # numbers in codes, such as 7 in A07
+        return converted
 
     def check_codes(self, name: str, known: Sequence[str]) -> None:
         """Refuse a column in which a spreadsheet has turned `known` codes into numbers, such as 00123 into 123."""
@@ -135,65 +155,105 @@ class Records:
         return np.array(self.convert(name, place), dtype=np.int64)
 
     def numbers(
-        self, name: str, *, default: float | None = None, min: float = -_LARGEST, max: float = _LARGEST
+        self,
+        name: str,
+        *,
+        default: float | None = None,
+        min: float = -_LARGEST,
+        max: float = _LARGEST,
+        blank: float | None = None,
     ) -> NDArray[np.float64]:
-        """A column of finite numbers. `default` stands in where a file lacks the column."""
+        """A column of finite numbers. `default` stands in where a file lacks it, and `blank` for empty cells."""
         values = np.full(len(self), np.nan if default is None else default, dtype=np.float64)
         for part, end in zip(self._parts, [*(part.start for part in self._parts[1:]), len(self)], strict=True):
             if name in part.titles or default is None:
-                values[part.start : end] = self._numbers(name, part, end)
+                values[part.start : end] = self._numbers(name, part, end, blank)
         for wrong, limit in ((values < min, f"{min:,.15g} or more"), (values > max, f"{max:,.15g} or less")):
-            if wrong.any():
-                at = int(wrong.argmax())
-                raise self.error(at, name, f"{self._cells[name][at]} is out of range. Give {limit}.")
+            for at in np.flatnonzero(wrong).tolist():
+                if self._cells[name][at]:
+                    examination.refuse(self._fault(at, name, f"{self._cells[name][at]} is out of range. Give {limit}."))
+                    values[at] = np.nan
+        if examination.current():
+            self._show(name, values.copy())
+            values[np.isnan(values)] = np.clip(1, min, max)
         return values
 
     def integers(
-        self, name: str, *, default: int | None = None, min: float = -_LARGEST, max: float = _LARGEST
+        self,
+        name: str,
+        *,
+        default: int | None = None,
+        min: float = -_LARGEST,
+        max: float = _LARGEST,
+        blank: int | None = None,
     ) -> NDArray[np.int64]:
         """A column of whole numbers."""
-        values = self.numbers(name, default=default, min=min, max=max)
-        if (broken := values % 1 != 0).any():
-            at = int(broken.argmax())
-            raise self.error(at, name, f"{self._cells[name][at]} is not a whole number. Give one.")
-        return values.astype(np.int64)
+        values = self.numbers(name, default=default, min=min, max=max, blank=blank)
+        for at in np.flatnonzero(values % 1 != 0).tolist():
+            examination.refuse(self._fault(at, name, f"{self._cells[name][at]} is not a whole number. Give one."))
+        return np.ceil(values).astype(np.int64)
 
     def dates(self, name: str, *, blank: bool = False) -> NDArray[np.datetime64]:
         """A column of dates, with or without times, to the second. An empty cell is NaT if `blank` allows it."""
-        cells = self.text(name, blank=blank)
+        self.text(name, blank=blank)
+        cells = self._cells[name]
         distinct = [cell for cell in dict.fromkeys(cells) if cell]
         orders = [self._date_order] if self._date_order else ["dmy", "mdy"]
         readings = [[read_date(cell, order) for cell in distinct] for order in orders]
-        best = min(readings, key=lambda each: each.count(None))
-        if None in best:
-            cell = distinct[best.index(None)]
-            raise self.error(cells.index(cell), name, f"'{cell[:40]}' is not a date. Write one such as 2024-03-31.")
+        best = dict(zip(distinct, min(readings, key=lambda each: each.count(None)), strict=True))
+        wrong = [cell for cell in distinct if best[cell] is None]
+        self._refuse(name, {cell: f"'{cell[:40]}' is not a date. Write one such as 2024-03-31." for cell in wrong})
         if not any(None in each for each in readings) and readings[0] != readings[-1]:
             cell = next(cell for cell, one, other in zip(distinct, *readings, strict=True) if one != other)
             message = f"in {cell}, the day or the month could come first. Give --date-order dmy or --date-order mdy."
-            raise self.error(cells.index(cell), name, message)
-        seconds = {"": np.iinfo(np.int64).min, **dict(zip(distinct, best, strict=True))}
-        return np.array([seconds[cell] for cell in cells], dtype=np.int64).view("datetime64[s]")
+            mends = [{"date_order": order} for order in orders]
+            examination.refuse(self._fault(cells.index(cell), name, message, mends))
+        seconds = {cell: value for cell, value in best.items() if value is not None}
+        no_date = np.iinfo(np.int64).min
+        values = np.array([seconds.get(cell, no_date) for cell in cells], dtype=np.int64).view("datetime64[s]")
+        self._show(name, values.copy())
+        return values
 
     def _part(self, index: int) -> Part:
         return self._parts[bisect(self._parts, index, key=lambda part: part.start) - 1]
 
-    def _numbers(self, name: str, part: Part, end: int) -> list[float]:
-        """One file's values, under the one decimal mark that reads them all."""
+    def _fault(self, index: int, name: str | None, message: str, mends: Sequence[dict[str, Any]] = ()) -> Fault:
+        return Fault(f"{self.place(index, name)}: {message}", (self._part(index).name, self._rows[index]), name, mends)
+
+    def _refuse(self, name: str, faults: Mapping[str, str], indices: Iterable[int] | None = None) -> None:
+        """Refuse the cells that `faults` has a message for. An examination notes them all, and goes on."""
+        if faults and name not in self._missing:
+            cells = self._cells[name]
+            for at in range(len(cells)) if indices is None else indices:
+                if cells[at] in faults:
+                    examination.refuse(self._fault(at, name, faults[cells[at]]))
+
+    def _show(self, name: str, values: T) -> T:
+        """Let an examination see how a column was understood."""
+        under_way = examination.current()
+        if under_way is not None and name in self and not name.startswith("_"):
+            table = under_way.tables.setdefault(self.source, {})
+            table[name] = Understood(self._rows, values, self._parts[1].start if self._parts[1:] else len(self))
+        return values
+
+    def _numbers(self, name: str, part: Part, end: int, blank: float | None) -> list[float]:
+        """One file's values, under the one decimal mark that reads them all. A faulty cell is NaN."""
         cells = self._cells[name][part.start : end]
-        distinct = list(dict.fromkeys(cells))
+        distinct = [cell for cell in dict.fromkeys(cells) if cell or blank is None]
         readings = {mark: [read_number(cell, mark) for cell in distinct] for mark in self._decimal or ".,"}
         mark = min(readings, key=lambda mark: readings[mark].count(None))
         for cell, point, comma in zip(distinct, readings.get(".", ()), readings.get(",", ()), strict=False):
             sure = part.delimiter in (",", None) and "," not in cell  # such files do not write 1.250 for 1250
             if point != comma and not sure and not any(None in each for each in readings.values()):
                 message = f"{cell} could be {point:g} or {comma:g}. Give --decimal . or --decimal ,"
-                raise self.error(part.start + cells.index(cell), name, message)
-        values = {}
+                mends = [{"decimal": each} for each in readings]
+                examination.refuse(self._fault(part.start + cells.index(cell), name, message, mends))
+                break
+        values, faults = {"": np.nan if blank is None else blank}, {}
         for cell, value in zip(distinct, readings[mark], strict=True):
+            values[cell] = np.nan if value is None else value
             if value is None:
                 what = f"'{cell[:40]}' is not a number" if cell else "the cell is empty"
-                message = f"{what}. Give a number such as 12 or 2{mark}5, or remove the row."
-                raise self.error(part.start + cells.index(cell), name, message)
-            values[cell] = value
+                faults[cell] = f"{what}. Give a number such as 12 or 2{mark}5, or remove the row."
+        self._refuse(name, faults, range(part.start, end))
         return [values[cell] for cell in cells]
