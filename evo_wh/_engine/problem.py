@@ -80,6 +80,10 @@ class Problem(ABC):
         """Each rule that the solution breaks, as a sentence."""
         return []
 
+    def cautions(self, solution: Any) -> Sequence[str]:
+        """Notices that depend on the plan: what breaks no rule, but should be known before the plan is used."""
+        return ()
+
     def decode(self, genes: Genes) -> Any:
         """The solution that genes stand for."""
         return genes
