@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from evo_wh._errors import WorkerError as WorkerError
     from evo_wh._report.section import Section as Section
     from evo_wh._settings import Setting as Setting
+    from evo_wh._tables.codes import code_key as code_key
     from evo_wh._tables.columns import Column as Column
     from evo_wh._tables.inputs import Inputs as Inputs
     from evo_wh._tables.records import Records as Records
@@ -54,6 +55,7 @@ else:
         "Setting": "_settings",
         "Table": "_tables.table",
         "WorkerError": "_errors",
+        "code_key": "_tables.codes",
         "generate": "_engine.loading",
         "kernel": "_engine.kernel",
         "load": "_engine.loading",

@@ -34,6 +34,18 @@ def read_date(text: str, order: str) -> int | None:
     return day + hours * 3600 + int(minute) * 60 + int(second) - zone
 
 
+def read_month(text: str) -> int | None:
+    """The start of the last day of a month that is given alone, such as 03/2027, in seconds since 1970."""
+    words = re.findall(r"[0-9]+|[^\W\d]+", text.lower())
+    if len(words) != 2:
+        return None
+    year, month = words if re.fullmatch(r"(19|20)[0-9]{2}", words[0]) else words[::-1]
+    number = _MONTHS.get(month) or (int(month) if re.fullmatch("[0-9]{1,2}", month) else 0)
+    if not re.fullmatch(r"(19|20)[0-9]{2}", year) or not 1 <= number <= 12:
+        return None
+    return calendar.timegm((int(year), number, calendar.monthrange(int(year), number)[1], 0, 0, 0))
+
+
 def without_time(text: str) -> str:
     return _TIME.sub("", text)
 

@@ -6,16 +6,17 @@ from array import array
 from bisect import bisect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from evo_wh._errors import InputError, choices
+from evo_wh._errors import InputError, choices, counted, some
 from evo_wh._tables import examination
-from evo_wh._tables.dates import read_date
+from evo_wh._tables.codes import respellings, turned_into
+from evo_wh._tables.dates import read_date, read_month
 from evo_wh._tables.examination import Fault, Understood
-from evo_wh._tables.numerals import read_number, turned_into
+from evo_wh._tables.numerals import read_number
 from evo_wh._tables.remarks import Remarks
 
 T = TypeVar("T")
@@ -127,10 +128,39 @@ class Records:
             self._show(name, np.array(converted))  # numbers in codes, such as 7 in A07
         return converted
 
+    def carry_down(self, name: str) -> None:
+        """Fill a column's empty cells from the row above in the same file, with a notice."""
+        cells = self._cells[name]
+        if "" not in cells:
+            return
+        for part, end in zip(self._parts, [*(part.start for part in self._parts[1:]), len(self)], strict=True):
+            filled = []
+            for at in range(part.start + 1, end):
+                if not cells[at] and cells[at - 1]:
+                    cells[at] = cells[at - 1]
+                    filled.append(self._rows[at])
+            if filled:
+                self._remarks.notice(
+                    f"{part.name}: '{part.titles[name]}' is empty in {counted(len(filled), 'row')} "
+                    f"(row {some(filled)}), and was carried down from the row above. If that is wrong, fill it in."
+                )
+
     def check_codes(self, name: str, known: Sequence[str]) -> None:
-        """Refuse a column in which a spreadsheet has turned `known` codes into numbers, such as 00123 into 123."""
+        """Bring a column into line with the `known` codes. Call it before reading the column's text.
+
+        A cell that is none of them, but has the `code_key` of just one, takes that one's spelling, with a notice.
+        A column in which a spreadsheet has turned them into numbers, such as 00123 into 123, is refused.
+        """
         cells, codes = self._cells[name], set(known)
         strangers = [cell for cell in dict.fromkeys(cells) if cell not in codes]
+        if spelled := respellings(strangers, codes):
+            pairs = some((f"{cell!r} as {code!r}" for cell, code in spelled.items()), 3)
+            self._remarks.notice(
+                f"{self.source}, column '{self.title(name)}': matched {counted(len(spelled), 'code')} "
+                f"in spite of letter case or characters that cannot be seen: {pairs}."
+            )
+            cells[:] = [spelled.get(cell, cell) for cell in cells]
+            strangers = [cell for cell in strangers if cell not in spelled]
         absent = codes.difference(cells) if strangers else ()
         numeric = sorted((value, code) for code in absent if (value := read_number(code, ".")) is not None)
         for cell in strangers if numeric else ():
@@ -193,13 +223,16 @@ class Records:
             examination.refuse(self._fault(at, name, f"{self._cells[name][at]} is not a whole number. Give one."))
         return np.ceil(values).astype(np.int64)
 
-    def dates(self, name: str, *, blank: bool = False) -> NDArray[np.datetime64]:
-        """A column of dates, with or without times, to the second. An empty cell is NaT if `blank` allows it."""
+    def dates(self, name: str, *, blank: bool = False, months: Literal["last"] | None = None) -> NDArray[np.datetime64]:
+        """A column of dates, with or without times, to the second. An empty cell is NaT if `blank` allows it.
+
+        With `months="last"`, a month alone, such as 03/2027, stands for its last day.
+        """
         self.text(name, blank=blank)
         cells = self._cells[name]
         distinct = [cell for cell in dict.fromkeys(cells) if cell]
         orders = [self._date_order] if self._date_order else ["dmy", "mdy"]
-        readings = [[read_date(cell, order) for cell in distinct] for order in orders]
+        readings = [[(months and read_month(cell)) or read_date(cell, order) for cell in distinct] for order in orders]
         best = dict(zip(distinct, min(readings, key=lambda each: each.count(None)), strict=True))
         wrong = [cell for cell in distinct if best[cell] is None]
         self._refuse(name, {cell: f"'{cell[:40]}' is not a date. Write one such as 2024-03-31." for cell in wrong})

@@ -1,0 +1,50 @@
+"""Identifiers: which spellings are one code, and what spreadsheets do to codes."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
+
+#: The soft hyphen, spaces and joiners of no width, marks of writing direction, and the byte-order mark.
+INVISIBLE = (
+    "\u00ad\u061c\u180e\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\u2066\u2067\u2068\u2069\ufeff"
+)
+_AS_SEEN = str.maketrans("\u2010\u2011", "--", INVISIBLE)
+
+
+def code_key(text: str) -> str:
+    """What two spellings of one code share.
+
+    They may differ in letter case, in Unicode form, in the kind and width of their spaces, and in characters
+    that cannot be seen, such as a zero-width space or a soft hyphen.
+    """
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text.translate(_AS_SEEN))
+    return " ".join(text.casefold().split())
+
+
+def respellings(strangers: Sequence[str], known: Iterable[str]) -> dict[str, str]:
+    """The known code that each stranger is another spelling of, where there is just one."""
+    if not strangers:
+        return {}
+    spellings: dict[str, set[str]] = {code_key(each): set() for each in strangers}
+    for code in known:
+        if (key := code_key(code)) in spellings:
+            spellings[key].add(code)
+    candidates = {each: spellings[code_key(each)] for each in strangers}
+    return {each: min(codes) for each, codes in candidates.items() if len(codes) == 1}
+
+
+def turned_into(cell: str, codes: Sequence[tuple[float, str]]) -> str | None:
+    """The code, among some sorted by their value as numbers, that a spreadsheet would save as this cell."""
+    match = re.fullmatch(r"-?(?:0|[1-9]\d*)(?:[.,](\d+))?(E[+-]\d\d\d?)?", cell, re.ASCII)
+    if not match:
+        return None
+    value = float(cell.replace(",", "."))
+    slack = (
+        0.51 * float(f"1{match[2]}") / 10 ** len(match[1] or "") if match[2] else abs(value) * 1e-14 * (len(cell) > 15)
+    )
+    at = bisect_left(codes, (value - slack, ""))
+    return codes[at][1] if at < len(codes) and codes[at][0] <= value + slack else None
