@@ -12,20 +12,14 @@ from numpy.typing import NDArray
 
 from evo_wh import Column, InputError, Inputs, Records, Setting, Table
 from evo_wh._errors import counted, some
+from evo_wh.problems._headers import DATE
+from evo_wh.problems._headers import ORDER as ORDER
+from evo_wh.problems._headers import QUANTITY as QUANTITY
+from evo_wh.problems._headers import SKU as SKU
 
 Ints = NDArray[np.int64]
 Baskets = Annotated[bool, Setting("Read one order a line, as a list of SKUs with no header.")]
 MOST_UNITS = 1_000_000_000  # on one line
-
-_NUMBERED = ("", " no", " nr", " num", " number", " id", " code", " ref")
-ORDER = Column("order", [stem + end for stem in ("order", "invoice", "sales order", "basket") for end in _NUMBERED])
-SKU = Column(
-    "sku", [stem + end for stem in ("sku", "item", "article", "product") for end in _NUMBERED] + ["stock code"]
-)
-QUANTITY = Column(
-    "quantity", ("qty", "pcs", "pieces", "units", "order qty", "qty ordered", "quantity ordered"), required=False
-)
-DATE = Column("date", ("order date", "invoice date", "datetime", "timestamp", "day"), required=False)
 
 
 @dataclass(frozen=True)
