@@ -22,7 +22,7 @@ def run(arguments: Sequence[str]) -> int:
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for the files")
     parser.add_argument("--seed", default=0, metavar="N", help="the seed of all randomness (default: 0)")
     problem = parser.add_problem(arguments)
-    parser.add_settings(problem.generate, "generator settings")
+    parser.add_own_settings(problem.generate, "generator settings")
     given = parser.parse(arguments)
 
     settings = parsing.settings(given, "generator settings")

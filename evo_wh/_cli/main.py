@@ -15,6 +15,7 @@ from evo_wh._errors import InputError, OperatorError, WorkerError, choices
 
 COMMANDS = {
     "demo": "write example inputs, solve every problem, and point at the reports",
+    "inspect": "show how your files are understood, and every fault in them",
     "solve": "make a plan from your files",
     "score": "check and cost any plan, and name each rule that it breaks",
     "generate": "write a random instance",

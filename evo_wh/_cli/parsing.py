@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
+from evo_wh._cli.terminal import complain
 from evo_wh._errors import InputError, choices
 from evo_wh._settings import REQUIRED, parameters, summary
 
@@ -20,6 +21,7 @@ _RESERVED = {
     "--python-interpreter --generations --time-limit --stall --target "
     "--column --sheet --encoding --decimal --date-order --plugin --help",
     "score": "--plan --json --column --sheet --encoding --decimal --date-order --plugin --help",
+    "inspect": "--column --sheet --encoding --decimal --date-order --plugin --help",
     "generate": "--out --seed --plugin --help",
 }
 
@@ -44,7 +46,37 @@ class Parser(argparse.ArgumentParser):
                 near = get_close_matches(flag, self._option_string_actions, n=1)
                 guess = f"Did you mean {near[0]}? " if near else ""
                 raise InputError(f"There is no flag {flag} here. {guess}See {self.prog} --help.")
-        return self.parse_intermixed_args(arguments)
+        self._note_repeats(arguments)
+        return self.parse_intermixed_args([*self._stored_flags(arguments), *arguments])
+
+    def _given(self, arguments: Sequence[str]) -> Iterator[tuple[str, argparse.Action, str]]:
+        """Each flag among the arguments that takes a value, with that value."""
+        for argument, following in zip(arguments, [*arguments[1:], ""], strict=False):
+            if argument == "--":
+                return
+            flag, sign, value = argument.partition("=")
+            action = self._option_string_actions.get(flag)
+            if action is not None and action.nargs != 0:
+                yield flag, action, value if sign else following
+
+    def _note_repeats(self, arguments: Sequence[str]) -> None:
+        """Of two values for one flag the last counts, which may not be what was meant."""
+        earlier: dict[tuple[str, str], str] = {}
+        for flag, action, value in self._given(arguments):
+            takes_many = isinstance(action, argparse._AppendAction)
+            what = flag, value.partition("=")[0].strip() if takes_many else ""
+            if earlier.setdefault(what, value) != value:
+                complain(f"Notice: {flag} is given twice. {flag} {value} counts, and {earlier[what]} is dropped.")
+                earlier[what] = value
+
+    def _stored_flags(self, arguments: Sequence[str]) -> list[str]:
+        """The flags of --options. They go first, so that the command line wins."""
+        files = [value for _, action, value in self._given(arguments) if action.dest == "options_file" and value]
+        if not files:
+            return []
+        from evo_wh._cli.options_file import flags_in
+
+        return flags_in(Path(files[-1]), self._option_string_actions, " ".join(_RESERVED.values()).split())
 
     def add_settings(self, function: Callable[..., Any], title: str) -> None:
         """A flag for each keyword-only argument of `function`."""
@@ -106,6 +138,7 @@ class Parser(argparse.ArgumentParser):
         from evo_wh._tables.inputs import Inputs
 
         self.add_argument("--column", action="append", default=[], metavar="OURS=THEIRS", help="name a column")
+        self.add_argument("--options", dest="options_file", metavar="FILE.toml", help="flags that are kept in a file")
         self.add_settings(Inputs.__init__, "reading")
         problem = self.add_problem(arguments)
         self.add_argument("inputs", nargs="+", type=Path, metavar="INPUT", help="files, or a folder of them")
@@ -129,9 +162,12 @@ def instance(given: argparse.Namespace) -> Problem:
     """Load what `add_instance` asked for."""
     from evo_wh._engine.loading import load
 
+    return load(given.problem, *given.inputs, **load_arguments(given))
+
+
+def load_arguments(given: argparse.Namespace) -> dict[str, Any]:
     columns = dict(pairs(given.column, "--column", "OURS=THEIRS"))
-    options = settings(given, "reading") | settings(given, "problem options")
-    return load(given.problem, *given.inputs, columns=columns, **options)
+    return {"columns": columns, **settings(given, "reading"), **settings(given, "problem options")}
 
 
 def _metavar(allowed: Sequence[Any], kind: Any) -> str:

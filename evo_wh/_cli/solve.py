@@ -10,6 +10,7 @@ from typing import Any
 from evo_wh._cli import parsing, pooling, progress
 from evo_wh._cli.terminal import notify, say, say_table
 from evo_wh._engine.editions import choose
+from evo_wh._engine.loading import SEED
 from evo_wh._engine.problem import Problem
 from evo_wh._engine.recipes import Recipe
 from evo_wh._engine.result import Result
@@ -37,6 +38,7 @@ def run(arguments: Sequence[str]) -> int:
     given = parser.parse(arguments)
 
     budget = checked(Budget.__init__, parsing.settings(given, "budget"))
+    seed = SEED.check(given.seed, "--seed")
     variant: Recipe = given.variant
     for key, value in parsing.pairs(given.set, "--set", "KEY=VALUE"):
         variant = {"base": variant, key: _value(value)}
@@ -48,7 +50,7 @@ def run(arguments: Sequence[str]) -> int:
             notify(problem.notices, problem._read_tables)
             with pooling.pool(given) as pool:
                 how = {"map": pool.map, "checkpoint": given.out, "resume": given.resume}
-                result = search(problem, variant, seed=given.seed, start=given.start, **how, **budget)
+                result = search(problem, variant, seed=seed, start=given.start, **how, **budget)
         files = save(result, given.out, report, names_checked=True)
     summarise(result)
     pooling.summarise(pool)
@@ -66,6 +68,7 @@ def search(problem: Problem, variant: Recipe, **how: Any) -> Result:
 
 
 def summarise(result: Result) -> None:
+    notify(result.notices[len(result.problem.notices) :])  # those of the input came before the search
     say(f"{result.problem.name}: {result.problem.measure} {wording.figure(result.objective)}")
     if metrics := wording.headline_metrics(result.metrics):
         say("  " + ", ".join(f"{name} {value}" for name, value in metrics.items()))

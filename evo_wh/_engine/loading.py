@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
@@ -41,25 +42,48 @@ def load(
         date_order: Whether the day or the month comes first, where the dates leave it open.
         options: The problem's own options.
     """
-    kind = problem_class(problem)
-    options = checked(kind.__init__, options)
-    if not inputs:
-        raise InputError(f"There is no input for {problem}. Give a file or a table.")
-    how = checked(Inputs.__init__, {"sheet": sheet, "encoding": encoding, "decimal": decimal, "date_order": date_order})
-    reading = Inputs(inputs, columns, **how)
-    instance = kind(reading, **options)
-    reading._finish()
-    instance.options = {**options, **instance.options}
-    known, values = parameters(Inputs.__init__) | parameters(kind.__init__), how | options
-    instance._usual = [name for name, parameter in known.items() if _is_usual(values[name], parameter)]
-    instance.notices = reading.notices
-    instance._read_tables = [each.as_data() for each in reading._readings.values()]
-    instance._corrections = sorted(reading._remarks.corrections)
-    instance.files = reading.files
-    instance._digests = list(reading._digests)
-    tables = [name for name, value in options.items() if any(value is each for each in reading._named)]
-    instance._reading = {**how, "columns": dict(columns or {}), **dict.fromkeys(tables, "given")}
-    return instance
+    how = {"sheet": sheet, "encoding": encoding, "decimal": decimal, "date_order": date_order}
+    request = Request.of(problem, inputs, {"columns": columns, **how, **options})
+    return request.read(request.inputs())
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments of `load`, checked. `how` says how tables are read, and `options` are the problem's."""
+
+    kind: type[Problem]
+    sources: Sequence[Any]
+    columns: dict[str, str]
+    how: dict[str, Any]
+    options: dict[str, Any]
+
+    @classmethod
+    def of(cls, problem: str, sources: Sequence[Any], arguments: Mapping[str, Any]) -> Request:
+        kind, options = problem_class(problem), dict(arguments)
+        columns = dict(options.pop("columns", None) or {})
+        how = {name: options.pop(name) for name in parameters(Inputs.__init__) if name in options}
+        options = checked(kind.__init__, options)
+        if not sources:
+            raise InputError(f"There is no input for {problem}. Give a file or a table.")
+        return cls(kind, sources, columns, checked(Inputs.__init__, how), options)
+
+    def inputs(self) -> Inputs:
+        return Inputs(self.sources, self.columns, **self.how)
+
+    def read(self, inputs: Inputs) -> Problem:
+        instance = self.kind(inputs, **self.options)
+        inputs._finish()
+        instance.options = {**self.options, **instance.options}
+        instance.notices = inputs.notices
+        instance.files = inputs.files
+        instance._read_tables = [each.as_data() for each in inputs._readings.values()]
+        instance._corrections = sorted(inputs._remarks.corrections)
+        instance._digests = list(inputs._digests)
+        tables = [name for name, value in self.options.items() if any(value is each for each in inputs._named)]
+        instance._reading = {**self.how, "columns": self.columns, **dict.fromkeys(tables, "given")}
+        known, values = parameters(Inputs.__init__) | parameters(self.kind.__init__), self.how | self.options
+        instance._usual = [name for name, parameter in known.items() if _is_usual(values[name], parameter)]
+        return instance
 
 
 def _is_usual(value: Any, parameter: Parameter) -> bool:

@@ -59,6 +59,11 @@ class Result:
         return self.feasible and reaches(self.objective, self.bound, self.problem.direction)
 
     @cached_property
+    def notices(self) -> list[str]:
+        """What the reader said about the input, then what the problem has to say about this plan."""
+        return [*self.problem.notices, *self.problem.cautions(self.solution)]
+
+    @cached_property
     def plan(self) -> Table:
         return self.problem.plan(self.solution)
 

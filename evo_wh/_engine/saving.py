@@ -111,7 +111,8 @@ def record(result: Result) -> dict[str, Any]:
     """The content of `result.json`."""
     problem = result.problem
     content = {"format": FORMAT, "version": evo_wh.__version__, "problem": problem.name}
-    content |= {name: getattr(problem, name) for name in ("options", "direction", "notices")}
+    content |= {name: getattr(problem, name) for name in ("options", "direction")}
+    content["notices"] = result.notices
     content["read"] = problem._read_tables
     content |= {name: getattr(result, name) for name in _RECORDED}
     return {key: plain(value) for key, value in content.items()}

@@ -39,8 +39,9 @@ def read_plan(problem: Problem, plan: Any) -> tuple[Any, Score]:
     objective = float(problem.objective(solution))
     if not violations and not math.isfinite(objective):
         violations.append(f"The plan has no value: its objective is {objective}.")
+    notices = [*inputs.notices, *problem.cautions(solution)]
     read = [each.as_data() for each in inputs._readings.values()]
-    return solution, Score(objective, dict(problem.metrics(solution)), violations, inputs.notices, read)
+    return solution, Score(objective, dict(problem.metrics(solution)), violations, notices, read)
 
 
 def hidden_faults(problem: Problem, solution: Any) -> list[str]:

@@ -36,31 +36,27 @@ class Reading:
 
     Attributes:
         columns: For each of our columns, the header that it was read from.
-        carried: Headers whose cells are only passed on to the output.
         absent: The optional columns that it does not have.
-        dated: The headers under which the first rows hold dates.
+        samples: Under each header, the different texts of the first rows.
     """
 
     source: str
     headers: list[str]
     rows: int = 0
     columns: dict[str, str] = field(default_factory=dict)
-    carried: list[str] = field(default_factory=list)
     absent: list[str] = field(default_factory=list)
-    dated: list[str] = field(default_factory=list)
+    samples: dict[str, list[str]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, header: Header) -> Reading:
         titles = list(dict.fromkeys(filter(None, header.titles)))
-        return cls(header.grid.name, titles, dated=list(_dated(header)))
+        return cls(header.grid.name, titles, samples=_samples(header))
 
     def add(self, header: Header, columns: Sequence[Column], rows: int) -> None:
-        """Note one pass. A column whose name starts with an underscore is carried along."""
+        """Note one pass. A column whose name starts with an underscore is only carried along."""
         self.rows = max(self.rows, rows)
         for name, places in header.places.items():
-            if name.startswith("_"):
-                self.carried.append(header.titles[places[0]])
-            else:
+            if not name.startswith("_"):
                 self.columns[name] = header.titles[places[0]]
         names = dict.fromkeys([*self.absent, *(column.name for column in columns)])
         self.absent = [name for name in names if name not in self.columns and not name.startswith("_")]
@@ -68,6 +64,11 @@ class Reading:
     @property
     def unused(self) -> list[str]:
         return [title for title in self.headers if title not in self.columns.values()]
+
+    def seems(self, title: str) -> str | None:
+        """What a column looks like, by its header or its first cells, if that is something that could matter."""
+        texts = self.samples.get(title)
+        return _DATE if texts and all(map(_is_surely_a_date, texts)) else _seems(title)
 
     def as_data(self) -> dict[str, Any]:
         return {"source": self.source, "rows": self.rows, "columns": dict(self.columns), "unused": self.unused}
@@ -78,7 +79,7 @@ def cautions(readings: Iterable[Reading], said: Sequence[str]) -> Iterator[str]:
     found: dict[tuple[str, str, str], list[str]] = {}
     for reading in readings:
         for title in reading.unused:
-            kind = _DATE if title in reading.dated else _seems(title)
+            kind = reading.seems(title)
             if kind and not any(f"'{title}'" in notice for notice in said):
                 found.setdefault((title, kind, _remedy(reading, title, kind)), []).append(reading.source)
     for (title, kind, remedy), sources in found.items():
@@ -108,17 +109,20 @@ def quoted(argument: str) -> str:
     return "'" + argument.replace("'", "'\"'\"'") + "'"
 
 
+def could_be(column: str, kind: str) -> bool:
+    """Whether one of our columns, such as `max_weight`, is of the kind that a header seems to be."""
+    return column in _DATE_COLUMNS if kind == _DATE else column.rpartition("_")[2] in kind.split()
+
+
 def _remedy(reading: Reading, title: str, kind: str) -> str:
-    dates = [name for name in reading.absent if name in _DATE_COLUMNS]
-    others = [name for name in reading.absent if name in kind]  # such as status in "a status"
-    flags = [f"--column {quoted(f'{name}={title}')}" for name in (dates if kind == _DATE else others)]
+    flags = [f"--column {quoted(f'{name}={title}')}" for name in reading.absent if could_be(name, kind)]
     if flags:
         return f"To have it read, give {' or '.join(flags)}."
     return "If it should, split or filter the input by it first."
 
 
 def _seems(title: str) -> str | None:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", title)
     letters = unicodedata.normalize("NFKD", spaced).encode("ascii", "ignore").decode().lower()
     words = re.findall(r"[a-z]+", letters)
     if _HARMLESS_WORDS.intersection(words):
@@ -130,13 +134,14 @@ def _seems(title: str) -> str | None:
     return None
 
 
-def _dated(header: Header) -> Iterator[str]:
+def _samples(header: Header) -> dict[str, list[str]]:
     below = (cells for row, cells in header.grid.rows() if row > header.row)
-    sample = list(islice(below, _SAMPLE))
+    first_rows = list(islice(below, _SAMPLE))
+    samples = {}
     for at, title in enumerate(header.titles):
-        texts = {cell_text(cells[at]) for cells in sample if at < len(cells)} - {""}
-        if title and texts and all(map(_is_surely_a_date, texts)):
-            yield title
+        texts = (cell_text(cells[at]) for cells in first_rows if at < len(cells))
+        samples[title] = list(dict.fromkeys(filter(None, texts)))
+    return samples
 
 
 def _is_surely_a_date(text: str) -> bool:

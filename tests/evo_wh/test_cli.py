@@ -10,6 +10,7 @@ from python_calamine import CalamineWorkbook
 from samples import ORDERS, read, write
 
 SOLVE = "solve batching orders.csv --capacity 4 --generations 1 --out out"
+READ = "Read orders.csv (6 rows): order, sku, quantity, aisle, cell.\n"
 FILES = {"plan.csv", "picks.csv", "plan.xlsx", "log.csv", "report.html", "result.json", "checkpoint.npz"}
 
 
@@ -27,7 +28,7 @@ def test_solve_writes_every_file_and_score_agrees(cli):
         SOLVE, "--variant", "iga", "--set", "population=6", "--set", "select=tournament", "--set", "select.size=4"
     )
     result = json.loads(Path("out/result.json").read_text())
-    assert (status, err, set(contents()) - {".evo-wh.json"}) == (0, "", FILES)
+    assert (status, err, set(contents()) - {".evo-wh.json"}) == (0, READ, FILES)
     assert "savings" in out
     assert (result["format"], result["problem"], result["direction"], result["feasible"]) == (
         1,

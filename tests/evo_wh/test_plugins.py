@@ -29,10 +29,8 @@ def test_an_operator_from_a_file(cli):
     assert result["operators"]["mutate.reverse_run"]["calls"] > 0
     assert "Give a whole number" in cli(SOLVE, "--set", "mutate=reverse_run", "--set", "mutate.longest=x")[2]
     write("ops.py", PLUGIN.replace("return genes", "raise KeyError(7)"))
-    assert cli(SOLVE, "--set", "mutate=reverse_run")[::2] == (
-        1,
-        "evo-wh: The mutate operator 'reverse_run' failed: KeyError: 7\n",
-    )
+    status, _, err = cli(SOLVE, "--set", "mutate=reverse_run")
+    assert (status, err.splitlines()[1:]) == (1, ["evo-wh: The mutate operator 'reverse_run' failed: KeyError: 7"])
 
 
 @pytest.mark.parametrize(
