@@ -4,24 +4,22 @@ from __future__ import annotations
 
 import csv
 import datetime as dt
-import io
 import re
-import zipfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from numbers import Real
 from typing import Any
 
 from evo_wh._errors import InputError
+from evo_wh._tables.codes import INVISIBLE
+from evo_wh._tables.sheet_details import Details
 from evo_wh._tables.table import Table
-from evo_wh._tables.text import MOST_BYTES
 
 Rows = Iterator[tuple[int, Sequence[Any]]]
 MOST_ROWS = 5_000_000  # in all the files of one table
-MOST_CELLS = 50_000_000  # of a sheet, from A1 to its last row and column
 _DELIMITERS = ",;\t|"
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_EDGES = re.compile(rf"^[\s{INVISIBLE}]+|(?<![\s{INVISIBLE}])[\s{INVISIBLE}]+$")
 
 
 class Exact(str):
@@ -30,7 +28,13 @@ class Exact(str):
     __slots__ = ()
 
 
-@dataclass(frozen=True)
+class Padded(Exact):
+    """A number as its format shows it, such as 00123. `number` is the text of its value."""
+
+    number: str
+
+
+@dataclass(frozen=True, eq=False)
 class Grid:
     """One way to read a source. `rows` starts anew at each call."""
 
@@ -38,10 +42,13 @@ class Grid:
     rows: Callable[[], Rows]
     delimiter: str | None = None
     sheet: str | None = None
+    hidden: bool = False
+    details: Details = field(default_factory=Details)
 
-
-def is_workbook(data: bytes) -> bool:
-    return data.startswith(_WORKBOOK_MARKS)
+    @property
+    def book(self) -> str | None:
+        """The workbook that a sheet is in."""
+        return None if self.sheet is None else self.name.removesuffix(f", sheet '{self.sheet}'")
 
 
 def text_grids(text: str, name: str) -> list[Grid]:
@@ -67,50 +74,6 @@ def _text_rows(text: str, name: str, delimiter: str, skipped: int) -> Rows:
         raise InputError(
             f'{name}, row {row}: the quotes do not pair up ({error}). Write a " inside a quoted cell as "".'
         ) from None
-
-
-def workbook_grids(data: bytes, name: str) -> list[Grid]:
-    """A grid for each sheet of an xlsx, xls or ods workbook."""
-    from python_calamine import CalamineWorkbook
-
-    def damaged(error: BaseException) -> InputError:
-        return InputError(f"{name} cannot be opened as a workbook ({error}). Save it again, or as CSV.")
-
-    try:
-        if data.startswith(b"PK"):
-            _check_size(zipfile.ZipFile(io.BytesIO(data)), name)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    except (InputError, KeyboardInterrupt):
-        raise
-    except BaseException as error:  # as a panic in Rust is
-        raise damaged(error) from None
-    loaded: dict[str, list[list[Any]]] = {}
-
-    def rows(sheet: str) -> Rows:
-        try:
-            if sheet not in loaded:
-                loaded[sheet] = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
-        except KeyboardInterrupt:
-            raise
-        except BaseException as error:
-            raise damaged(error) from None
-        return enumerate(loaded[sheet], 1)
-
-    return [Grid(f"{name}, sheet '{sheet}'", partial(rows, sheet), sheet=sheet) for sheet in book.sheet_names]
-
-
-def _check_size(archive: zipfile.ZipFile, name: str) -> None:
-    """A sheet is read as a full rectangle, so one stray value far from A1 could take all memory."""
-    if sum(entry.file_size for entry in archive.infolist()) > MOST_BYTES:
-        raise InputError(f"{name} unpacks to more than {MOST_BYTES >> 20} MiB. Save it as CSV.")
-    for part in filter(re.compile(r"xl/worksheets/[^/]*\.xml").fullmatch, archive.namelist()):
-        xml = archive.read(part)
-        far = set(re.findall(rb'<c r="([A-Z]{2,9})[0-9]+"[^>/]*>', xml))  # empty cells close their own tag
-        last = re.match(rb'<c r="[A-Z]+([0-9]{1,12})', xml[xml.rfind(b'<c r="', 0, xml.rfind(b"</c>")) :][:40])
-        width = max((sum((letter - 64) * 26**at for at, letter in enumerate(each[::-1])) for each in far), default=26)
-        if last and width * int(last[1]) > MOST_CELLS:
-            size = f"{int(last[1]):,} rows and {width:,} columns, over {MOST_CELLS:,} cells"
-            raise InputError(f"{name} has a sheet of {size}. Clear what lies outside the table, or save it as CSV.")
 
 
 def memory_grid(table: Any, name: str) -> Grid:
@@ -148,8 +111,10 @@ def is_column(value: object) -> bool:
 
 def cell_text(value: Any) -> str:
     """A cell as trimmed text. A whole number has no `.0`, since it may be an identifier."""
+    if isinstance(value, Padded):
+        return value
     if isinstance(value, str):
-        return value.strip()
+        return value.strip() if value.isascii() else _EDGES.sub("", value)
     if value is None or str(value) in ("nan", "NaT", "<NA>"):
         return ""
     if isinstance(value, dt.datetime):

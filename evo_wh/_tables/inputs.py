@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -13,8 +14,9 @@ from numpy.typing import NDArray
 
 from evo_wh._errors import InputError, choices, some
 from evo_wh._settings import Setting
-from evo_wh._tables import grids, reading
-from evo_wh._tables.columns import Column, Header, check, find_header, key, sure
+from evo_wh._tables import grids, reading, sheets, workbooks
+from evo_wh._tables.codes import code_key
+from evo_wh._tables.columns import Column, Header, check, find_header, key
 from evo_wh._tables.examination import Fault
 from evo_wh._tables.grids import Grid
 from evo_wh._tables.records import Records
@@ -60,6 +62,7 @@ class Inputs:
         self._digests: dict[tuple[str, str], None] = {}
         self._readings: dict[str, Reading] = {}
         self._named: list[Any] = []
+        self._in_tables: set[str] = set()
         self._usual_sheet: str | None = None
         self._last_read: tuple[Path, bytes] | None = None
 
@@ -67,9 +70,9 @@ class Inputs:
         """The named columns of all sources, one after another, or of `source` alone.
 
         A folder stands for the table files in it. In a workbook, the sheet read is the one that the user
-        chose, else the one named `sheet`, else the only one that has the columns.
+        chose, else the one named `sheet`, else the only one that has the columns. Visible sheets come first.
         """
-        wanted = [Column(each) if isinstance(each, str) else each for each in columns]
+        wanted = _columns(columns)
         found = [self._header(self._grids(each), wanted, sheet) for each in self._expand(source)]
         return self._records(found, wanted)
 
@@ -77,34 +80,39 @@ class Inputs:
         """Whether the first source has this column, for a problem that reads more than one kind of table."""
         wanted = [Column(column) if isinstance(column, str) else column]
         candidates = self._grids(self._expand(None)[0])
-        chosen = [grid for grid in candidates if grid.sheet == self._sheet] or candidates
+        chosen = sheets.named(candidates, self._sheet) or candidates
         return any(find_header(grid, wanted, self._renames).places for grid in chosen)
 
     def tables(self, *layouts: Sequence[str | Column]) -> list[Records]:
         """One table for each list of columns. Sources and sheets go by their headers, in any order."""
-        everything = [grid for each in self._expand(None) for grid in self._grids(each)]
         tables = []
-        for columns in layouts:
-            wanted = [Column(each) if isinstance(each, str) else each for each in columns]
-            headers = sorted((find_header(g, wanted, self._renames) for g in everything), key=lambda h: h.merit)
-            whole = {header.grid.name: header for header in sure(headers, wanted)}
-            if not whole and len({grid.name for grid in everything}) < len(layouts):
+        for wanted in map(_columns, layouts):
+            headers = self._all_headers(wanted)
+            whole = self._fitting(headers, wanted, self._remarks)
+            if not whole and len({grid.name for grid in self._all_grids}) < len(layouts):
                 names = "; ".join(some(getattr(each, "name", each) for each in layout) for layout in layouts)
                 raise InputError(f"{len(layouts)} tables are needed, with these columns: {names}. Give each.")
-            tables.append(self._records(list(whole.values()) or headers[-1:], wanted))
+            tables.append(self._records(whole or headers[-1:], wanted))
             if not len(tables[-1]):
-                raise InputError(f"{headers[-1].grid.name} has no rows under its header. Give at least one.")
-        used = {part.name for table in tables for part in table._parts}
-        for name in {grid.name for grid in everything if not grid.sheet} - used:
-            self.notice(f"{name} has the columns of no table, and was left out.")
+                raise InputError(f"{tables[-1].source} has no rows under its header. Give at least one.")
+        self._in_tables.update(part.name for table in tables for part in table._parts)
         return tables
 
-    def assignment(self, item: str, items: Sequence[str], place: str, places: Sequence[str]) -> NDArray[np.int64]:
+    def headers(self, *columns: str | Column) -> list[dict[str, str]]:
+        """For each source and sheet that `tables` would take for these columns, the header of each. Nothing is read."""
+        wanted = _columns(columns)
+        whole = self._fitting(self._all_headers(wanted), wanted, Remarks())
+        return [{name: header.titles[places[0]] for name, places in header.places.items()} for header in whole]
+
+    def assignment(
+        self, item: str | Column, items: Sequence[str], place: str | Column, places: Sequence[str]
+    ) -> NDArray[np.int64]:
         """Read a plan of two columns that gives each item one place, as the number of each item's place.
 
         An unknown name and a repeated item go to `violations`. An item without a place gets -1.
         """
         records = self.table(item, place)
+        item, place = (column.name for column in _columns([item, place]))
         records.check_codes(item, items)
         records.check_codes(place, places)
         item_at, place_at = ({name: at for at, name in enumerate(names)} for names in (items, places))
@@ -122,23 +130,28 @@ class Inputs:
     def rows(self, source: Any = None, *, sheet: str | None = None) -> list[list[str]]:
         """The filled cells of each row that has any, for tables with no header."""
         found: list[list[str]] = []
+        earlier: dict[int, str] = {}
         for each in self._expand(source):
             if isinstance(each, Path):
-                candidates = self._grids(each)
-                grid = next((grid for grid in candidates if grid.sheet == (sheet or self._sheet)), candidates[0])
-                rows: Iterable[Sequence[Any]] = (cells for _, cells in grid.rows())
+                grid = sheets.without_header(self._grids(each), sheet, self._sheet, self._remarks)
+                self._tell_if_hidden(grid)
             elif isinstance(each, Sequence) and all(map(grids.is_column, each)):
-                rows = each
-                self._note("in memory", repr([list(row) for row in rows]).encode())
+                grid = Grid(_name(each, self.sources), partial(enumerate, each, 1))
+                self._note("in memory", repr([list(row) for row in each]).encode())
             else:
                 raise InputError(f"{_name(each, self.sources)} is no list of rows. Give a path, or a list of lists.")
-            found += filter(None, (list(filter(None, map(grids.cell_text, cells))) for cells in rows))
+            rows = reading.filled_cells(grid, self._remarks)
+            content = hash(tuple(map(tuple, rows)))
+            if rows and content in earlier:
+                self.notice(f"{earlier[content]} and {grid.name} hold the same lines, which count twice. Give one.")
+            earlier[content] = grid.name
+            found += rows
         return found
 
     def text(self, source: Any) -> str | None:
         """The whole of a text file, for a format that is no table. None if the source is something else."""
         path = _source(source)
-        if not isinstance(path, Path) or path.is_dir() or grids.is_workbook(data := self._bytes(path)):
+        if not isinstance(path, Path) or path.is_dir() or workbooks.is_workbook(data := self._bytes(path)):
             return None
         return decode(data, path, self._encoding, lambda _: None)
 
@@ -169,8 +182,11 @@ class Inputs:
             if key(theirs) not in map(key, self._titles):
                 remedy = choices(theirs, self._titles)
                 raise InputError(f"--column {ours}={theirs}: no input has a column '{theirs}'. {remedy}")
-        if self._sheet is not None and self._sheet not in self._sheets:
+        if self._sheet is not None and code_key(self._sheet) not in map(code_key, self._sheets):
             raise InputError(f"--sheet: no input has a sheet '{self._sheet}'. {choices(self._sheet, self._sheets)}")
+        for grid in self._all_grids if self._in_tables else ():
+            if not grid.sheet and grid.name not in self._in_tables:
+                self.notice(f"{grid.name} has the columns of no table, and was left out.")
         for caution in list(cautions(self._readings.values(), self.notices)):
             self.notice(caution)
 
@@ -205,29 +221,45 @@ class Inputs:
         if not isinstance(source, Path):
             return [grids.memory_grid(source, _name(source, self.sources))]
         data = self._bytes(source)
-        if not grids.is_workbook(data):
+        if not workbooks.is_workbook(data):
             return grids.text_grids(decode(data, source, self._encoding, self.notice), str(source))
-        sheets = grids.workbook_grids(data, str(source))
-        self._sheets |= {str(grid.sheet): None for grid in sheets}
-        return sheets
+        found = workbooks.sheet_grids(data, str(source))
+        self._sheets |= {str(grid.sheet): None for grid in found}
+        return found
+
+    @cached_property
+    def _all_grids(self) -> list[Grid]:
+        return [grid for each in self._expand(None) for grid in self._grids(each)]
+
+    def _all_headers(self, columns: list[Column]) -> list[Header]:
+        return sorted((find_header(grid, columns, self._renames) for grid in self._all_grids), key=lambda h: h.merit)
+
+    def _fitting(self, headers: list[Header], columns: list[Column], remarks: Remarks) -> list[Header]:
+        """Of a text file, only the best reading."""
+        fitting = sheets.fitting(headers, columns, self._sheet, remarks)
+        return list({header.grid.name: header for header in fitting}.values())
 
     def _header(self, candidates: list[Grid], columns: list[Column], usual: str | None) -> Header:
         for sheet in (self._sheet, usual or self._usual_sheet):
-            candidates = [grid for grid in candidates if sheet and grid.sheet == sheet] or candidates
+            candidates = sheets.named(candidates, sheet) or candidates
         headers = [find_header(grid, columns, self._renames) for grid in candidates]
-        headers = sure(headers, columns) or headers
-        sheets = [header.grid.sheet for header in headers if header.grid.sheet and not header.missing]
-        if len(sheets) > 1:
-            book = headers[0].grid.name.rpartition(", sheet")[0]
-            message = f"{book}: the sheets {some(sheets)} could each be the table. Choose with --sheet."
-            raise Fault(message, mends=[{"sheet": sheet} for sheet in sheets])
-        return max(headers, key=lambda header: header.merit)
+        fitting = sheets.fitting(headers, columns, None, self._remarks)
+        if len(fitting) > 1 and fitting[0].grid.sheet:
+            names = [header.grid.sheet for header in fitting]
+            message = f"{fitting[0].grid.book}: the sheets {some(names)} could each be the table. Choose with --sheet."
+            raise Fault(message, mends=[{"sheet": sheet} for sheet in names])
+        return max(fitting or headers, key=lambda header: header.merit)
+
+    def _tell_if_hidden(self, grid: Grid) -> None:
+        if grid.hidden and not sheets.named([grid], self._sheet):
+            self.notice(f"{grid.name} is hidden, and was read. For another sheet, give --sheet.")
 
     def _records(self, headers: list[Header], columns: list[Column]) -> Records:
         records = Records([column.name for column in columns], self._decimal, self._date_order, self._remarks)
         self._asked |= {column.name: None for column in columns}
         for header in headers:
             check(header, self._renames)
+            self._tell_if_hidden(header.grid)
             self._titles |= dict.fromkeys(filter(None, header.titles))
             before = len(records)
             reading.append(records, header, columns, self._remarks)
@@ -254,6 +286,10 @@ class Inputs:
             is_new = column.added or column.name in header.by_fallback
             if is_new and not column.required:
                 self.corrected(f"the column '{title}' is read as {column.name}")
+
+
+def _columns(given: Sequence[str | Column]) -> list[Column]:
+    return [Column(each) if isinstance(each, str) else each for each in given]
 
 
 def _source(given: Any) -> Any:

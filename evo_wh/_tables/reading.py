@@ -11,7 +11,7 @@ from typing import Any
 from evo_wh._errors import InputError, counted, some
 from evo_wh._tables import examination
 from evo_wh._tables.columns import Column, Header
-from evo_wh._tables.grids import MOST_ROWS, cell_text
+from evo_wh._tables.grids import MOST_ROWS, Grid, cell_text
 from evo_wh._tables.numerals import read_number
 from evo_wh._tables.records import Part, Records
 from evo_wh._tables.remarks import Remarks
@@ -72,6 +72,13 @@ def append(records: Records, header: Header, columns: Sequence[Column], remarks:
     for why, rows in skipped.items():
         if rows:
             remarks.notice(f"{grid.name}: left out {counted(len(rows), 'row')} {why} (row {some(rows)}).")
+
+
+def filled_cells(grid: Grid, remarks: Remarks) -> list[list[str]]:
+    """The filled cells of each row that has any."""
+    texts = _Texts(str)
+    rows = {row: [texts[cell] for cell in cells if texts[cell]] for row, cells in grid.rows()}
+    return list(filter(None, rows.values()))
 
 
 class _Texts(dict[Any, str]):

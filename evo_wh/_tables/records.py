@@ -192,8 +192,14 @@ class Records:
         min: float = -_LARGEST,
         max: float = _LARGEST,
         blank: float | None = None,
+        also_blank: Sequence[str] = (),
     ) -> NDArray[np.float64]:
-        """A column of finite numbers. `default` stands in where a file lacks it, and `blank` for empty cells."""
+        """A column of finite numbers.
+
+        `default` stands in where a file lacks the column, and `blank` for empty cells and those in `also_blank`.
+        """
+        if also_blank:
+            self._cells[name] = ["" if cell in also_blank else cell for cell in self._cells[name]]
         values = np.full(len(self), np.nan if default is None else default, dtype=np.float64)
         for part, end in zip(self._parts, [*(part.start for part in self._parts[1:]), len(self)], strict=True):
             if name in part.titles or default is None:

@@ -232,7 +232,7 @@ def test_files_past_a_limit_are_refused_before_they_are_read(tmp_path, monkeypat
     for name, said in (("stray.xlsx", "16,384 columns"), ("long.csv", "over 5,000,000 rows")):
         with pytest.raises(InputError, match=said):
             evo_wh.load("pods", tmp_path / name)
-    for module in ("grids", "text"):
+    for module in ("workbooks", "text"):
         monkeypatch.setattr(f"evo_wh._tables.{module}.MOST_BYTES", 2**20)
     for file in (tmp_path / "bomb.xlsx", write(tmp_path / "bomb.gz", gzip.compress(bytes(2**22)))):
         with pytest.raises(InputError, match="more than 1 MiB"):
