@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from evo_wh import Inputs, Setting
-from evo_wh.problems._orders import Ints, OrderLines, sku_key
+from evo_wh import Column, InputError, Inputs, Setting
+from evo_wh.problems._headers import DATE
+from evo_wh.problems._orders import Ints, OrderLines
 
 TestShare = Annotated[
     float, Setting("Share of the latest orders that is held back to judge the plan.", min=0, max=0.99)
@@ -60,28 +62,46 @@ def split(lines: OrderLines, test_share: float, inputs: Inputs) -> History:
         if test_share:
             inputs.notice("There are too few orders to hold any back, so the plan is judged on those it was made from.")
         return History(every, every, False, np.arange(count))
-    dates = np.full(count, np.iinfo(np.int64).max)
-    if "date" in lines.records:
-        np.minimum.at(dates, lines.order, lines.records.dates("date").astype(np.int64))
-    by_age = np.argsort(dates, kind="stable")
+    by_age = _by_age(lines, inputs)
     planning, judged = np.sort(by_age[:-tested]), np.sort(by_age[-tested:])
     return History(every.pick(planning), every.pick(judged), True, np.searchsorted(planning, by_age[:-tested]))
 
 
-class Names:
-    """SKUs by name in any letter case. A table beside the orders may bring further ones."""
+def _by_age(lines: OrderLines, inputs: Inputs) -> Ints:
+    """The orders from the oldest on."""
+    as_in_files = np.arange(len(lines.order_names))
+    guess = "the last orders in the input are held back as the latest"
+    if "date" not in lines.records:
+        if not _count_from_one(lines.order_names):
+            inputs.notice(
+                f"There is no date column, so {guess}. "
+                "If it does not run from old to new, name the dates with --column date=HEADER, or sort it."
+            )
+        return as_in_files
+    try:
+        return np.argsort(_order_dates(lines), kind="stable")
+    except InputError as error:
+        if inputs.has(Column(DATE.name, DATE.aliases)):
+            raise
+        # The header is only a fallback, and the file is sound without that column.
+        inputs.notice(f"The dates of '{lines.records.title('date')}' are not used, so {guess}. {error}")
+        return as_in_files
 
-    def __init__(self, names: list[str]) -> None:
-        self.names = list(names)
-        self._numbers = {sku_key(name): at for at, name in enumerate(names)}
 
-    def __len__(self) -> int:
-        return len(self.names)
+def _order_dates(lines: OrderLines) -> Ints:
+    """The first date of each order. One of its lines is enough to give it."""
+    of_line = lines.records.dates("date", blank=True)
+    is_dated = ~np.isnat(of_line)
+    no_date = np.iinfo(np.int64).max
+    dates = np.full(len(lines.order_names), no_date)
+    np.minimum.at(dates, lines.order[is_dated], of_line[is_dated].astype(np.int64))
+    undated = np.flatnonzero(dates[lines.order] == no_date)
+    if len(undated):
+        raise lines.records.error(int(undated[0]), "date", "the cell is empty. Fill it in, or remove the row.")
+    return dates
 
-    def find(self, name: str) -> int | None:
-        return self._numbers.get(sku_key(name))
 
-    def add(self, name: str) -> int:
-        if self._numbers.setdefault(sku_key(name), len(self.names)) == len(self.names):
-            self.names.append(name)
-        return self._numbers[sku_key(name)]
+def _count_from_one(orders: list[str]) -> bool:
+    """Whether the orders are numbered 1, 2, 3 and so on, which vouches for their sequence. Baskets are."""
+    numbers = (re.sub(r"^\D*0*", "", order) for order in orders)
+    return all(number == str(place) for place, number in enumerate(numbers, 1))

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-import unicodedata
-from collections.abc import Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Annotated
 
 import numpy as np
 from numpy.typing import NDArray
 
-from evo_wh import Column, InputError, Inputs, Records, Setting, Table
+from evo_wh import Column, InputError, Inputs, Records, Setting, Table, code_key
 from evo_wh._errors import counted, some
-from evo_wh.problems._headers import DATE
-from evo_wh.problems._headers import ORDER as ORDER
+from evo_wh.problems import _line_numbers, _unused
+from evo_wh.problems._headers import DATE, ORDER
 from evo_wh.problems._headers import QUANTITY as QUANTITY
 from evo_wh.problems._headers import SKU as SKU
+from evo_wh.problems._skus import note_wider_merge
 
 Ints = NDArray[np.int64]
 Baskets = Annotated[bool, Setting("Read one order a line, as a list of SKUs with no header.")]
@@ -24,7 +26,13 @@ MOST_UNITS = 1_000_000_000  # on one line
 
 @dataclass(frozen=True)
 class OrderLines:
-    """A value for each line in `order`, `sku` and `quantity`. The first two index the lists of names."""
+    """A value for each line in `order`, `sku` and `quantity`. The first two index the lists of names.
+
+    Attributes:
+        quantity: In whole units.
+        fractions: The quantity as it was ordered, for the lines on which it was rounded up.
+        unused: The headers that no column was read from.
+    """
 
     order_names: list[str]
     sku_names: list[str]
@@ -32,32 +40,69 @@ class OrderLines:
     sku: Ints
     quantity: Ints
     records: Records
+    fractions: Mapping[int, float]
+    unused: list[str]
 
 
 def read_order_lines(
-    inputs: Inputs, further: Sequence[Column] = (), *, baskets: bool = False, units: bool = True
+    inputs: Inputs,
+    further: Sequence[Column] = (),
+    *,
+    baskets: bool = False,
+    units: bool = True,
+    dated: bool = False,
+    look_at: Sequence[re.Pattern[str]] = (),
 ) -> OrderLines:
-    """Read all inputs as order lines, less the returns. `records` holds the `further` columns too.
+    """Read all inputs as order lines, less the returns.
 
-    Where `units` count, the user is told of a file without quantities.
+    Args:
+        inputs: The user's files.
+        further: More columns for `records` to hold.
+        baskets: Whether each row is an order, with no header.
+        units: Whether quantities count. If so, the user is told of any doubt about them.
+        dated: Whether dates count. If so, they are looked for under more headers.
+        look_at: Patterns of unused headers, whose cells `records` is to hold for the sake of a notice.
     """
-    columns = (ORDER, SKU, QUANTITY, DATE, *further)
-    records = inputs.table(*columns, source=_basket_lines(inputs) if baskets else None)
-    quantity = records.integers("quantity", default=1, max=MOST_UNITS)
-    if units and not baskets and (lacking := records.lacking("quantity")):
-        inputs.notice(
-            f"{some(lacking, 3)}: no quantity column, so each line is 1 unit. "
-            "If there is one, give --column quantity=HEADER."
-        )
-    if (returns := quantity <= 0).any():
+    if baskets:
+        records = inputs.table(ORDER, SKU, QUANTITY, DATE, *further, source=_basket_lines(inputs))
+        unused = []
+    else:
+        records, columns = _read_lines(inputs, [QUANTITY, DATE if dated else plain(DATE), *further])
+        unused = records.unread
+        patterns = [_unused.STATUS, _unused.UNIT] if units else [_unused.STATUS]
+        records = _unused.with_unused(records, inputs, columns, [*patterns, *look_at])
+    ordered = _quantities(records, inputs, units=units and not baskets)
+    returns = ordered <= 0
+    carry_orders_down(records, ~returns)
+    if returns.any():
         inputs.notice(f"Left out {counted(int(returns.sum()), 'line')} with a quantity of zero or less, as returns.")
-        records, quantity = records.keep(~returns), quantity[~returns]
+        records, ordered = records.keep(~returns), ordered[~returns]
     if not len(records):
         given = some(each if hasattr(each, "suffix") else "The table" for each in inputs.sources)
         raise InputError(f"{given}: there is no order line with a quantity above zero. Give at least one.")
-    order_names, order = numbered(records.text("order"))
+    order_names, order = _orders(records.text("order"), inputs)
     sku_names, sku = _skus(records.text("sku"), inputs)
-    return OrderLines(order_names, sku_names, order, sku, quantity, records)
+    quantity = whole_units(ordered)
+    fractions = {at: float(ordered[at]) for at in np.flatnonzero(quantity != ordered).tolist()}
+    if fractions and units:
+        first = next(iter(fractions))
+        inputs.notice(
+            f"Rounded up to whole units the quantity of {counted(len(fractions), 'line')}, such as "
+            f"{fractions[first]:.15g} in {records.place(first)}. For a finer count, export a smaller unit."
+        )
+    _unused.warn_of_cancelled(records, _unused.looked_at(records, unused, _unused.STATUS), inputs)
+    _unused.warn_of_mixed_units(_unused.looked_at(records, unused, _unused.UNIT), inputs)
+    return OrderLines(order_names, sku_names, order, sku, quantity, records, fractions, unused)
+
+
+def plain(column: Column) -> Column:
+    """The column under its name and aliases alone."""
+    return replace(column, fallbacks=())
+
+
+def whole_units(quantity: NDArray[np.float64]) -> Ints:
+    """Quantities rounded up, but not for the sake of a spreadsheet's 3.0000000000000004."""
+    return np.maximum(np.ceil(quantity - 1e-9), 1).astype(np.int64)
 
 
 def numbered(names: Sequence[str]) -> tuple[list[str], Ints]:
@@ -66,19 +111,90 @@ def numbered(names: Sequence[str]) -> tuple[list[str], Ints]:
     return list(number), np.fromiter(map(number.__getitem__, names), np.int64, len(names))
 
 
-def sku_key(code: str) -> str:
-    """What two spellings of one SKU share: they may differ in letter case, and in ways that cannot be seen."""
-    return unicodedata.normalize("NFC", code).replace("\u00a0", " ").casefold()
+def carry_orders_down(records: Records, counting: NDArray[np.bool_] | None = None) -> None:
+    """Fill in the orders of an export that names each on its first line only, if a row that is `counting` needs it.
+
+    Where other orders are named on each of their lines, an empty cell is a slip, and stays to be refused.
+    """
+    orders = records.text("order", blank=True)
+    if "" not in orders:
+        return
+    empty = np.array([not order for order in orders])
+    is_needed = counting is None or bool(empty[counting].any())
+    repeats = sum(bool(order) and order == above for above, order in pairwise(orders))
+    if is_needed and repeats < empty.sum():
+        records.carry_down("order")
+
+
+def _read_lines(inputs: Inputs, others: Sequence[Column]) -> tuple[Records, list[Column]]:
+    """The records, and the columns that they were read with."""
+    columns = [ORDER, SKU, *others]
+    records = inputs.table(*columns)
+    if not _line_numbers.has_numeric_item(records, inputs):
+        return records, columns
+    if not _line_numbers.are_line_numbers(records):
+        _line_numbers.tell_of_rival(records, inputs)
+        return records, columns
+    better_columns = [ORDER, _line_numbers.SKU_BEFORE_ITEM, *others]
+    better = inputs.table(*better_columns)
+    _line_numbers.tell_of_line_numbers(records, better, inputs)
+    return better, better_columns
+
+
+def _quantities(records: Records, inputs: Inputs, *, units: bool) -> NDArray[np.float64]:
+    """Each line's quantity. Where `units` do not count, it serves only to tell returns, and may be left empty."""
+    if units and (lacking := records.lacking("quantity")):
+        inputs.notice(
+            f"{some(lacking, 3)}: no quantity column, so each line is 1 unit. "
+            "If there is one, give --column quantity=HEADER."
+        )
+    try:
+        quantity = records.numbers("quantity", default=1, max=MOST_UNITS, blank=None if units else 1)
+    except InputError as error:
+        if not _can_do_without_quantity(inputs):
+            raise
+        why = str(error)
+    else:
+        if not len(records) or (quantity > 0).any() or not _can_do_without_quantity(inputs):
+            return quantity
+        why = "None of its values is above zero."
+    inputs.notice(f"The column '{records.title('quantity')}' is not used, so each line is 1 unit. {why}")
+    return np.ones(len(records))
+
+
+def _can_do_without_quantity(inputs: Inputs) -> bool:
+    """Whether only the quantity has a fallback for its header. Such a file is sound without that column."""
+    has_quantity = inputs.has(Column(QUANTITY.name, QUANTITY.aliases))
+    return not has_quantity and inputs.has(plain(ORDER)) and inputs.has(plain(SKU))
+
+
+def _orders(codes: list[str], inputs: Inputs) -> tuple[list[str], Ints]:
+    """Orders stay apart however little their codes differ, since some systems tell them by letter case."""
+    names, order = numbered(codes)
+    first: dict[str, str] = {}
+    pairs = []
+    for name in names:
+        other = first.setdefault(code_key(name), name)
+        if other != name:
+            pairs.append(f"{other!r} and {name!r}")
+    if pairs:
+        inputs.notice(
+            f"These differ only in letter case or unseen characters, and are planned as two orders: {some(pairs, 3)}. "
+            "If they are one, spell them alike."
+        )
+    return names, order
 
 
 def _skus(codes: list[str], inputs: Inputs) -> tuple[list[str], Ints]:
-    """Codes that differ only in letter case are one SKU, under its first spelling."""
+    """Codes that differ only in letter case, or in ways that cannot be seen, are one SKU, under its first spelling."""
     spellings, spelling = numbered(codes)
-    _, sku = numbered([sku_key(each) for each in spellings])
+    _, sku = numbered([code_key(each) for each in spellings])
     names = [spellings[at] for at in np.unique(sku, return_index=True)[1]]
     pairs = [f"{each} = {names[at]}" for each, at in zip(spellings, sku, strict=True) if each != names[at]]
     if pairs:
-        inputs.notice(f"Merged {counted(len(pairs), 'SKU code')} with one that differs only in case: {some(pairs, 3)}.")
+        note_wider_merge(spellings, inputs)
+        merged = counted(len(pairs), "SKU code")
+        inputs.notice(f"Merged {merged} with one that differs only in case or unseen characters: {some(pairs, 3)}.")
     return names, sku[spelling]
 
 

@@ -74,8 +74,8 @@ def read_benchmark(inputs: Inputs) -> tuple[Picks, dict[str, Any]] | None:
         raise InputError(f"{instance.path} holds no order. Get the file again.")
     orders, skus, quantity, aisle, cell = zip(*lines, strict=True)
     (order_names, order), (sku_names, sku) = numbered([str(each) for each in orders]), numbered(skus)
-    arrays = (np.array(each, dtype=np.int64) for each in (quantity, aisle, cell))
-    return Picks(order_names, sku_names, [], order, sku, np.zeros_like(order), *arrays), stated
+    units, aisles, cells = (np.array(each, dtype=np.int64) for each in (quantity, aisle, cell))
+    return Picks(order_names, sku_names, [], order, sku, np.zeros_like(order), units, aisles, cells), stated
 
 
 def _hessler(file: _File) -> tuple[list[Line], dict[str, Any]]:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
@@ -52,7 +53,10 @@ class Layout:
 
 @dataclass(frozen=True)
 class Picks:
-    """A value for each order line. `order`, `sku` and `wave` index the lists of names."""
+    """A value for each order line. `order`, `sku` and `wave` index the lists of names.
+
+    `quantity` is in whole units. Where it was rounded up, `fractions` has what the line ordered.
+    """
 
     order_names: list[str]
     sku_names: list[str]
@@ -63,6 +67,7 @@ class Picks:
     quantity: Ints
     aisle: Ints
     cell: Ints
+    fractions: Mapping[int, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

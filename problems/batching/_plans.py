@@ -1,4 +1,4 @@
-"""Plans and pick lists as tables, and a plan read back."""
+"""Plans and pick lists as tables."""
 
 from __future__ import annotations
 
@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from evo_wh import Column, Genes, Inputs, Table
-from evo_wh.problems._orders import ORDER
+from evo_wh import Genes, Table
 from evo_wh.problems.batching._walks import Point, walk
 
 if TYPE_CHECKING:
@@ -33,7 +32,7 @@ class Tour:
     """One cart's walk, and its rows of the pick list."""
 
     points: list[Point]
-    picks: list[tuple[int, int, int, int, str, int, str]]
+    picks: list[tuple[int, int, int, int, str, float, str]]
 
 
 def in_order(genes: Genes, waves: Genes) -> Batches:
@@ -53,6 +52,7 @@ def tours(problem: Batching, batches: Batches) -> list[Tour]:
     picks, parts, layout = problem._picks, problem._parts, problem._layout
     batch_of_entry = batches.of_part[parts.owner]
     entries = np.argsort(batch_of_entry, kind="stable")
+    quantities = _as_ordered(problem)
     found = []
     for batch, own in enumerate(np.split(entries, np.cumsum(np.bincount(batch_of_entry))[:-1]), 1):
         lines = parts.line[own]
@@ -62,30 +62,19 @@ def tours(problem: Batching, batches: Batches) -> list[Tour]:
         stop = {spot: number for number, spot in enumerate(dict.fromkeys(p for p in points if p in wanted), 1)}
         skus = [picks.sku_names[at] for at in picks.sku[lines]]
         orders = [picks.order_names[at] for at in picks.order[lines]]
-        columns = zip(spots, aisles, cells, skus, parts.quantity[own].tolist(), orders, strict=True)
+        columns = zip(spots, aisles, cells, skus, [quantities[entry] for entry in own], orders, strict=True)
         rows = [(batch, stop[spot], aisle, cell, sku, units, order) for spot, aisle, cell, sku, units, order in columns]
         found.append(Tour(points, sorted(rows, key=lambda row: (row[1], row[4]))))
     return found
 
 
-def read_batches(problem: Batching, inputs: Inputs) -> Batches:
-    records = inputs.table(Column("batch", ("cart", "batch no", "batch id")), ORDER, Column("part", required=False))
-    orders, parts = problem._picks.order_names, problem._parts
-    records.check_codes("order", orders)
-    known = {
-        (orders[order], number): at
-        for at, (order, number) in enumerate(zip(parts.order, parts.number.tolist(), strict=True))
-    }
-    of_part = np.full(len(parts), -1)
-    batches: dict[str, int] = {}
-    rows = zip(records.text("batch"), records.text("order"), records.integers("part", default=1).tolist(), strict=True)
-    for row, (batch, order, number) in enumerate(rows):
-        part = known.get((order, number))
-        what = f"order {order}" if number == 1 else f"part {number} of order {order}"
-        if part is None:
-            inputs.violations.append(f"{records.place(row)}: the input has no {what}.")
-        elif of_part[part] >= 0:
-            inputs.violations.append(f"{records.place(row)}: {what} is planned twice.")
-        else:
-            of_part[part] = batches.setdefault(batch, len(batches))
-    return Batches(of_part, list(batches))
+def _as_ordered(problem: Batching) -> list[float]:
+    """What to pick for each entry of the parts. The last entry of a line that was rounded up gives that back."""
+    picks, parts = problem._picks, problem._parts
+    quantities: list[float] = parts.quantity.tolist()
+    if picks.fractions:
+        last_entry = {line: entry for entry, line in enumerate(parts.line.tolist())}
+        for line, ordered in picks.fractions.items():
+            in_other_parts = int(picks.quantity[line] - parts.quantity[last_entry[line]])
+            quantities[last_entry[line]] = round(ordered - in_other_parts, 9)
+    return quantities

@@ -8,17 +8,18 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from evo_wh import Genes, Individual, Inputs, Problem, Section, Setting, Table
+from evo_wh import Genes, Individual, InputError, Inputs, Problem, Section, Setting, Table
 from evo_wh._errors import counted, some
 from evo_wh.operators import Grouping, Vector
 from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems._orders import MOST_UNITS, Baskets
-from evo_wh.problems.batching import _generator, _plans
+from evo_wh.problems.batching import _generator, _plan_reader, _plans
 from evo_wh.problems.batching._costs import batch_lengths, compile_instance, penalised_length
 from evo_wh.problems.batching._model import MOST_AISLES, MOST_CELLS, Routing, cut
 from evo_wh.problems.batching._plans import Batches
 from evo_wh.problems.batching._reader import read
 from evo_wh.problems.batching._variants import LARGE, MANY, VARIANTS
+from evo_wh.problems.batching._waves import WaveBy
 
 _FAR = 1_000_000  # no distance in a warehouse is longer, in any unit
 
@@ -41,6 +42,9 @@ class Batching(Problem):
         capacity_in: Annotated[Literal["units", "orders"], Setting("What the capacity counts.")] = "units",
         routing: Annotated[Routing, Setting("How a picker walks.")] = "s-shape",
         wave: Annotated[str | None, Setting("A column whose values, such as days, never share a cart.")] = None,
+        wave_by: Annotated[
+            WaveBy | None, Setting("Whether each day of the --wave column is a wave, or each value.")
+        ] = None,
         locations: Annotated[Any, Setting("A table of sku, aisle and cell, if the order lines lack them.")] = None,
         baskets: Baskets = False,
         aisles: Annotated[int | None, Setting("By default, the highest seen.", min=1, max=MOST_AISLES)] = None,
@@ -60,13 +64,15 @@ class Batching(Problem):
         ] = None,
         depot_side: Annotated[Literal["front", "back"] | None, Setting("The depot's end (default: front).")] = None,
     ) -> None:
+        if wave_by and not wave:
+            raise InputError("--wave-by says how to read the column of waves. Name that with --wave.")
         given = {
             **{"capacity": capacity, "aisles": aisles, "cells": cells, "end_gap": end_gap},
             **{"aisle_pitch": aisle_pitch, "cell_pitch": cell_pitch},
             **{"depot_aisle": depot_aisle, "depot_gap": depot_gap, "depot_side": depot_side},
         }
         given = {name: value for name, value in given.items() if value is not None}
-        self._picks, self._layout, self._capacity = read(inputs, given, locations, wave, baskets)
+        self._picks, self._layout, self._capacity = read(inputs, given, locations, wave, wave_by, baskets)
         self._routing, self._capacity_in = routing, capacity_in
         self._parts = parts = cut(self._picks, self._capacity if capacity_in == "units" else None)
         self._floor, self._loads = compile_instance(self._layout, routing, self._picks, parts, self._capacity)
@@ -134,7 +140,7 @@ class Batching(Problem):
         )
 
     def read_plan(self, inputs: Inputs) -> Batches:
-        return _plans.read_batches(self, inputs)
+        return _plan_reader.read_batches(self, inputs)
 
     def report(self, solution: Batches, baselines: Mapping[str, Batches]) -> Sequence[Section]:
         from evo_wh.problems.batching._report import sections

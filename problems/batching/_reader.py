@@ -4,23 +4,32 @@ from __future__ import annotations
 
 import re
 from dataclasses import fields
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from evo_wh import Column, InputError, Inputs, Records
-from evo_wh._errors import counted, some
-from evo_wh._tables.dates import without_time
-from evo_wh.problems._orders import SKU, Ints, OrderLines, numbered, read_order_lines, sku_key
+from evo_wh._errors import some
+from evo_wh.problems._headers import AISLE, CELL, SKU
+from evo_wh.problems._orders import Ints, OrderLines, read_order_lines
+from evo_wh.problems._skus import Names
+from evo_wh.problems._unused import looked_at, with_unused
 from evo_wh.problems.batching._formats import read_benchmark
 from evo_wh.problems.batching._model import MOST_AISLES, MOST_CELLS, Layout, Picks
+from evo_wh.problems.batching._waves import DATED, WaveBy, read_waves
 
-_AISLE = Column("aisle", ("aisle no", "aisle number", "aisle id", "alley", "alley number"))
-_CELL = Column("cell", ("cell no", "cell number", "cell id", "cellule"))
+#: Unused headers that may part the warehouse into blocks.
+_BLOCK = re.compile(
+    r"(?i)\b(blo(ck|c|que)|zon[ea]|area|hall|halle|floor|building|warehouse|lager|lagertyp|lgtyp|entrepôt|almacén)\b"
+    r"|bereich|storage type"
+)
+#: The lowest aisle and cell from which a numbering is unlikely to have begun at 1.
+_LATE_START = {"aisle": 11, "cell": 100}
 
 
 def read(
-    inputs: Inputs, given: dict[str, Any], locations: Any, wave: str | None, baskets: bool
+    inputs: Inputs, given: dict[str, Any], locations: Any, wave: str | None, wave_by: WaveBy | None, baskets: bool
 ) -> tuple[Picks, Layout, int]:
     """The picks, the layout and the cart's capacity. What the user has `given` overrides a file's word."""
     benchmark = read_benchmark(inputs)
@@ -30,7 +39,7 @@ def read(
         picks, stated = benchmark
         given = stated | given
     else:
-        picks = _read_tables(inputs, given, locations, wave, baskets)
+        picks = _read_tables(inputs, given, locations, wave, wave_by, baskets)
     if "capacity" not in given:
         raise InputError("The size of a cart is missing. Give --capacity, in units or with --capacity-in orders.")
     seen = {"aisles": max(int(picks.aisle.max()), given.get("depot_aisle", 1)), "cells": int(picks.cell.max())}
@@ -44,21 +53,26 @@ def read(
     return picks, layout, given["capacity"]
 
 
-def _read_tables(inputs: Inputs, given: dict[str, Any], locations: Any, wave: str | None, baskets: bool) -> Picks:
+def _read_tables(
+    inputs: Inputs, given: dict[str, Any], locations: Any, wave: str | None, wave_by: WaveBy | None, baskets: bool
+) -> Picks:
     if baskets and (locations is None or wave):
         raise InputError("Baskets hold only SKUs. Give --locations with sku, aisle and cell, and no --wave.")
-    further = [_AISLE, _CELL] if locations is None else []
+    further, look_at = ([AISLE, CELL], [_BLOCK]) if locations is None else ([], [])
     if wave:
         further.append(Column("wave", header=wave))
-    lines = read_order_lines(inputs, further, baskets=baskets)
+    else:
+        look_at.append(DATED)
+    lines = read_order_lines(inputs, further, baskets=baskets, look_at=look_at)
     if locations is None:
         aisle, cell = (_positions(lines.records, name, given) for name in ("aisle", "cell"))
+        _tell_of_blocks(looked_at(lines.records, lines.unused, _BLOCK), aisle, cell, inputs)
+        _tell_of_late_start(lines.records, aisle, cell, given, inputs)
     else:
-        aisle, cell = _look_up(lines, inputs.table(SKU, _AISLE, _CELL, source=locations), given, baskets)
-    wave_names, waves = _waves(lines.records, inputs)
-    return Picks(
-        lines.order_names, lines.sku_names, wave_names, lines.order, lines.sku, waves, lines.quantity, aisle, cell
-    )
+        aisle, cell = _look_up(lines, locations, given, baskets, inputs)
+    wave_names, waves = read_waves(lines, wave_by, inputs)
+    names = lines.order_names, lines.sku_names, wave_names
+    return Picks(*names, lines.order, lines.sku, waves, lines.quantity, aisle, cell, lines.fractions)
 
 
 def _positions(records: Records, name: str, given: dict[str, Any]) -> Ints:
@@ -83,35 +97,74 @@ def _positions(records: Records, name: str, given: dict[str, Any]) -> Ints:
     return np.array(records.convert(name, position), dtype=np.int64)
 
 
-def _look_up(lines: OrderLines, locations: Records, given: dict[str, Any], baskets: bool) -> tuple[Ints, Ints]:
-    locations.check_codes("sku", lines.sku_names)
+def _look_up(lines: OrderLines, source: Any, given: dict[str, Any], baskets: bool, inputs: Inputs) -> tuple[Ints, Ints]:
+    """Each line's place in the table of locations. Rows for other SKUs, or with no place at all, do not matter."""
+    table = inputs.table(SKU, AISLE, CELL, source=source)
+    unused = table.unread
+    table = with_unused(table, inputs, (SKU, AISLE, CELL), [_BLOCK], source)
+    names = Names(lines.sku_names)
+    skus = [names.find(code) for code in names.codes_in(table, inputs, blank=True)]
+    places = zip(table.text("aisle", blank=True), table.text("cell", blank=True), strict=True)
+    matters = np.array([sku is not None and any(place) for sku, place in zip(skus, places, strict=True)], dtype=bool)
+    locations = table.keep(matters)
     aisles, cells = _positions(locations, "aisle", given), _positions(locations, "cell", given)
-    row: dict[str, int] = {}
-    for at, sku in enumerate(locations.text("sku")):
-        first = row.setdefault(sku_key(sku), at)
-        if (aisles[first], cells[first]) != (aisles[at], cells[at]):
-            raise locations.error(at, "sku", f"{sku} has another place in {locations.place(first)}. Keep one.")
-    rows = np.array([row.get(sku_key(sku), -1) for sku in lines.sku_names])[lines.sku]
+    row_of = np.full(len(names), -1)
+    for row, sku in enumerate(compress(skus, matters)):
+        first = int(row_of[sku])
+        if first < 0:
+            row_of[sku] = row
+        elif (aisles[first], cells[first]) != (aisles[row], cells[row]):
+            code = locations.text("sku")[row]
+            raise locations.error(row, "sku", f"{code} has another place in {locations.place(first)}. Keep one.")
+    rows = row_of[lines.sku]
     if (rows < 0).any():
         at = int(rows.argmin())
         place = f"Basket {lines.order_names[lines.order[at]]}" if baskets else lines.records.place(at, "sku")
-        unknown = [sku for sku in lines.sku_names if sku_key(sku) not in row]
+        unknown = compress(lines.sku_names, row_of < 0)
         raise InputError(f"{place}: no location is given for {some(unknown)}. Add each to the --locations table.")
+    _tell_of_blocks(looked_at(locations, unused, _BLOCK), aisles, cells, inputs)
+    _tell_of_late_start(table, aisles, cells, given, inputs)
     return aisles[rows], cells[rows]
 
 
-def _waves(records: Records, inputs: Inputs) -> tuple[list[str], Ints]:
-    """Each line's wave. Where the column is the order's date, a wave is a day."""
-    days = records.convert("date", without_time, blank=True)
-    if "wave" not in records:
-        if len(distinct := set(days) - {""}) > 1:
-            inputs.notice(
-                f"The orders span {counted(len(distinct), 'day')}, which may share a cart. "
-                f"To keep them apart, give --wave '{records.title('date')}'."
-            )
-        return [], np.zeros(len(records), np.int64)
-    waves = records.text("wave")
-    if records.title("wave") == records.title("date") and waves != days:
-        inputs.notice(f"Each day of '{records.title('wave')}' is one wave, whatever the time of day.")
-        waves = days
-    return numbered(waves)
+def _tell_of_blocks(columns: dict[str, list[str]], aisles: Ints, cells: Ints, inputs: Inputs) -> None:
+    """Name the stops, or else the aisles, that have one number in two blocks."""
+    for title, blocks in columns.items():
+        stops: dict[str, set[str]] = {}
+        whole_aisles: dict[str, set[str]] = {}
+        for aisle, cell, block in sorted(set(zip(aisles.tolist(), cells.tolist(), blocks, strict=True))):
+            if block:
+                stops.setdefault(f"aisle {aisle} cell {cell}", set()).add(block)
+                whole_aisles.setdefault(f"aisle {aisle}", set()).add(block)
+        for kind, places in (("stop", stops), ("aisle", whole_aisles)):
+            merged = [f"{place} in {' and '.join(sorted(each))}" for place, each in places.items() if len(each) > 1]
+            if merged:
+                inputs.notice(
+                    f"The column '{title}' is not read, so each of these is planned as one {kind}: {some(merged, 3)}. "
+                    "If they are not, plan each block by itself, or number the aisles through."
+                )
+                break
+
+
+def _tell_of_late_start(table: Records, aisles: Ints, cells: Ints, given: dict[str, Any], inputs: Inputs) -> None:
+    """Aisles from 101 on would have each tour pass a hundred empty ones."""
+    if "depot_aisle" not in given and (first := _late_start(table, "aisle", aisles)):
+        inputs.notice(
+            f"Aisles 1 to {first - 1} have no pick, and the depot is at aisle 1, so every tour walks past them. "
+            f"If the aisles start at {first}, give --depot-aisle {first}; if not, --depot-aisle 1."
+        )
+    if "cells" not in given and (first := _late_start(table, "cell", cells)):
+        inputs.notice(
+            f"Cells 1 to {first - 1} have no pick, and count as the first stretch of every aisle. "
+            f"If the cells start at {first}, number them from 1; if not, give their number with --cells."
+        )
+
+
+def _late_start(table: Records, name: str, picked: Ints) -> int | None:
+    """The lowest aisle or cell in a table, if it is over 100, or far from 1 for the span of those `picked`."""
+    if picked.min() < _LATE_START[name]:
+        return None
+    numbers = (re.search(r"[1-9][0-9]{0,14}", code) for code in set(table.text(name, blank=True)))
+    first = min(int(number[0]) for number in numbers if number)
+    is_late = first >= _LATE_START[name] and (first > 100 or first - 1 > picked.max() - first)
+    return first if is_late else None

@@ -8,14 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from evo_wh import Genes, InputError, Inputs
+from evo_wh import Column, Genes, InputError, Inputs
 from evo_wh._errors import some
-from evo_wh.problems._history import History, Names, split
-from evo_wh.problems._orders import SKU, Ints, read_order_lines
+from evo_wh.problems._headers import SKU, titles
+from evo_wh.problems._history import History, split
+from evo_wh.problems._orders import Ints, read_order_lines
+from evo_wh.problems._skus import Names
 
 MOST_BINS = 2_000_000
 MOST_POD_SIZE = 200
 _USUAL_SIZE, _USUAL_BINS = 8, 3
+_POD = Column("pod", fallbacks=titles("Pod No, Pod Number, Pod ID, Rack, Regal, Regal-Nr., Étagère, Estantería"))
+_BIN = Column("bin", fallbacks=titles("Bin No, Bin Number, Bin ID, Slot, Fach, Fach-Nr., Casier, Bac, Hueco, Casilla"))
+_BINS = Column(
+    "bins",
+    fallbacks=titles(
+        "Bin Count, Number of Bins, No. of Bins, Slots, Fächer, Faecher, Anzahl Fächer",
+        "Casiers, Nombre de casiers, Bacs, Nombre de bacs, Huecos, Número de huecos, Casillas",
+    ),
+)
 
 
 @dataclass(frozen=True)
@@ -32,7 +43,7 @@ class Instance:
 
 
 def read(inputs: Inputs, options: dict[str, Any]) -> Instance:
-    lines = read_order_lines(inputs, baskets=options["baskets"], units=False)
+    lines = read_order_lines(inputs, baskets=options["baskets"], units=False, dated=options["test_share"] > 0)
     history, names = split(lines, options["test_share"], inputs), Names(lines.sku_names)
     counts = None if options["bins"] is None else _read_counts(inputs, options["bins"], names)
     pods, size, current = options["pods"], options["pod_size"], None
@@ -72,8 +83,11 @@ def _check_size(pods: int, size: int) -> None:
 
 
 def _read_counts(inputs: Inputs, source: Any, names: Names) -> Ints:
-    table = inputs.table(SKU, "bins", source=source, sheet="bins")
-    table.check_codes("sku", names.names)
+    table = inputs.table(SKU, _BINS, source=source, sheet="bins")
+    is_ordered = np.array([names.find(code) is not None for code in names.codes_in(table, inputs)], dtype=bool)
+    table = table.keep(
+        is_ordered | (table.numbers("bins", blank=0) != 0)
+    )  # a master may list SKUs that are not stocked
     skus = [names.add(name) for name in table.text("sku")]
     counts = np.zeros(len(names), np.int64)
     for row, (sku, bins) in enumerate(zip(skus, table.integers("bins", min=1, max=MOST_BINS), strict=True)):
@@ -89,12 +103,11 @@ def read_bins(
     inputs: Inputs, source: Any, names: Names, shape: tuple[int | None, int | None], *, grow: bool = False
 ) -> tuple[Genes, list[str]]:
     """A plan, and what is wrong with its rows. If it may `grow`, SKUs that nobody ordered join the names."""
-    table = inputs.table("pod", "bin", SKU, source=source, sheet="plan")
+    table = inputs.table(_POD, _BIN, SKU, source=source, sheet="plan")
     pod, bin_ = table.integers("pod", min=1, max=MOST_BINS), table.integers("bin", min=1, max=MOST_POD_SIZE)
     pods, size = shape[0] or int(pod.max(initial=1)), shape[1] or int(bin_.max(initial=1))
     _check_size(pods, size)
-    table.check_codes("sku", names.names)
-    cells = table.text("sku", blank=True)
+    cells = names.codes_in(table, inputs, blank=True)
     skus = [(names.add if grow else names.find)(cell) if cell else -1 for cell in cells]
     plan, seen, faults = np.full((pods, size), len(names)), set(), []
     for row, (place, sku) in enumerate(zip(zip(pod.tolist(), bin_.tolist(), strict=True), skus, strict=True)):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,26 @@ from numpy.random import Generator
 from scipy.sparse import csr_array
 
 from evo_wh import Column, Genes, InputError, Inputs
-from evo_wh.problems._history import History, Names, Orders, split
-from evo_wh.problems._orders import MOST_UNITS, QUANTITY, SKU, read_order_lines
+from evo_wh.problems._headers import ORDER, QUANTITY, SKU, titles
+from evo_wh.problems._history import History, Orders, split
+from evo_wh.problems._orders import MOST_UNITS, plain, read_order_lines
+from evo_wh.problems._skus import Names
 from evo_wh.problems.zones._model import MOST_RACKS, MOST_ZONES, Floats, System
 
-_PROBABILITY = Column("probability", ("prob", "demand rate", "pick probability"))
+_PROBABILITY = Column(
+    "probability",
+    ("prob", "demand rate", "pick probability"),
+    fallbacks=titles("Wahrscheinlichkeit, Probabilité, Probabilidad"),
+)
+_LINE = Column("line", fallbacks=titles("Picking Line, Line No, Line Number, Line ID, Linie, Ligne, Línea"))
+_ZONE = Column("zone", fallbacks=titles("Picking Zone, Zone No, Zone Number, Zone ID, Bereich, Zona"))
+_RACKS = Column(
+    "racks",
+    fallbacks=titles(
+        "Rack Count, Number of Racks, No. of Racks, Regale, Anzahl Regale, Fächer",
+        "Rayonnages, Étagères, Casiers, Nombre de racks, Estanterías, Estantes",
+    ),
+)
 _PLANNING_ORDERS, _PLANNING_LINES, _MOST_LINES = 2000, 2_000_000, 20_000_000  # drawn from a demand table
 
 
@@ -28,8 +43,8 @@ class Demand:
 
 
 def read(inputs: Inputs, test_share: float, baskets: bool, orders: int, order_seed: int) -> Demand:
-    if baskets or not inputs.has(_PROBABILITY):
-        lines = read_order_lines(inputs, baskets=baskets)
+    if baskets or not _is_demand_table(inputs):
+        lines = read_order_lines(inputs, baskets=baskets, dated=test_share > 0)
         history = split(lines, test_share, inputs)
         planning = history.planning
         return Demand(
@@ -38,7 +53,7 @@ def read(inputs: Inputs, test_share: float, baskets: bool, orders: int, order_se
             np.bincount(planning.sku, planning.quantity, len(lines.sku_names)) / planning.total,
         )
 
-    table, names = inputs.table(SKU, _PROBABILITY, Column(QUANTITY.name, QUANTITY.aliases)), Names([])
+    table, names = inputs.table(SKU, _PROBABILITY, replace(QUANTITY, required=True)), Names([])
     for row, name in enumerate(table.text("sku")):
         if names.add(name) != row:
             raise table.error(row, "sku", f"{name} is there twice. Keep one row.")
@@ -52,6 +67,12 @@ def read(inputs: Inputs, test_share: float, baskets: bool, orders: int, order_se
         count = int(np.clip(_PLANNING_LINES / max(chance.sum(), 1), 20, _PLANNING_ORDERS))
         planning = draw(chance, quantity, count, np.random.default_rng([order_seed, 1]))
     return Demand(names, History(planning, judged, bool(test_share), np.arange(planning.total)), chance * quantity)
+
+
+def _is_demand_table(inputs: Inputs) -> bool:
+    if not inputs.has(_PROBABILITY):
+        return False
+    return inputs.has(plain(_PROBABILITY)) or not inputs.has(ORDER)
 
 
 def draw(chance: Floats, quantity: Floats, count: int, rng: Generator) -> Orders:
@@ -70,8 +91,12 @@ def read_rows(inputs: Inputs, source: Any, names: Names, *, grow: bool = False) 
 
     If the names may `grow`, SKUs that nobody ordered join them.
     """
-    table = inputs.table(SKU, "line", "zone", "racks", source=source, sheet="plan")
-    table.check_codes("sku", names.names)
+    table = inputs.table(SKU, _LINE, _ZONE, _RACKS, source=source, sheet="plan")
+    is_known = [names.find(code) is not None for code in names.codes_in(table, inputs)]
+    has_place = [
+        any(place) for place in zip(table.text("line", blank=True), table.text("zone", blank=True), strict=True)
+    ]
+    table = table.keep(np.logical_or(is_known, has_place))  # a master may list SKUs that are not stocked
     cells = table.text("sku")
     skus = [(names.add if grow else names.find)(cell) for cell in cells]
     places = [table.integers(name, min=1, max=MOST_ZONES) for name in ("line", "zone")]

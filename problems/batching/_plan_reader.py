@@ -1,0 +1,171 @@
+"""A plan read back: with a row for each order or part, or as a pick list with a row for each line."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from evo_wh import Column, Inputs, Records, code_key
+from evo_wh._errors import some
+from evo_wh.problems._headers import AISLE, CELL, ITEM_TITLES, ORDER, QUANTITY, SKU, titles
+from evo_wh.problems._orders import carry_orders_down, whole_units
+from evo_wh.problems.batching._plans import Batches
+
+if TYPE_CHECKING:
+    from evo_wh.problems.batching._problem import Batching
+
+_BATCH = Column(
+    "batch",
+    ("cart", "batch no", "batch id"),
+    fallbacks=titles(
+        "Batch Number, Cart No, Cart Number, Cart ID, Trolley, Pick Batch, Batch Transfer, Tour",
+        "Wagen, Wagennummer, Wagen-Nr., Kommissionierwagen, Chariot, N° de chariot, N° chariot, Tournée, Carro",
+    ),
+)
+_PART = Column("part", required=False)
+_NO_BATCH = re.compile(r"(?i)n/a|#n/?[av]|#[\w/]+[!?]|-+|\?+")  # what people and spreadsheets write for none
+Load = Counter[tuple[Any, ...]]
+
+
+def _detail(column: Column) -> Column:
+    """A column of a pick list. All its headers are fallbacks, so that no two of them make a plan ambiguous."""
+    headers = [*column.aliases, *column.fallbacks]
+    items_last = sorted(headers, key=lambda title: title in ITEM_TITLES)
+    return Column(column.name, required=False, fallbacks=items_last, added=True)
+
+
+def read_batches(problem: Batching, inputs: Inputs) -> Batches:
+    details = [_detail(column) for column in (SKU, QUANTITY, AISLE, CELL)]
+    is_cut = bool((problem._parts.number > 1).any())
+    records = inputs.table(_BATCH, ORDER, _PART, *(details if is_cut else ()))
+    carry_orders_down(records)
+    records.check_codes("order", problem._picks.order_names)
+    reader = _Reader(problem, records, inputs)
+    rows_of: dict[str, list[int]] = {}
+    for row, order in enumerate(reader.orders):
+        rows_of.setdefault(order, []).append(row)
+    numbers = records.integers("part", default=1).tolist()
+    tells_parts_by_lines = "sku" in records and "part" not in records
+    for row, order in enumerate(reader.orders):
+        if not tells_parts_by_lines or len(reader.parts_of.get(order, ())) < 2:
+            reader.place(row, numbers[row])
+        elif row == rows_of[order][0]:
+            reader.place_cut_order(rows_of[order])
+    return Batches(reader.of_part, list(reader.numbers))
+
+
+class _Reader:
+    """Puts the parts into the batches that a plan's rows name, and notes the rows that break a rule."""
+
+    def __init__(self, problem: Batching, records: Records, inputs: Inputs) -> None:
+        self._picks, self._parts = problem._picks, problem._parts
+        self._records, self._violations = records, inputs.violations
+        self.orders = records.text("order")
+        self._batches = _batch_cells(records, self.orders)
+        self._may_repeat = bool(records.unread) or any(name in records for name in ("sku", "quantity", "aisle"))
+        self.parts_of: dict[str, list[int]] = {}
+        for part, order in enumerate(self._parts.order.tolist()):
+            self.parts_of.setdefault(self._picks.order_names[order], []).append(part)
+        self.of_part = np.full(len(self._parts), -1)
+        self.numbers: dict[str, int] = {}
+
+    def place(self, row: int, number: int) -> None:
+        """Place one part. In a plan with further columns, each of its lines may have a row."""
+        order, batch = self.orders[row], self._batches[row]
+        parts = self.parts_of.get(order, [])
+        what = f"order {order}" if number == 1 else f"part {number} of order {order}"
+        if not 1 <= number <= len(parts):
+            self._fault(row, f"the input has no {what}.")
+        elif _NO_BATCH.fullmatch(batch):
+            self._fault(row, f"'{batch}' names no batch for {what}.")
+        elif self.of_part[parts[number - 1]] < 0:
+            self._put(parts[number - 1], batch)
+        elif not self._may_repeat or self.of_part[parts[number - 1]] != self.numbers.get(batch):
+            self._fault(row, f"{what} is planned twice.")
+
+    def place_cut_order(self, rows: list[int]) -> None:
+        """Tell the parts of an order by what each batch picks of it."""
+        order = self.orders[rows[0]]
+        parts = self.parts_of[order]
+        rows_in: dict[str, list[int]] = {}
+        for row in rows:
+            if _NO_BATCH.fullmatch(self._batches[row]):
+                self._fault(row, f"'{self._batches[row]}' names no batch for order {order}.")
+            else:
+                rows_in.setdefault(self._batches[row], []).append(row)
+        waiting: dict[frozenset[Any], list[int]] = {}
+        for part in reversed(parts):
+            waiting.setdefault(self._load_of_part(part), []).append(part)
+        if len(rows_in) == 1:
+            [(batch, own)] = rows_in.items()
+            if self._load_of_rows(own) not in waiting:  # the plan leaves the order whole
+                for part in parts:
+                    self._put(part, batch)
+                return
+        strange = []
+        for batch in sorted(rows_in, key=lambda name: (len(name), name)):  # equal parts go by wave, as batches do
+            alike = waiting.get(self._load_of_rows(rows_in[batch]))
+            if alike:
+                self._put(alike.pop(), batch)
+            else:
+                strange.append(batch)
+        if strange:
+            self._fault(
+                rows_in[strange[0]][0],
+                f"what batch {some(strange)} picks of order {order} is none of its {len(parts)} parts. "
+                "An order is cut by wave, and then into full carts in aisle and cell order.",
+            )
+
+    def _load_of_part(self, part: int) -> frozenset[Any]:
+        picks, parts = self._picks, self._parts
+        entries = range(parts.start[part], parts.start[part + 1])
+        load: Load = Counter()
+        for entry in entries:
+            line = parts.line[entry]
+            place = [int(getattr(picks, name)[line]) for name in ("aisle", "cell") if name in self._records]
+            load[code_key(picks.sku_names[picks.sku[line]]), *place] += int(parts.quantity[entry])
+        return self._comparable(load)
+
+    def _load_of_rows(self, rows: list[int]) -> frozenset[Any]:
+        load: Load = Counter()
+        for row in rows:
+            what, units = self._lines[row]
+            load[what] += units
+        return self._comparable(load)
+
+    @cached_property
+    def _lines(self) -> list[tuple[tuple[Any, ...], int]]:
+        """What each row picks, as far as the plan says: its SKU and place, and the units."""
+        records = self._records
+        skus = records.convert("sku", code_key, blank=True)
+        places = [records.convert(name, _number_in, blank=True) for name in ("aisle", "cell") if name in records]
+        units = whole_units(records.numbers("quantity", default=1, blank=1)).tolist()
+        return list(zip(zip(skus, *places, strict=True), units, strict=True))
+
+    def _comparable(self, load: Load) -> frozenset[Any]:
+        return frozenset(load.items() if "quantity" in self._records else load)
+
+    def _put(self, part: int, batch: str) -> None:
+        self.of_part[part] = self.numbers.setdefault(batch, len(self.numbers))
+
+    def _fault(self, row: int, message: str) -> None:
+        self._violations.append(f"{self._records.place(row)}: {message}")
+
+
+def _batch_cells(records: Records, orders: list[str]) -> list[str]:
+    """The batch of each row. It may be left out on the further lines of an order."""
+    cells = records.text("batch", blank=True)
+    empty = [row for row, cell in enumerate(cells) if not cell]
+    if empty and all(row and orders[row] == orders[row - 1] for row in empty):
+        records.carry_down("batch")
+    return records.text("batch")
+
+
+def _number_in(code: str) -> int | None:
+    """The 7 of A07."""
+    digits = re.search(r"[0-9]{1,15}", code)
+    return int(digits[0]) if digits else None
