@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -17,6 +18,7 @@ Steps = NDArray[np.uint16]
 FAR = 2**16 - 1  # steps to a cell that cannot be reached
 MOST_CELLS = 1_000_000
 _KINDS = ". for floor, S for storage, # for a wall, and I and O for the gates"
+_TYPED = str.maketrans({"s": "S", "i": "I", "o": "O", "\u2026": "...", '"': None, "\u200b": None, "\ufeff": None})
 
 
 @dataclass(frozen=True)
@@ -30,15 +32,18 @@ class Floor:
     def parse(cls, lines: Sequence[str], name: str) -> Floor:
         if sum(map(len, lines)) > MOST_CELLS:
             raise InputError(f"{name} has over {MOST_CELLS:,} cells. Draw it with larger cells.")
-        for row, line in enumerate(lines, 1):
+        rows = _rows(lines)
+        first = min(rows, default=1)
+        for row, line in rows.items():
             for mark in sorted(set(line) - set(".S#IO"), key=line.index)[:1]:
                 raise InputError(
                     f"{name}, row {row}, column {line.index(mark) + 1}: {mark!r} is no cell. Use {_KINDS}."
                 )
-            if len(line) != len(lines[0]):
+            if len(line) != len(rows[first]):
                 raise InputError(
-                    f"{name}, row {row}: {len(line)} cells, but row 1 has {len(lines[0])}. Fill up with #."
+                    f"{name}, row {row}: {len(line)} cells, but row {first} has {len(rows[first])}. Fill up with #."
                 )
+        lines = list(rows.values())
         for gate, purpose in (("I", "come in"), ("O", "go out")):
             if not any(gate in line for line in lines):
                 raise InputError(
@@ -91,6 +96,15 @@ class Floor:
 
     def _open(self) -> NDArray[np.bool_]:
         return np.isin(np.frombuffer(self.marks, np.uint8), list(b".IO"))
+
+
+def _rows(lines: Sequence[str]) -> dict[int, str]:
+    """The marks on each line that has any, in capitals. A spreadsheet may have put separators between them."""
+    trimmed = (line.translate(_TYPED).strip().rstrip(",;") for line in lines)
+    rows = {number: line for number, line in enumerate(trimmed, 1) if line}
+    if all(re.fullmatch(r".([,;| \t].)+", line) for line in rows.values()):
+        return {number: line[::2] for number, line in rows.items()}
+    return rows
 
 
 @kernel

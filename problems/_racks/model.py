@@ -18,7 +18,10 @@ Flags = NDArray[np.bool_]
 OVERWEIGHT, OVERSIZE, ENVIRONMENT, COMPATIBILITY, TWICE, STOCK_LIMIT, ROTATION, LEFT_OUT = range(len(Shelf.RULES))
 RULES = len(Shelf.RULES)
 MEASURES = ("weight", "width", "height")
+STOCK_COLUMNS = ("pallet", "product", "shelf", *MEASURES, "stored", "expires")
 MOST_PALLETS = 2_000  # in one order
+NO_MAXIMUM = 10**9
+Units = dict[str, str | None]  # of each of MEASURES, where a header states one
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Shelves:
     col: Ints
     level: Ints
     limits: Floats  # a column for each of MEASURES
+    units: Units
     environment: Ints
     beside: Ints
     spot: Ints
@@ -51,7 +55,10 @@ class Products:
 
 @dataclass(frozen=True)
 class Pallets:
-    """`shelf` is -1 for a pallet that has none. `further` has the user's other columns, which are passed on."""
+    """`shelf` is -1 for a pallet that has none. `further` has the user's other columns, which are passed on.
+
+    `as_written` has, for `stored` and `expires`, the text of the dates whose reading is in doubt.
+    """
 
     names: list[str]
     product: Ints
@@ -60,6 +67,12 @@ class Pallets:
     stored: NDArray[np.datetime64]
     expires: NDArray[np.datetime64]
     further: dict[str, list[str]]
+    as_written: dict[str, list[str]]
+
+    def dates(self, name: str) -> list[str]:
+        """The dates `stored` or `expires`, as `stock.csv` has them."""
+        texts = _written(getattr(self, name))
+        return [own or text for own, text in zip(self.as_written.get(name, texts), texts, strict=True)]
 
 
 @dataclass(frozen=True)
@@ -105,22 +118,18 @@ class Warehouse:
     def stock_table(self, *parts: tuple[Pallets, Ints]) -> Table:
         """The rows of `stock.csv`, for pallets and their shelves. Those with no shelf are left out."""
         further = list(dict.fromkeys(title for pallets, _ in parts for title in pallets.further))
-        columns: list[list[Any]] = [[] for _ in range(8 + len(further))]
+        columns: dict[str, list[Any]] = {name: [] for name in (*STOCK_COLUMNS, *further)}
         for pallets, shelf in parts:
-            kept = np.flatnonzero(shelf >= 0)
-            texts = [
-                (pallets.names, kept),
-                (self.products.names, pallets.product[kept]),
-                (self.shelves.names, shelf[kept]),
-            ]
-            texts += [(pallets.further.get(title, [""] * len(shelf)), kept) for title in further]
-            named = [[names[at] for at in chosen.tolist()] for names, chosen in texts]
-            numbers = [[int(x) if x.is_integer() else x for x in each] for each in pallets.measures[kept].T.tolist()]
-            dates = [_written(pallets.stored[kept]), _written(pallets.expires[kept])]
-            for column, values in zip(columns, [*named[:3], *numbers, *dates, *named[3:]], strict=True):
-                column += values
-        names = ("pallet", "product", "shelf", *MEASURES, "stored", "expires", *further)
-        return Table(dict(zip(names, columns, strict=True)))
+            kept = np.flatnonzero(shelf >= 0).tolist()
+            texts = {"pallet": pallets.names, "stored": pallets.dates("stored"), "expires": pallets.dates("expires")}
+            texts |= {title: pallets.further.get(title, [""] * len(shelf)) for title in further}
+            for name, cells in texts.items():
+                columns[name] += [cells[at] for at in kept]
+            columns["product"] += [self.products.names[at] for at in pallets.product[kept].tolist()]
+            columns["shelf"] += [self.shelves.names[at] for at in shelf[kept].tolist()]
+            for name, values in zip(MEASURES, pallets.measures[kept].T.tolist(), strict=True):
+                columns[name] += [int(value) if value.is_integer() else value for value in values]
+        return Table(columns)
 
 
 def _written(dates: NDArray[np.datetime64]) -> list[str]:

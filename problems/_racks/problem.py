@@ -10,7 +10,7 @@ import numpy as np
 
 from evo_wh import Genes, Problem, Section, Setting, Table
 from evo_wh.operators import Shelf
-from evo_wh.problems._racks.model import Floats, Warehouse
+from evo_wh.problems._racks.model import NO_MAXIMUM, Floats, Warehouse
 
 Stock = Annotated[Any, Setting("A stock file to use in place of the warehouse's own.")]
 LevelCost = Annotated[float, Setting("The cost of going up or down a level, in steps.", min=0, max=1e6)]
@@ -64,8 +64,9 @@ class RackProblem(Problem):
         """The products that are at or under their minimum after the order."""
         products, counts = self._warehouse.products, self._counts(solution)
         low = np.flatnonzero(counts <= products.least)
-        columns = {"pallets": counts[low], "min_pallets": products.least[low], "max_pallets": products.most[low]}
-        return Table({"product": [products.names[at] for at in low], **columns})
+        maxima = ["" if most == NO_MAXIMUM else most for most in products.most[low].tolist()]
+        columns = {"pallets": counts[low], "min_pallets": products.least[low]}
+        return Table({"product": [products.names[at] for at in low], **columns, "max_pallets": maxima})
 
     def report(self, solution: Genes, baselines: Mapping[str, Genes]) -> Sequence[Section]:
         from evo_wh.problems._racks.report import sections

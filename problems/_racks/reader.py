@@ -2,38 +2,53 @@
 
 from __future__ import annotations
 
-import os
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from evo_wh import Column, InputError, Inputs, Records
+from evo_wh import InputError, Inputs, Records, code_key
 from evo_wh._errors import counted, some
+from evo_wh.problems._headers import titles
 from evo_wh.problems._orders import Ints
+from evo_wh.problems._racks import headers, parts
 from evo_wh.problems._racks.floor import FAR, MOST_CELLS, Floor
-from evo_wh.problems._racks.model import MEASURES, Pallets, Products, Shelves, Warehouse
+from evo_wh.problems._racks.headers import plain
+from evo_wh.problems._racks.model import MEASURES, NO_MAXIMUM, Flags, Floats, Products, Shelves, Units, Warehouse
+from evo_wh.problems._racks.pallets import PalletTable
 
 MOST_SHELVES, MOST_SPOTS, MOST_KINDS = 500_000, 25_000, 1_000  # kinds are classes, or environments
-PALLET, PRODUCT = Column("pallet", ("pallet id", "sscc", "lpn")), Column("product", ("sku", "item", "article"))
-EXPIRES = Column("expires", ("expiry", "expiry date", "best before"), required=False)
-_FACES = {"N": (-1, 0), "S": (1, 0), "W": (0, -1), "E": (0, 1)}
+_WEST, _EAST = (0, -1), (0, 1)
+_SIDES = {
+    (-1, 0): "n, north, nord, norden, norte",
+    (1, 0): "s, south, süd, sued, süden, sur",
+    _WEST: "w, west, westen, ouest, oeste",
+    _EAST: "e, east, ost, osten, est, este",
+}
+_FACES = {plain(word): step for step, words in _SIDES.items() for word in titles(words)}
+#: How the headers of stock limits begin, when they do not say what they count.
+_LIMIT_WORDS = {
+    "min_pallets": ("min", "stockmin", "safetystock", "sicherheitsbestand", "quantitemin", "cantidadmin"),
+    "max_pallets": ("max", "stockmax", "hochstbestand", "quantitemax", "cantidadmax"),
+}
 _PLACEMENT = ("weight", "size", "environment", "compatibility")
 
 
-def read(inputs: Inputs, stock: Any, level_cost: float) -> Warehouse:
+def read(inputs: Inputs, stock: Any, level_cost: float, *, needs_expiry: bool = False) -> Warehouse:
     if len(inputs.sources) != 2:
         raise InputError("Give two inputs: the warehouse, as a folder or workbook, and then the order.")
     floor = _floor(inputs)
     shelves, environments, gates = _shelves(inputs, floor)
     products = _products(inputs, environments)
-    own = _part(inputs, "stock", required=stock is None)
-    if isinstance(own, Path):
-        inputs.files.append(own.absolute())  # never to be replaced, even where other stock is read
-    source = own if stock is None else stock
-    table = inputs.table(PALLET, PRODUCT, "shelf", *MEASURES, "stored", EXPIRES, source=source, sheet="stock")
-    held = pallets(inputs, table, source, "stock", products, table.lookup("shelf", shelves.names), None)
+    own = parts.find(inputs, "stock")
+    if own is not None and isinstance(own.source, Path):
+        inputs.files.append(own.source.absolute())  # never to be replaced, even where other stock is read
+    part = parts.required(inputs, "stock") if stock is None else parts.given(inputs, stock, "stock")
+    listing = PalletTable(inputs, part, products, needs_expiry=needs_expiry)
+    table = listing.records
+    held = listing.pallets(shelves.units, table.lookup("shelf", shelves.names))
     holder = np.full(len(shelves.names), -1)
     holder[held.shelf[::-1]] = np.arange(len(table))[::-1]
     for row in np.flatnonzero(holder[held.shelf] != np.arange(len(table)))[:1].tolist():
@@ -45,63 +60,27 @@ def read(inputs: Inputs, stock: Any, level_cost: float) -> Warehouse:
     return warehouse
 
 
-def pallets(
-    inputs: Inputs, table: Records, source: Any, sheet: str, products: Products, shelf: Ints, today: Any
-) -> Pallets:
-    """Pallets with no date of storage get `today`, if there is one."""
-    stored = table.dates("stored", blank=today is not None)
-    stored[np.isnat(stored)] = today
-    further = {}
-    if titles := [title for title in table.unread if title.casefold() != "shelf"]:
-        wanted = [Column(f"_{at}", header=title) for at, title in enumerate(titles)]
-        again = inputs.table(PALLET, PRODUCT, *MEASURES, *wanted, source=source, sheet=sheet)
-        further = {title: again.text(f"_{at}", blank=True) for at, title in enumerate(titles)}
-    names, product = table.text("pallet", unique=True), table.lookup("product", products.names)
-    measures = np.column_stack([table.numbers(name, min=0) for name in MEASURES])
-    return Pallets(names, product, shelf, measures, stored, table.dates("expires", blank=True), further)
-
-
-def _part(inputs: Inputs, name: str, *, required: bool = True) -> Any:
-    whole, file = inputs.sources[0], f"{name}.{'txt' if name == 'floor' else 'csv'}"
-    if isinstance(whole, Mapping):
-        found = [part for key, part in whole.items() if key in (name, file)]
-    elif isinstance(whole, Path) and os.path.isdir(whole):  # noqa: PTH112  (never raises)
-        files = [each for each in sorted(whole.glob("*")) if each.name.casefold().partition(".")[0] == name]
-        found = [each for each in files if each.name.casefold() == file] or files
-    elif isinstance(whole, Path) and inputs.text(whole) is None:
-        found = [whole] * (name in inputs.sheets(whole))
-        file = f"sheet '{name}'"
-    else:
-        raise InputError("The first input is the warehouse. Give its folder, its workbook, or a dict of its tables.")
-    if required and not found:
-        raise InputError(f"The warehouse {whole if isinstance(whole, Path) else 'given'} has no {file}. Add it.")
-    return found[0] if found else None
-
-
 def _floor(inputs: Inputs) -> Floor:
-    source = _part(inputs, "floor")
+    source, sheet = parts.required(inputs, "floor")
     if isinstance(source, list | tuple):
         source = "\n".join(map(str, source))
     text = source if isinstance(source, str) and "\n" in source else inputs.text(source)
     if text is None:  # a sheet, with a row's marks in one cell or in one each
-        text = "\n".join("".join(cells) for cells in inputs.rows(source, sheet="floor"))
+        text = "\n".join("".join(cells) for cells in inputs.rows(source, sheet=sheet))
     name = str(source) if isinstance(source, Path) else "The floor"
     inputs._note(name, text.encode(errors="replace"))
-    return Floor.parse([line.rstrip() for line in text.rstrip().splitlines()], name)
+    return Floor.parse(text.rstrip().splitlines(), name)
 
 
 def _shelves(inputs: Inputs, floor: Floor) -> tuple[Shelves, dict[str, int], list[Any]]:
     """The shelves, the number of each environment, and each shelf's steps from the two gates."""
-    limits = ("max_weight", "width", "height")
-    columns = ("shelf", "row", Column("col", ("column",)), "level", "face", *limits)
-    table = inputs.table(
-        *columns, Column("environment", required=False), source=_part(inputs, "shelves"), sheet="shelves"
-    )
+    columns = (headers.SHELF, *headers.PLACE, *headers.LIMITS, headers.ENVIRONMENT)
+    table = parts.required(inputs, "shelves").read(inputs, *columns)
     if not 0 < len(table) <= MOST_SHELVES:
         raise InputError(f"{table.source} has {len(table):,} shelves. Give from 1 to {MOST_SHELVES:,}.")
     names, level = table.text("shelf", unique=True), table.integers("level", min=0, max=999)
     row, col = (table.integers(name, min=0, max=floor.grid.shape[at] - 1) for at, name in enumerate(("row", "col")))
-    face = np.array(table.convert("face", _face))
+    face = _faces(table)
     cell, faced = floor.cell(row, col), floor.cell(row + face[:, 0], col + face[:, 1])
     gates = [floor.steps_from(floor.gates(gate))[faced] for gate in "IO"]
     keys = cell * 1024 + level
@@ -123,57 +102,100 @@ def _shelves(inputs: Inputs, floor: Floor) -> tuple[Shelves, dict[str, int], lis
         raise InputError(f"{table.source}: the shelves face {len(spots):,} cells, too many. Plan a hall at a time.")
     wanted = keys[:, None] + np.array([1, -1, 1024, -1024, 1024 * floor.width, -1024 * floor.width])
     near = by_key[np.searchsorted(keys[by_key], wanted).clip(max=len(keys) - 1)]
-    environment, environments = _numbered(table, "environment")
-    measures = np.column_stack([table.numbers(name, min=0) for name in limits])
-    shelves = Shelves(
-        names, row, col, level, measures, environment, np.where(keys[near] == wanted, near, -1), spot, spots
-    )
+    environment, environments = _numbered(inputs, table, "environment")
+    beside = np.where(keys[near] == wanted, near, -1)
+    shelves = Shelves(names, row, col, level, *_limits(inputs, table), environment, beside, spot, spots)
     return shelves, environments, gates
 
 
-def _face(text: str) -> tuple[int, int]:
-    if text.upper() not in _FACES:
-        raise ValueError(f"'{text}' is no side. Give N, S, E or W.")
-    return _FACES[text.upper()]
+def _limits(inputs: Inputs, table: Records) -> tuple[Floats, Units]:
+    """What each shelf takes, and in which units."""
+    limits, units = [], {}
+    for measure, column in zip(MEASURES, headers.LIMITS, strict=True):
+        title = table.title(column.name) or column.name
+        limits.append(table.numbers(column.name, min=0, blank=math.inf))
+        units[measure] = headers.unit_in(title, measure)
+        if empty := int(np.isinf(limits[-1]).sum()):
+            inputs.notice(
+                f"{table.source}: '{title}' is empty in {counted(empty, 'row')}, which is read as no limit. "
+                "If there is one, fill it in."
+            )
+    return np.column_stack(limits), units
 
 
-def _numbered(table: Records, name: str) -> tuple[Ints, dict[str, int]]:
-    """A column of words as numbers. Letter case does not matter, so that no rule is missed for it."""
+def _faces(table: Records) -> Ints:
+    """The step from each shelf to its floor cell. O is Ost in a column that has W, and Ouest in one that has E."""
+    letters = {plain(text) for text in set(table.text("face", blank=True))} & {"w", "e"}
+    faces = {**_FACES, "o": _EAST if "w" in letters else _WEST} if len(letters) == 1 else _FACES
+
+    def face(text: str) -> tuple[int, int]:
+        if plain(text) not in faces:
+            fault = "could be east or west" if plain(text) == "o" else "is no side"
+            raise ValueError(f"'{text}' {fault}. Give N, S, E or W.")
+        return faces[plain(text)]
+
+    return np.array(table.convert("face", face))
+
+
+def _numbered(inputs: Inputs, table: Records, name: str) -> tuple[Ints, dict[str, int]]:
+    """A column of words as numbers."""
     numbers: dict[str, int] = {}
-    values = table.convert(name, lambda word: numbers.setdefault(word.casefold(), len(numbers)), blank=True)
+    values = table.convert(name, lambda word: numbers.setdefault(_word(inputs, word), len(numbers)), blank=True)
     if len(numbers) > MOST_KINDS:
         raise InputError(f"{table.source}: {name} has {len(numbers):,} values. Give at most {MOST_KINDS:,}.")
     return np.array(values, np.int64), numbers
 
 
+def _word(inputs: Inputs, text: str) -> str:
+    """A class or an environment. Letter case and what cannot be seen do not matter, so that no rule is missed."""
+    if code_key(text) != text.casefold():
+        inputs.corrected("classes and environments match in spite of characters that cannot be seen")
+    return code_key(text)
+
+
 def _products(inputs: Inputs, environments: Mapping[str, int]) -> Products:
-    optional = [Column(name, required=False) for name in ("forbidden", "min_pallets", "max_pallets")]
-    table = inputs.table(PRODUCT, "class", "frequency", *optional, source=_part(inputs, "products"), sheet="products")
+    optional = (headers.FORBIDDEN, headers.MIN_PALLETS, headers.MAX_PALLETS)
+    table = parts.required(inputs, "products").read(
+        inputs, headers.PRODUCT, headers.CLASS, headers.FREQUENCY, *optional
+    )
     for name in (column.name for column in optional if column.name not in table):
-        inputs.notice(f"{table.source} has no column {name}, so that rule is not applied.")
-    names, (kind, classes) = table.text("product", unique=True), _numbered(table, "class")
-    least, most = table.integers("min_pallets", default=0, min=0), table.integers("max_pallets", default=10**9, min=0)
+        likely = [title for title in table.unread if plain(title).startswith(_LIMIT_WORDS.get(name, ()))]
+        remedy = f" If '{likely[0]}' counts pallets, give --column {name}=HEADER." if likely else ""
+        inputs.notice(f"{table.source} has no column {name}, so that rule is not applied.{remedy}")
+    names, (kind, classes) = table.text("product", unique=True), _numbered(inputs, table, "class")
+    least = table.integers("min_pallets", default=0, blank=0, min=0)
+    most = table.integers("max_pallets", default=NO_MAXIMUM, blank=NO_MAXIMUM, min=0)
     for row in np.flatnonzero(least > most)[:1].tolist():
         raise table.error(row, "min_pallets", f"{least[row]} is above the maximum of {most[row]}. Lower it.")
-    forbidden, unknown = np.zeros((len(names), len(environments)), bool), set()
+    forbidden, clash = _forbidden(inputs, table, environments), _clashes(inputs, classes)
+    return Products(names, kind, table.numbers("frequency", min=0, max=1), least, most, forbidden, clash)
+
+
+def _forbidden(inputs: Inputs, table: Records, environments: Mapping[str, int]) -> Flags:
+    forbidden, unknown = np.zeros((len(table), len(environments)), bool), set()
     for row, text in enumerate(table.text("forbidden", blank=True)):
-        words = text.casefold().replace(",", " ").replace(";", " ").split()
+        words = [_word(inputs, word) for word in text.replace(",", " ").replace(";", " ").split()]
         forbidden[row] = [bool(name) and f" {name} " in f" {' '.join(words)} " for name in environments] if words else 0
         unknown |= set(words)
     if unknown := unknown - set(" ".join(environments).split()):
         inputs.notice(f"{table.source} forbids environments that no shelf has: {some(sorted(unknown))}.")
+    return forbidden
+
+
+def _clashes(inputs: Inputs, classes: Mapping[str, int]) -> Flags:
     clash = np.zeros((len(classes), len(classes)), bool)
-    if (source := _part(inputs, "incompatible", required=False)) is None:
+    part = parts.find(inputs, "incompatible")
+    if part is None:
         inputs.notice("The warehouse has no table of incompatible classes, so any two may be neighbours.")
-    else:
-        pairs = inputs.table("class_a", "class_b", source=source, sheet="incompatible")
-        for pair in zip(pairs.text("class_a"), pairs.text("class_b"), strict=True):
-            one, other = (classes.get(name.casefold()) for name in pair)
-            if one is None or other is None:
-                inputs.notice(f"{pairs.source}: no product has the class {pair[one is not None]}.")
-            else:
-                clash[one, other] = clash[other, one] = True
-    return Products(names, kind, table.numbers("frequency", min=0, max=1), least, most, forbidden, clash)
+        return clash
+    pairs = part.read(inputs, *headers.CLASS_PAIR)
+    for pair in zip(pairs.text("class_a"), pairs.text("class_b"), strict=True):
+        one, other = (classes.get(_word(inputs, name)) for name in pair)
+        if one is None or other is None:
+            inputs.notice(f"{pairs.source}: no product has the class {pair[one is not None]}.")
+        else:
+            clash[one, other] = clash[other, one] = True
+    return clash
 
 
 def _warn(inputs: Inputs, warehouse: Warehouse) -> None:

@@ -16,7 +16,7 @@ import numpy as np
 from evo_wh import Genes, Inputs, Setting, Table
 from evo_wh.operators import Shelf
 from evo_wh.problems._earlier import earlier_variants
-from evo_wh.problems._racks import reader, routes
+from evo_wh.problems._racks import headers, reader, routes
 from evo_wh.problems._racks.model import RULES, STOCK_LIMIT, TWICE, Floats
 from evo_wh.problems._racks.problem import LevelCost, RackProblem, Stock
 from evo_wh.problems.putaway import _generator
@@ -113,7 +113,7 @@ class Putaway(RackProblem):
         return self._warehouse.stock_table((before, before.shelf), (self._order, solution))
 
     def read_plan(self, inputs: Inputs) -> Genes:
-        return inputs.assignment("pallet", self._order.names, "shelf", self._warehouse.shelves.names)
+        return inputs.assignment(headers.PALLET, self._order.names, headers.SHELF, self._warehouse.shelves.names)
 
     @cached_property
     def _relaxed(self) -> Genes:

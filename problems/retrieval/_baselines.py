@@ -11,7 +11,7 @@ from evo_wh.problems.retrieval._problem import Retrieval
 
 @operator("baseline", problem="retrieval")
 def oldest(problem: Retrieval, rng: Generator) -> Genes:
-    """The oldest pallets, or under FEFO the first to expire, on a nearest-neighbour route back from the gate O."""
+    """The oldest pallets, or the first under FEFO or LIFO, on a nearest-neighbour route back from the gate O."""
     stock = problem._shelved
     left = np.concatenate(
         [stock.queue[start : start + due] for start, due in zip(stock.start, stock.due, strict=False)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from evo_wh.problems._racks.routes import Stops
 
 class Shelved(NamedTuple):
     """By shelf: the `product` on it or -1, its `rank` in age or expiry, and its place.
+
+    A pallet that must not ship is not here: its shelf is as if it were empty.
 
     `queue` has the shelves of product `p` from `start[p]` on, by rank. `due` is what can be taken of each
     product, and `wanted` the size of the order. Unless rotation is `strict`, ranks are part of the cost.
@@ -33,17 +36,22 @@ class Shelved(NamedTuple):
     dearest: float
 
 
-def shelved(warehouse: Warehouse, wanted: Ints, rotation: str) -> Shelved:
+def shelved(warehouse: Warehouse, wanted: Ints, rotation: str, held_back: Collection[int]) -> Shelved:
     """Equal dates share a rank, and the next date has the next rank. A pallet with no expiry date expires last."""
-    stock, counts = warehouse.stock, warehouse.counts
+    stock = warehouse.stock
     dates = stock.expires if rotation == "fefo" else stock.stored
     seconds = np.where(np.isnat(dates), np.iinfo(np.int64).max, dates.astype(np.int64))
-    by_rank, start = np.lexsort((seconds, stock.product)), np.r_[0, counts.cumsum()]
+    if rotation == "lifo":
+        seconds = -seconds
+    by_rank = np.lexsort((seconds, stock.product))
+    by_rank = by_rank[~np.isin(by_rank, list(held_back))]
     queue, owners = stock.shelf[by_rank], stock.product[by_rank]
+    free = np.bincount(owners, minlength=len(wanted))
+    start = np.r_[0, free.cumsum()]
     newer = np.r_[0, np.cumsum(seconds[by_rank][1:] != seconds[by_rank][:-1])][: len(queue)]
     product, rank = np.full(len(warehouse.holder) + 1, -1), np.zeros(len(warehouse.holder), np.int64)
     product[queue], rank[queue] = owners, 1 + newer - newer[start[owners]]
-    due = np.clip(counts - warehouse.products.least, 0, wanted)
+    due = np.clip(warehouse.counts - warehouse.products.least, 0, np.minimum(wanted, free))
     longest = warehouse.steps[0].max() * 2.0 + warehouse.to_exit.max() + warehouse.lift.max()
     dearest = float(max(due.sum(), 1) * longest + rank.max() + 1)
     places = (warehouse.shelves.spot, warehouse.lift, warehouse.to_exit)

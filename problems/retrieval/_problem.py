@@ -9,9 +9,10 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from evo_wh import Genes, InputError, Inputs, Setting, Table
+from evo_wh._errors import counted, some
 from evo_wh.operators import Shelf
 from evo_wh.problems._earlier import earlier_variants
-from evo_wh.problems._racks import reader, routes
+from evo_wh.problems._racks import holds, reader, routes
 from evo_wh.problems._racks.model import ROTATION, TWICE, Floats
 from evo_wh.problems._racks.problem import LevelCost, RackProblem, Stock
 from evo_wh.problems.retrieval import _generator, _reader
@@ -34,16 +35,28 @@ class Retrieval(RackProblem):
         stock: Stock = None,
         level_cost: LevelCost = 0.0,
         rotation: Annotated[
-            Literal["soft", "fifo", "fefo"], Setting("soft: age is a cost. fifo, fefo: age or expiry is a rule.")
+            Literal["soft", "fifo", "fefo", "lifo"],
+            Setting("soft: age is a cost. fifo, fefo, lifo: the oldest, first to expire or newest must go first."),
         ] = "soft",
+        date: Annotated[
+            str | None, Setting("The day of shipping, or today. No pallet is taken that expired before it.")
+        ] = None,
+        ship_status: Annotated[
+            str | None, Setting("Further statuses under which a pallet may ship, with commas between.")
+        ] = None,
     ) -> None:
-        self._warehouse = warehouse = reader.read(inputs, stock, level_cost)
+        self._day = None if date is None else holds.read_day(date)
+        if self._day is not None:
+            self.options = {"date": str(self._day)}  # tomorrow, today is another instance
+        needs_expiry = date is not None or rotation == "fefo"
+        self._warehouse = warehouse = reader.read(inputs, stock, level_cost, needs_expiry=needs_expiry)
         self._wanted = _reader.read_order(inputs, warehouse)
+        self._holds = holds.holds(inputs, warehouse.stock, ship_status, self._day)
         if rotation == "fefo" and (undated := np.isnat(warehouse.stock.expires)).any():
             if undated.all():
                 raise InputError("--rotation fefo needs expiry dates. Give the stock a column expires, or use fifo.")
             inputs.notice(f"Pallets with no expiry date go last. The stock has {undated.sum():,}.")
-        self._shelved = held = shelved(warehouse, self._wanted, rotation)
+        self._shelved = held = shelved(warehouse, self._wanted, rotation, self._holds)
         self._eligible, self._choices = choices(held)
         products = np.flatnonzero(held.due)
         kinds = np.repeat(np.arange(len(products)), held.due[products]) if len(products) else [0]
@@ -69,16 +82,36 @@ class Retrieval(RackProblem):
     def violations(self, solution: Genes) -> list[str]:
         warehouse, faults, broken = self._warehouse, self._judged(solution)[1], []
         for shelf, fault in zip(solution[faults >= 0].tolist(), faults[faults >= 0].tolist(), strict=True):
-            if (product := self._shelved.product[shelf]) < 0:
+            pallet, product = int(warehouse.holder[shelf]), self._shelved.product[shelf]
+            if pallet < 0:
                 broken.append(f"The shelf {warehouse.shelves.names[shelf]} is empty.")
                 continue
-            excess = "is more than was ordered" if self._shelved.due[product] == self._wanted[product] else None
-            how = {TWICE: "is taken twice", ROTATION: "is taken before a pallet that must go first"}.get(fault, excess)
-            broken.append(
-                f"{warehouse.stock.names[warehouse.holder[shelf]]} {how or 'takes its product under the minimum'}."
-            )
+            if pallet in self._holds:
+                how = f"must not ship: it {self._holds[pallet].reason}"
+            elif fault == TWICE:
+                how = "is taken twice"
+            elif fault == ROTATION:
+                how = "is taken before a pallet that must go first"
+            elif self._shelved.due[product] == self._wanted[product]:
+                how = "is more than was ordered"
+            else:
+                how = "takes its product under the minimum"
+            broken.append(f"{warehouse.stock.names[pallet]} {how}.")
         return broken + [
             f"A pallet of {name} is not taken ({rule}): {why}." for _, name, rule, why in self._left_out(solution)
+        ]
+
+    def cautions(self, solution: Genes) -> list[str]:
+        if self._day is not None:
+            return []
+        stock, chosen = self._warehouse.stock, self._pallets(solution)
+        past = chosen[holds.expired(stock, holds.read_day("today"))[chosen]].tolist()
+        if not past:
+            return []
+        names = some((f"{stock.names[at]} ({stock.expires[at].astype('datetime64[D]')})" for at in past), 20)
+        return [
+            f"The plan takes {counted(len(past), 'pallet')} past the expiry date today: {names}. "
+            "To leave expired pallets on their shelves, give --date today."
         ]
 
     def salvage(self, solution: Genes) -> Genes:
@@ -117,19 +150,33 @@ class Retrieval(RackProblem):
         return solution
 
     def _counts(self, solution: Genes) -> Genes:
-        return np.diff(self._shelved.start) - self._taken(solution)
+        return self._warehouse.counts - self._taken(solution)
+
+    def _pallets(self, solution: Genes) -> Genes:
+        """The pallets that a plan takes, each once."""
+        pallets = np.unique(self._warehouse.holder[solution])
+        return pallets[pallets >= 0]
 
     def _taken(self, solution: Genes) -> Genes:
-        return np.bincount(self._shelved.product[np.unique(solution)] + 1, minlength=len(self._wanted) + 1)[1:]
+        return np.bincount(self._warehouse.stock.product[self._pallets(solution)], minlength=len(self._wanted))
 
     def _left_out(self, solution: Genes) -> Iterator[tuple[str, str, str, str]]:
-        products, taken, held = self._warehouse.products, self._taken(solution), np.diff(self._shelved.start)
+        stock, products, counts = self._warehouse.stock, self._warehouse.products, self._warehouse.counts
+        taken = self._taken(solution)
+        staying = np.setdiff1d(np.array(list(self._holds), np.int64), self._pallets(solution))
         for product in np.flatnonzero(taken < self._wanted).tolist():
+            held_back = staying[stock.product[staying] == product]
+            free = counts[product] - len(held_back)
             for number in range(taken[product], self._wanted[product]):
-                if number >= held[product]:
-                    rule, why = "stock", f"the stock has {held[product]:,}"
-                elif number >= self._shelved.due[product]:
+                name = ""
+                if number >= counts[product]:
+                    rule, why = "stock", f"the stock has {counts[product]:,}"
+                elif number >= free:
+                    pallet = int(held_back[number - free])
+                    name, hold = stock.names[pallet], self._holds[pallet]
+                    rule, why = hold.rule, f"{name} {hold.reason}"
+                elif number >= counts[product] - products.least[product]:
                     rule, why = "minimum", f"the stock would fall under its minimum of {products.least[product]:,}"
                 else:
                     rule, why = "none", "the plan leaves it out, although it could be taken"
-                yield "", products.names[product], rule, why
+                yield name, products.names[product], rule, why

@@ -4,27 +4,53 @@ from __future__ import annotations
 
 import numpy as np
 
-from evo_wh import Column, InputError, Inputs
-from evo_wh.problems._orders import QUANTITY, Ints
+from evo_wh import InputError, Inputs, Records
+from evo_wh.problems._headers import QUANTITY, titles
+from evo_wh.problems._orders import Ints
+from evo_wh.problems._racks import headers, parts
+from evo_wh.problems._racks.headers import PALLET, PRODUCT, among, plain
 from evo_wh.problems._racks.model import MOST_PALLETS, Warehouse
-from evo_wh.problems._racks.reader import PALLET, PRODUCT
+
+_PIECES = titles(
+    "pcs, pieces, piece, units, eaches, cases, cartons, boxes, stück, stueck, stk, stückzahl, pièces, unités, "
+    "piezas, unidades, uds"
+)
 
 
 def read_order(inputs: Inputs, warehouse: Warehouse) -> Ints:
     """The pallets wanted of each product."""
-    quantity = Column("quantity", (*QUANTITY.aliases, "pallets"))
-    table = inputs.table(PRODUCT, quantity, source=inputs.sources[1], sheet="order")
+    order = parts.given(inputs, inputs.sources[1], "order")
+    table, _ = order.read_goods(inputs, (PRODUCT, headers.PALLETS_WANTED), warehouse.products.names)
+    doubt = _may_count_pieces(table, warehouse)
+    if doubt:
+        inputs.notice(
+            f"{table.source}: '{table.title('quantity')}' is read as whole pallets, although {doubt}. "
+            "If it counts pieces, add a column pallets and give --column quantity=pallets."
+        )
     products, counts = table.lookup("product", warehouse.products.names), table.integers("quantity", min=0, max=10**9)
     if not 0 < counts.sum() <= MOST_PALLETS:
         raise InputError(
             f"{table.source} asks for {counts.sum():,} pallets. Give from 1 to {MOST_PALLETS:,} in one order."
+            + (f" '{table.title('quantity')}' is read as whole pallets, although {doubt}." if doubt else "")
         )
     return np.bincount(products, counts, len(warehouse.products.names)).astype(np.int64)
 
 
+def _may_count_pieces(table: Records, warehouse: Warehouse) -> str | None:
+    """Why the order's quantities may not be pallets."""
+    title = table.title("quantity")
+    if title is None or among(title, headers.PALLET_COUNTS):
+        return None
+    if plain(title).endswith(tuple(map(plain, _PIECES))):
+        return "its header speaks of pieces"
+    quantities = (*_PIECES, "quantity", *QUANTITY.aliases, *QUANTITY.fallbacks)
+    contents = [each for each in warehouse.stock.further if among(each, quantities)]
+    return f"the stock counts what is on each pallet under '{contents[0]}'" if contents else None
+
+
 def read_plan(inputs: Inputs, warehouse: Warehouse) -> Ints:
     """The shelves of a plan's pallets, in the order of its stops."""
-    table = inputs.table(PALLET, Column("stop", required=False), Column("shelf", required=False))
+    table = inputs.table(PALLET, headers.STOP, headers.optional(headers.SHELF))
     table.check_codes("pallet", warehouse.stock.names)
     table.check_codes("shelf", warehouse.shelves.names)
     shelf_of = dict(zip(warehouse.stock.names, warehouse.stock.shelf.tolist(), strict=True))
