@@ -13,6 +13,7 @@ from evo_wh._engine.plugins import load_operators
 from evo_wh._engine.problem import Problem
 from evo_wh._engine.variant import KEYS, PLAIN, Method, Variant, resolve
 from evo_wh._errors import InputError, choices
+from evo_wh._tables import toml_text
 from evo_wh._tables.text import read_text
 
 Recipe: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
@@ -106,7 +107,8 @@ def _is_file(path: Path) -> bool:
 
 
 def read_toml(file: Path) -> dict[str, Any]:
+    text = toml_text.as_toml(read_text(file, verbatim=True), file.parent)
     try:
-        return tomllib.loads(read_text(file))
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f'{file} is not valid TOML: {error}. Write lines such as key = "text".') from None
+        raise InputError(f"{file} is not valid TOML: {error}. {toml_text.hint(text, error)}") from None

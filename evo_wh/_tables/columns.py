@@ -55,6 +55,7 @@ class Header:
         return -len(self.missing), len(self.places), sum(map(bool, self.titles))
 
 
+@lru_cache(maxsize=8192)
 def key(title: str) -> str:
     plain = unicodedata.normalize("NFKC", title).casefold()
     return "".join(filter(str.isalnum, plain)) or plain.strip()
@@ -113,17 +114,20 @@ def _loose_key(title: str) -> str:
 
 
 def _match(grid: Grid, row: int, titles: list[str], columns: Sequence[Column], renames: Mapping[str, str]) -> Header:
-    keys = [key(title) for title in titles]
+    by_title: dict[str, list[int]] = {}
+    by_key: dict[str, list[int]] = {}
+    for at, title in enumerate(titles):
+        by_title.setdefault(title, []).append(at)
+        by_key.setdefault(key(title), []).append(at)
     taken = {key(renames[column.name]) for column in columns if column.name in renames}
     names = {key(column.name) for column in columns}
     places, rivals = {}, []
     for column in columns:
         theirs = column.header or renames.get(column.name)
         aliases = {key(alias) for alias in column.aliases} - taken - names
-        named = [at for at, title in enumerate(titles) if title == theirs]
-        named = named or [at for at, each in enumerate(keys) if theirs and each == key(theirs)]
-        exact = [at for at, each in enumerate(keys) if each == key(column.name) and each not in taken]
-        similar = [at for at, each in enumerate(keys) if each in aliases]
+        named = (by_title.get(theirs) or by_key.get(key(theirs), [])) if theirs else []
+        exact = [] if key(column.name) in taken else by_key.get(key(column.name), [])
+        similar = sorted(at for alias in aliases for at in by_key.get(alias, ()))
         if column.added and not named:  # which must not make a header ambiguous that was read before
             exact, similar = (exact or similar)[:1], (exact + similar)[1:]
         if found := named if column.header else named or exact or similar:

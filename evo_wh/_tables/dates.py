@@ -1,29 +1,59 @@
-"""Dates as exports spell them. Only the order of day and month can be in doubt."""
+"""Dates as exports spell them. Only the order of day, month and a short year can be in doubt."""
 
 from __future__ import annotations
 
 import calendar
 import datetime as dt
 import re
+import unicodedata
 from functools import lru_cache
 
 _TIME = re.compile(
-    r"(?:[,\s]+|T)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*(?:([ap])\.?m\.?)?\s*(?:z|utc|gmt|([+-]\d\d):?(\d\d)?)?$",
+    r"(?:[,\s]+|T)(\d{1,2})[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)?[\s\u00a0\u202f]*(?:([ap])\.? ?m\.?)?\s*"
+    r"(?:z|utc|gmt|uhr|([+-]\d\d):?(\d\d)?)?$",
     re.IGNORECASE | re.ASCII,
 )
-_NAMES = "january february march april may june july august september october november december"
-_MONTHS = {name[:end]: number for number, name in enumerate(_NAMES.split(), 1) for end in (3, 4, None)}
-_WEEKDAY = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
+_STAMP = re.compile(r"((?:19|20|99)[0-9]{6})[T ]?([0-9]{2})([0-9]{2})([0-9]{2})Z?")
+_MONTH_NAMES = (  # English, German, French and Spanish, without accents
+    "january januar janner janvier enero",
+    "february februar fevrier febrero",
+    "march marz maerz mrz mars marzo",
+    "april avril abril",
+    "may mai mayo",
+    "june juni juin junio",
+    "july juli juillet juill julio",
+    "august aout agosto",
+    "september septembre septiembre setiembre",
+    "october oktober octobre octubre",
+    "november novembre noviembre",
+    "december dezember decembre diciembre",
+)
+_MONTHS = {
+    name[:end]: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split() for end in (3, 4, None)
+}
+del _MONTHS["jui"]  # juin or juillet
+_WEEKDAY = re.compile(
+    r"mo|di|mi|do|fr|sa|so|(mon|tue|wed|thu|fri|sat|sun|die|mit|do[nm]|fre|sam|son|lun|mar|mer|jeu|ven|dim|mie|jue|vie|sab)[a-z]*"
+)
+_FILLERS = {"de", "del", "of", "den", "le"}
 _SPREADSHEET_EPOCH = calendar.timegm((1899, 12, 30, 0, 0, 0))
+_LAST_SERIAL = "2958465"  # 9999-12-31, which stands for never
+_EARLIEST_SHORT_YEAR = 20  # after a month alone; 03/12 could be a day
 DAY = 86_400
 
 
-def read_date(text: str, order: str) -> int | None:
-    """Seconds since 1970, or None. `order` is `dmy` or `mdy`, and matters only where the year comes last."""
-    if serial := re.fullmatch(r"([2-7][0-9]{4})(?:[.,]([0-9]+))?", text):  # a spreadsheet's count of days
+def read_date(text: str, order: str, year_first: bool = False) -> int | None:
+    """Seconds since 1970, or None.
+
+    `order` is `dmy` or `mdy`, and matters only where the year comes last. A year of two digits comes last
+    unless `year_first`.
+    """
+    if serial := re.fullmatch(rf"([2-7][0-9]{{4}}|{_LAST_SERIAL})(?:[.,]([0-9]+))?", text):  # a count of days
         return _SPREADSHEET_EPOCH + round(float(f"{serial[1]}.{serial[2] or 0}") * DAY)
+    if stamp := _STAMP.fullmatch(text):
+        text = "{} {}:{}:{}".format(*stamp.groups())
     time = _TIME.search(text)
-    day = _read_day(text[: time.start()] if time else text, order)
+    day = _read_day(text[: time.start()] if time else text, order, year_first)
     if day is None or time is None:
         return day
     hour, minute, second, _, shift, shift_minutes = time.groups("0")
@@ -34,37 +64,62 @@ def read_date(text: str, order: str) -> int | None:
     return day + hours * 3600 + int(minute) * 60 + int(second) - zone
 
 
-def read_month(text: str) -> int | None:
-    """The start of the last day of a month that is given alone, such as 03/2027, in seconds since 1970."""
-    words = re.findall(r"[0-9]+|[^\W\d]+", text.lower())
-    if len(words) != 2:
+def read_month(text: str, year_first: bool = False) -> int | None:
+    """The last day of a month that is given alone, such as 03/2027 or Mar-27, in seconds since 1970."""
+    words = [text[:4], text[4:]] if re.fullmatch(r"20[1-9][0-9]{3}", text) and not year_first else _words(text)
+    if len(words) != 2 or re.fullmatch(r"[0-9]{4}[.,][1]", text):  # as a number, 2027.10 is saved as 2027.1
         return None
-    year, month = words if re.fullmatch(r"(19|20)[0-9]{2}", words[0]) else words[::-1]
+    leads = re.fullmatch("[0-9]{4}", words[0]) or (year_first and words[0].isdigit() and len(words[1]) < 4)
+    year, month = words if leads else words[::-1]
     number = _MONTHS.get(month) or (int(month) if re.fullmatch("[0-9]{1,2}", month) else 0)
-    if not re.fullmatch(r"(19|20)[0-9]{2}", year) or not 1 <= number <= 12:
+    if re.fullmatch("[0-9]{2}", year) and int(year) >= _EARLIEST_SHORT_YEAR:
+        year = f"20{year}"
+    if not re.fullmatch(r"(19|20|99)[0-9]{2}", year) or not 1 <= number <= 12:
         return None
-    return calendar.timegm((int(year), number, calendar.monthrange(int(year), number)[1], 0, 0, 0))
+    return _seconds(int(year), number, calendar.monthrange(int(year), number)[1])
+
+
+def is_no_date(text: str) -> bool:
+    """Whether this is how a system writes an empty date, such as SAP's 00000000 or 00.00.0000."""
+    return re.fullmatch(r"0[0\s./:-]*", text) is not None
+
+
+def names_its_month(text: str) -> bool:
+    return any(word in _MONTHS for word in _words(text))
 
 
 def without_time(text: str) -> str:
     return _TIME.sub("", text)
 
 
+def _words(text: str) -> list[str]:
+    letters = "".join(each for each in unicodedata.normalize("NFKD", text.lower()) if not unicodedata.combining(each))
+    words = re.findall(r"[0-9]+|[^\W\d]+", re.sub(r"(?<=\d)(st|nd|rd|th|er)\b", "", letters))
+    return [word for word in words if word not in _FILLERS]
+
+
 @lru_cache(maxsize=20_000)
-def _read_day(text: str, order: str) -> int | None:
-    text = _WEEKDAY.sub("", text.lower())
-    if re.fullmatch(r"(19|20)[0-9]{6}", text):
-        text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
-    words = re.findall(r"[0-9]+|[^\W\d]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
+def _read_day(text: str, order: str, year_first: bool) -> int | None:
+    if re.fullmatch(r"(19|20)[0-9]{6}|9999[0-9]{4}", text) or (year_first and re.fullmatch("[0-9]{6}", text)):
+        text = f"{text[:-4]}-{text[-4:-2]}-{text[-2:]}"
+    words = _words(text)
+    if len(words) == 4:
+        words = [word for at, word in enumerate(words) if at not in (0, 3) or not _WEEKDAY.fullmatch(word)]
     numbers = [word for word in words if word.isascii() and word.isdigit() and len(word) <= 4]
     named = [_MONTHS[word] for word in words if word in _MONTHS]
     if len(words) != 3 or len(numbers) + len(named) != 3 or len(named) > 1:
         return None
-    year_first = len(numbers[0]) == 4
-    year, rest = (numbers[0], numbers[1:]) if year_first else (numbers[-1], numbers[:-1])
-    month, day = (named[0], rest[0]) if named else rest if year_first or order == "mdy" else rest[::-1]
+    leads = len(numbers[0]) == 4 or (year_first and len(numbers[-1]) < 4 and words[0] == numbers[0])
+    year, rest = (numbers[0], numbers[1:]) if leads else (numbers[-1], numbers[:-1])
+    month, day = (named[0], rest[0]) if named else rest if leads or order == "mdy" else rest[::-1]
+    if len(year) % 2:
+        return None
+    century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
+    return _seconds(century + int(year), int(month), int(day))
+
+
+def _seconds(year: int, month: int, day: int) -> int | None:
     try:
-        full_year = int(year) + (0 if len(year) == 4 else 2000 if int(year) < 69 else 1900)
-        return calendar.timegm(dt.date(full_year, int(month), int(day)).timetuple()) if len(year) % 2 == 0 else None
+        return calendar.timegm(dt.date(year, month, day).timetuple())
     except ValueError:
         return None

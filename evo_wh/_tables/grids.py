@@ -31,6 +31,7 @@ class Exact(str):
 class Padded(Exact):
     """A number as its format shows it, such as 00123. `number` is the text of its value."""
 
+    CORRECTION = "codes keep the zeros that their number format shows"
     number: str
 
 

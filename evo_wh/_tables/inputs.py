@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from evo_wh._errors import InputError, choices, some
 from evo_wh._settings import Setting
-from evo_wh._tables import grids, reading, sheets, workbooks
+from evo_wh._tables import grids, overlaps, reading, sheets, workbooks
 from evo_wh._tables.codes import code_key
 from evo_wh._tables.columns import Column, Header, check, find_header, key
 from evo_wh._tables.examination import Fault
@@ -76,6 +76,13 @@ class Inputs:
         found = [self._header(self._grids(each), wanted, sheet) for each in self._expand(source)]
         return self._records(found, wanted)
 
+    def peek(self, *columns: str | Column, source: Any = None) -> Records:
+        """As `table`, but for a look that does not bear on the plan. It is not shown, and changes no identity."""
+        aside = Inputs(self.sources, self._renames, sheet=self._sheet, encoding=self._encoding)
+        aside._decimal, aside._date_order = self._decimal, self._date_order
+        aside._usual_sheet, aside._last_read = self._usual_sheet, self._last_read
+        return aside.table(*columns, source=source)
+
     def has(self, column: str | Column) -> bool:
         """Whether the first source has this column, for a problem that reads more than one kind of table."""
         wanted = [Column(column) if isinstance(column, str) else column]
@@ -101,6 +108,7 @@ class Inputs:
     def headers(self, *columns: str | Column) -> list[dict[str, str]]:
         """For each source and sheet that `tables` would take for these columns, the header of each. Nothing is read."""
         wanted = _columns(columns)
+        self._asked |= {column.name: None for column in wanted}
         whole = self._fitting(self._all_headers(wanted), wanted, Remarks())
         return [{name: header.titles[places[0]] for name, places in header.places.items()} for header in whole]
 
@@ -153,7 +161,7 @@ class Inputs:
         path = _source(source)
         if not isinstance(path, Path) or path.is_dir() or workbooks.is_workbook(data := self._bytes(path)):
             return None
-        return decode(data, path, self._encoding, lambda _: None)
+        return decode(data, path, self._encoding, Remarks())
 
     def sheets(self, source: Any) -> list[str]:
         """The names of a workbook's sheets."""
@@ -222,7 +230,7 @@ class Inputs:
             return [grids.memory_grid(source, _name(source, self.sources))]
         data = self._bytes(source)
         if not workbooks.is_workbook(data):
-            return grids.text_grids(decode(data, source, self._encoding, self.notice), str(source))
+            return grids.text_grids(decode(data, source, self._encoding, self._remarks), str(source))
         found = workbooks.sheet_grids(data, str(source))
         self._sheets |= {str(grid.sheet): None for grid in found}
         return found
@@ -264,10 +272,18 @@ class Inputs:
             before = len(records)
             reading.append(records, header, columns, self._remarks)
             self._understood(header, columns, len(records) - before)
+        if len(headers) > 1:
+            self._tell_of_overlaps(records)
         if any(header.grid.delimiter is None and header.grid.sheet is None for header in headers):
             counting = [records._cells[each.name] for each in columns if each.name in records or not each.added]
             self._note("in memory", "\n".join(map("\0".join, counting)).encode(errors="replace"))
         return records
+
+    def _tell_of_overlaps(self, records: Records) -> None:
+        in_all = [cells for name, cells in records._cells.items() if not records.lacking(name)]
+        names, spans = [part.name for part in records._parts], [span for _, span in records._spans()]
+        for notice in overlaps.shared_lines(names, spans, in_all) if in_all else ():
+            self.notice(notice)
 
     def _understood(self, header: Header, columns: list[Column], rows: int) -> None:
         name = header.grid.name

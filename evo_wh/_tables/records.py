@@ -4,34 +4,39 @@ from __future__ import annotations
 
 from array import array
 from bisect import bisect
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from evo_wh._errors import InputError, choices, counted, some
-from evo_wh._tables import examination
-from evo_wh._tables.codes import respellings, turned_into
-from evo_wh._tables.dates import read_date, read_month
+from evo_wh._tables import codes, examination
+from evo_wh._tables.date_columns import parse_dates
+from evo_wh._tables.dates import is_no_date
 from evo_wh._tables.examination import Fault, Understood
+from evo_wh._tables.grids import Padded
+from evo_wh._tables.number_columns import parse_numbers
 from evo_wh._tables.numerals import read_number
+from evo_wh._tables.parsed import Objection, Parsed
 from evo_wh._tables.remarks import Remarks
 
 T = TypeVar("T")
 _LARGEST = 1e15  # whole numbers up to here are exact as floats, and their sums cannot overflow
+_EMPTY = Objection("the cell is empty. Fill it in, or remove the row.")
 
 
 @dataclass(frozen=True)
 class Part:
-    """The records from `start` on came from one file or sheet."""
+    """The records from `start` on came from one file or sheet. Its `errors`, by row and column, are empty cells."""
 
     start: int
     name: str
     titles: dict[str, str]
     delimiter: str | None
     unread: list[str]
+    errors: dict[tuple[int, str], str] = field(default_factory=dict)
 
 
 class Records:
@@ -94,9 +99,13 @@ class Records:
 
     def text(self, name: str, *, blank: bool = False, unique: bool = False) -> list[str]:
         """A column's trimmed text. Empty cells are refused unless `blank`, and repeats if `unique`."""
-        cells = [str(cell) for cell in self._cells[name]]
+        self._look_over_codes(name, blank)
+        return self._text(name, blank, unique)
+
+    def _text(self, name: str, blank: bool, unique: bool = False) -> list[str]:
+        cells = list(map(str, self._cells[name]))
         if not blank and "" in cells:
-            self._refuse(name, {"": "the cell is empty. Fill it in, or remove the row."})
+            self._refuse(name, {"": _EMPTY})
             cells = [cell or f"(row {row})" for cell, row in zip(cells, self._rows, strict=True)]
         if unique and len(set(cells)) < len(cells):
             first: dict[str, int] = {}
@@ -110,13 +119,13 @@ class Records:
         """A column through a function, called once for each distinct text. Its ValueError gives the message."""
         texts = self.text(name, blank=blank)
         values: dict[str, T] = {}
-        faults: dict[str, str] = {}
+        faults: dict[str, Objection] = {}
         for cell in dict.fromkeys(self._cells[name]):
             try:
                 if cell or blank:
                     values[cell] = function(cell)
             except ValueError as error:
-                faults[cell] = str(error)
+                faults[cell] = Objection(str(error))
                 if examination.current() is None:
                     break
         self._refuse(name, faults)
@@ -133,10 +142,10 @@ class Records:
         cells = self._cells[name]
         if "" not in cells:
             return
-        for part, end in zip(self._parts, [*(part.start for part in self._parts[1:]), len(self)], strict=True):
+        for part, span in self._spans():
             filled = []
-            for at in range(part.start + 1, end):
-                if not cells[at] and cells[at - 1]:
+            for at in range(span.start + 1, span.stop):
+                if not cells[at] and cells[at - 1] and (self._rows[at], name) not in part.errors:
                     cells[at] = cells[at - 1]
                     filled.append(self._rows[at])
             if filled:
@@ -151,20 +160,26 @@ class Records:
         A cell that is none of them, but has the `code_key` of just one, takes that one's spelling, with a notice.
         A column in which a spreadsheet has turned them into numbers, such as 00123 into 123, is refused.
         """
-        cells, codes = self._cells[name], set(known)
-        strangers = [cell for cell in dict.fromkeys(cells) if cell not in codes]
-        if spelled := respellings(strangers, codes):
+        cells, known_codes = self._cells[name], set(known)
+        strangers = [cell for cell in dict.fromkeys(cells) if cell not in known_codes]
+        spelled = codes.respellings(strangers, known_codes)
+        if spelled:
             pairs = some((f"{cell!r} as {code!r}" for cell, code in spelled.items()), 3)
             self._remarks.notice(
                 f"{self.source}, column '{self.title(name)}': matched {counted(len(spelled), 'code')} "
                 f"in spite of letter case or characters that cannot be seen: {pairs}."
             )
+        for cell in strangers:  # a number format may show zeros in one table and not in the other
+            other = cell.number if isinstance(cell, Padded) else self._remarks.padded.get(cell)
+            if other in known_codes:
+                spelled[cell] = str(other)
+        if spelled:
             cells[:] = [spelled.get(cell, cell) for cell in cells]
             strangers = [cell for cell in strangers if cell not in spelled]
-        absent = codes.difference(cells) if strangers else ()
+        absent = known_codes.difference(cells) if strangers else ()
         numeric = sorted((value, code) for code in absent if (value := read_number(code, ".")) is not None)
         for cell in strangers if numeric else ():
-            if code := turned_into(cell, numeric):
+            if code := codes.turned_into(cell, numeric):
                 raise self.error(
                     cells.index(cell),
                     name,
@@ -198,12 +213,11 @@ class Records:
 
         `default` stands in where a file lacks the column, and `blank` for empty cells and those in `also_blank`.
         """
-        if also_blank:
-            self._cells[name] = ["" if cell in also_blank else cell for cell in self._cells[name]]
         values = np.full(len(self), np.nan if default is None else default, dtype=np.float64)
-        for part, end in zip(self._parts, [*(part.start for part in self._parts[1:]), len(self)], strict=True):
+        empty = {"", *also_blank}
+        for part, span in self._spans():
             if name in part.titles or default is None:
-                values[part.start : end] = self._numbers(name, part, end, blank)
+                values[span] = self._numbers(name, part, span, blank, empty)
         for wrong, limit in ((values < min, f"{min:,.15g} or more"), (values > max, f"{max:,.15g} or less")):
             for at in np.flatnonzero(wrong).tolist():
                 if self._cells[name][at]:
@@ -234,20 +248,14 @@ class Records:
 
         With `months="last"`, a month alone, such as 03/2027, stands for its last day.
         """
-        self.text(name, blank=blank)
         cells = self._cells[name]
-        distinct = [cell for cell in dict.fromkeys(cells) if cell]
-        orders = [self._date_order] if self._date_order else ["dmy", "mdy"]
-        readings = [[(months and read_month(cell)) or read_date(cell, order) for cell in distinct] for order in orders]
-        best = dict(zip(distinct, min(readings, key=lambda each: each.count(None)), strict=True))
-        wrong = [cell for cell in distinct if best[cell] is None]
-        self._refuse(name, {cell: f"'{cell[:40]}' is not a date. Write one such as 2024-03-31." for cell in wrong})
-        if not any(None in each for each in readings) and readings[0] != readings[-1]:
-            cell = next(cell for cell, one, other in zip(distinct, *readings, strict=True) if one != other)
-            message = f"in {cell}, the day or the month could come first. Give --date-order dmy or --date-order mdy."
-            mends = [{"date_order": order} for order in orders]
-            examination.refuse(self._fault(cells.index(cell), name, message, mends))
-        seconds = {cell: value for cell, value in best.items() if value is not None}
+        distinct = dict.fromkeys(cells)
+        empty = [cell for cell in distinct if not cell or is_no_date(cell)]
+        parsed = parse_dates([cell for cell in distinct if cell not in empty], self._date_order, months == "last")
+        if not blank:
+            stands_for_none = Objection("zeros stand for no date here. Give one, or remove the row.")
+            parsed.faults |= {cell: stands_for_none if cell else _EMPTY for cell in empty}
+        seconds = self._accept(name, parsed, slice(0, len(self)))
         no_date = np.iinfo(np.int64).min
         values = np.array([seconds.get(cell, no_date) for cell in cells], dtype=np.int64).view("datetime64[s]")
         self._show(name, values.copy())
@@ -259,13 +267,45 @@ class Records:
     def _fault(self, index: int, name: str | None, message: str, mends: Sequence[dict[str, Any]] = ()) -> Fault:
         return Fault(f"{self.place(index, name)}: {message}", (self._part(index).name, self._rows[index]), name, mends)
 
-    def _refuse(self, name: str, faults: Mapping[str, str], indices: Iterable[int] | None = None) -> None:
-        """Refuse the cells that `faults` has a message for. An examination notes them all, and goes on."""
-        if faults and name not in self._missing:
-            cells = self._cells[name]
-            for at in range(len(cells)) if indices is None else indices:
-                if cells[at] in faults:
-                    examination.refuse(self._fault(at, name, faults[cells[at]]))
+    def _spans(self) -> Iterator[tuple[Part, slice]]:
+        ends = [*(part.start for part in self._parts[1:]), len(self)]
+        for part, end in zip(self._parts, ends, strict=True):
+            yield part, slice(part.start, end)
+
+    def _refuse(self, name: str, faults: Mapping[str, Objection], indices: Iterable[int] | None = None) -> None:
+        """Refuse the cells that `faults` objects to. An examination notes them all, and goes on."""
+        if not faults or name in self._missing:
+            return
+        cells = self._cells[name]
+        for at in range(len(cells)) if indices is None else indices:
+            if cells[at] in faults:
+                objection = faults[cells[at]]
+                shown = self._part(at).errors.get((self._rows[at], name), cells[at])
+                if shown != cells[at] or codes.is_error(shown):
+                    objection = Objection(f"{shown} is a spreadsheet's error. Mend the formula, or type the value.")
+                examination.refuse(self._fault(at, name, *objection))
+
+    def _accept(self, name: str, parsed: Parsed[T], span: slice) -> dict[str, T]:
+        """The value of each text, once the faults and doubts have been raised and the notices given."""
+        self._refuse(name, parsed.faults, range(span.start, span.stop))
+        for cell, doubt in parsed.doubts.items():
+            examination.refuse(self._fault(self._cells[name].index(cell, span.start), name, *doubt))
+        for notice in parsed.notices:
+            self._remarks.notice(f"{self._part(span.start).name}, column '{self.title(name)}': {notice}")
+        return parsed.values
+
+    def _look_over_codes(self, name: str, blank: bool) -> None:
+        """Give one spelling to a number that a format shows as a code, and tell of codes that seem damaged."""
+        cells = self._cells[name]
+        distinct = dict.fromkeys(cells)
+        padded = {cell.number: cell for cell in distinct if isinstance(cell, Padded)} if self._remarks.padded else {}
+        if padded:
+            self._remarks.corrected(Padded.CORRECTION)
+            cells[:] = [padded.get(cell.number if isinstance(cell, Padded) else cell, cell) for cell in cells]
+        if not name.startswith("_"):
+            for code, message in codes.damage(distinct, may_be_blank=blank):
+                if code in distinct:
+                    self._remarks.notice(f"{self.place(cells.index(code), name)}: {message}")
 
     def _show(self, name: str, values: T) -> T:
         """Let an examination see how a column was understood."""
@@ -275,24 +315,17 @@ class Records:
             table[name] = Understood(self._rows, values, self._parts[1].start if self._parts[1:] else len(self))
         return values
 
-    def _numbers(self, name: str, part: Part, end: int, blank: float | None) -> list[float]:
-        """One file's values, under the one decimal mark that reads them all. A faulty cell is NaN."""
-        cells = self._cells[name][part.start : end]
-        distinct = [cell for cell in dict.fromkeys(cells) if cell or blank is None]
-        readings = {mark: [read_number(cell, mark) for cell in distinct] for mark in self._decimal or ".,"}
-        mark = min(readings, key=lambda mark: readings[mark].count(None))
-        for cell, point, comma in zip(distinct, readings.get(".", ()), readings.get(",", ()), strict=False):
-            sure = part.delimiter in (",", None) and "," not in cell  # such files do not write 1.250 for 1250
-            if point != comma and not sure and not any(None in each for each in readings.values()):
-                message = f"{cell} could be {point:g} or {comma:g}. Give --decimal . or --decimal ,"
-                mends = [{"decimal": each} for each in readings]
-                examination.refuse(self._fault(part.start + cells.index(cell), name, message, mends))
-                break
-        values, faults = {"": np.nan if blank is None else blank}, {}
-        for cell, value in zip(distinct, readings[mark], strict=True):
-            values[cell] = np.nan if value is None else value
-            if value is None:
-                what = f"'{cell[:40]}' is not a number" if cell else "the cell is empty"
-                faults[cell] = f"{what}. Give a number such as 12 or 2{mark}5, or remove the row."
-        self._refuse(name, faults, range(part.start, end))
+    def _numbers(self, name: str, part: Part, span: slice, blank: float | None, empty: set[str]) -> list[float]:
+        """One file's values. A faulty cell is NaN."""
+        cells = self._cells[name][span]
+        distinct = dict.fromkeys(cells)
+        filled = [cell for cell in distinct if cell not in empty]
+        measure, units = name.removeprefix("max_"), self._remarks.units
+        parsed, units[measure] = parse_numbers(filled, self._decimal, part.delimiter, units.get(measure, ""))
+        for cell in empty.intersection(distinct):
+            if blank is None:
+                parsed.faults[cell] = Objection("the cell is empty. Give a number such as 12, or remove the row.")
+            else:
+                parsed.values[cell] = blank
+        values = self._accept(name, parsed, span) | dict.fromkeys(parsed.faults, np.nan)
         return [values[cell] for cell in cells]

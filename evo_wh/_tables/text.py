@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import codecs
 import gzip
+import re
 import zlib
-from collections.abc import Callable
 from pathlib import Path
 
-from evo_wh._errors import InputError
+from evo_wh._errors import InputError, some
+from evo_wh._tables import code_pages
+from evo_wh._tables.codes import INVISIBLE
+from evo_wh._tables.remarks import Remarks
 
 MOST_BYTES = 2**29  # in one file, unpacked
 _MARKS = {
@@ -18,7 +21,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030", "cp949", "cp850"]
+_PADDING = re.compile(r'(?<!\0)\0+(?=[,;\t|"\r\n]|\Z)')  # which fixed-width fields are filled up with
+_AS_TYPED = str.maketrans("\u00a0\u2007\u2009\u202f\u3000", " " * 5, INVISIBLE)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -39,7 +43,7 @@ def read_bytes(path: Path) -> bytes:
     return b"".join(chunks)
 
 
-def decode(data: bytes, name: object, encoding: str | None, notice: Callable[[str], object]) -> str:
+def decode(data: bytes, name: object, encoding: str | None, remarks: Remarks) -> str:
     """Text from bytes. What the file itself marks comes first, then the user's word, then a guess."""
     marked = next((codec for mark, codec in _MARKS.items() if data.startswith(mark)), None)
     stated = marked or encoding or _unmarked_utf16(data)
@@ -51,15 +55,23 @@ def decode(data: bytes, name: object, encoding: str | None, notice: Callable[[st
         if stated:
             line = data[: getattr(error, "start", 0)].count(b"\n") + 1
             raise InputError(f"{name}, row {line}: this is not {stated} text. Save it as UTF-8.") from None
-        text, guess = _guess(data)
-        notice(f"{name} is not UTF-8, and was read as {guess}. If accents look wrong, give --encoding.")
+        text = _guessed(data, name, remarks)
+    if "\0" in text:
+        text = _PADDING.sub("", text)
     if "\0" in text:
         raise InputError(f"{name} is not a text file. Save it as CSV, or as an xlsx workbook.")
     return text.removeprefix("\ufeff").removesuffix("\x1a")
 
 
-def read_text(path: Path) -> str:
-    return decode(read_bytes(path), path, None, notice=lambda _: None).replace("\r\n", "\n").replace("\r", "\n")
+def read_text(path: Path, *, verbatim: bool = False) -> str:
+    """A file that people edit, with one kind of line end and, unless `verbatim`, one kind of space."""
+    text = decode(read_bytes(path), path, None, Remarks()).replace("\r\n", "\n").replace("\r", "\n")
+    return text if verbatim else as_typed(text)
+
+
+def as_typed(text: str) -> str:
+    """The text without the special spaces and invisible characters that come along from a web page."""
+    return text.translate(_AS_TYPED)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -70,11 +82,11 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return None
 
 
-def _guess(data: bytes) -> tuple[str, str]:
-    try:
-        return data.decode("cp1252"), "Windows-1252"
-    except UnicodeDecodeError:
-        from charset_normalizer import from_bytes
-
-        match = from_bytes(data, cp_isolation=_CODE_PAGES).best()
-        return (str(match), match.encoding) if match else (data.decode("latin-1"), "Latin-1")
+def _guessed(data: bytes, name: object, remarks: Remarks) -> str:
+    guess = code_pages.guess(data)
+    said = f"{name} is not UTF-8, and was read as {guess.code_page}, as in {code_pages.example(guess.text)!r}."
+    others = f" It could also be {some(guess.others)}." if guess.others else ""
+    remarks.notice(f"{said}{others} If that looks wrong, give --encoding, such as cp1250, cp1251, gbk or cp932.")
+    if guess.revised:
+        remarks.corrected("the code page is told from the words in the file")
+    return guess.text
