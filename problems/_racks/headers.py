@@ -178,9 +178,20 @@ def _stock_limit(name: str, words: str) -> Column:
 MIN_PALLETS = _stock_limit("min_pallets", "min, minimum, mindest, mindestbestand, mini, mínimo, stock min")
 MAX_PALLETS = _stock_limit("max_pallets", "max, maximum, höchstbestand, maximalbestand, maxi, máximo, stock max")
 
-_COUNTS = ("{}", "number of {}", "no of {}", "anzahl {}", "{} anzahl", "nombre de {}", "nb {}", "número de {}")
+PIECES = titles(
+    "pcs, pieces, piece, units, eaches, cases, cartons, boxes, stück, stueck, stk, stückzahl",
+    "pièces, unités, piezas, unidades, uds",
+)
+_COUNTS = titles(
+    "{}, number of {}, no of {}, quantity {}, qty {}, anzahl {}, {} anzahl, menge {}",
+    "nombre de {}, nb {}, quantité {}, número de {}, cantidad {}",
+)
 PALLET_COUNTS = [*(form.format(each) for each in _PALLETS for form in _COUNTS), "pallet qty", "pallet count"]
-PALLETS_WANTED = Column("quantity", (*QUANTITY.aliases, "pallets"), fallbacks=[*PALLET_COUNTS, *QUANTITY.fallbacks])
+PALLETS_WANTED = Column(
+    "quantity",
+    (*QUANTITY.aliases, "pallets"),
+    fallbacks=[*PALLET_COUNTS, *QUANTITY.fallbacks, *(form.format(each) for each in PIECES for form in _COUNTS)],
+)
 
 STOP = _optional("stop", "stop no, sequence, seq, step, halt, stopp, reihenfolge, arrêt, étape, parada, secuencia")
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from evo_wh import Column, InputError, Inputs, Records, code_key
+from evo_wh import Column, InputError, Inputs, Records
 from evo_wh.problems._headers import ITEM_TITLES, PRODUCT_TITLES, titles
 from evo_wh.problems._racks.headers import PRODUCT, among
 
@@ -38,10 +38,10 @@ class Part(NamedTuple):
         table = self.read(inputs, *columns)
         title = table.title("product") or ""
         rival = next((each for each in table.unread if among(each, PRODUCT_TITLES)), None)
-        if rival is None or not among(title, ITEM_TITLES):
+        items = set(table.text("product", blank=True)) if rival and among(title, ITEM_TITLES) else set()
+        if not items or not all(map(str.isdigit, items)):
             return table, PRODUCT
-        codes = set(map(code_key, known))
-        if codes.issuperset(map(code_key, table.text("product", blank=True))):
+        if items.issubset(known):
             inputs.notice(
                 f"{table.source}: '{title}' is read as the product, not '{rival}'. "
                 "If it numbers the lines, give --column product=HEADER."

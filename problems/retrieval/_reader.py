@@ -5,16 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from evo_wh import InputError, Inputs, Records
-from evo_wh.problems._headers import QUANTITY, titles
+from evo_wh.problems._headers import QUANTITY
 from evo_wh.problems._orders import Ints
 from evo_wh.problems._racks import headers, parts
 from evo_wh.problems._racks.headers import PALLET, PRODUCT, among, plain
 from evo_wh.problems._racks.model import MOST_PALLETS, Warehouse
-
-_PIECES = titles(
-    "pcs, pieces, piece, units, eaches, cases, cartons, boxes, stück, stueck, stk, stückzahl, pièces, unités, "
-    "piezas, unidades, uds"
-)
 
 
 def read_order(inputs: Inputs, warehouse: Warehouse) -> Ints:
@@ -41,9 +36,9 @@ def _may_count_pieces(table: Records, warehouse: Warehouse) -> str | None:
     title = table.title("quantity")
     if title is None or among(title, headers.PALLET_COUNTS):
         return None
-    if plain(title).endswith(tuple(map(plain, _PIECES))):
+    if plain(title).endswith(tuple(map(plain, headers.PIECES))):
         return "its header speaks of pieces"
-    quantities = (*_PIECES, "quantity", *QUANTITY.aliases, *QUANTITY.fallbacks)
+    quantities = (*headers.PIECES, "quantity", *QUANTITY.aliases, *QUANTITY.fallbacks)
     contents = [each for each in warehouse.stock.further if among(each, quantities)]
     return f"the stock counts what is on each pallet under '{contents[0]}'" if contents else None
 

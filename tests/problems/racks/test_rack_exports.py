@@ -135,7 +135,7 @@ def test_a_limit_that_may_count_pieces_is_left_to_the_user():
 
 @pytest.mark.parametrize(
     ("header", "contents", "doubted"),
-    [("pcs", "lot", True), ("Stückzahl", "lot", True), ("Qty", "Menge", True), ("Qty", "lot", False)],
+    [("pcs", "lot", True), ("Menge (Stück)", "lot", True), ("Qty", "Menge", True), ("Qty", "lot", False)],
 )
 def test_a_quantity_that_may_count_pieces_gets_a_notice(header, contents, doubted):
     house(f"product,{header}\nrice,1\n", stock=HOUSE["stock.csv"].replace("lot", contents))
