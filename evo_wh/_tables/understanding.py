@@ -36,6 +36,7 @@ class Reading:
 
     Attributes:
         columns: For each of our columns, the header that it was read from.
+        carried: The headers whose cells are passed on to the output.
         absent: The optional columns that it does not have.
         samples: Under each header, the different texts of the first rows.
     """
@@ -44,6 +45,7 @@ class Reading:
     headers: list[str]
     rows: int = 0
     columns: dict[str, str] = field(default_factory=dict)
+    carried: set[str] = field(default_factory=set)
     absent: list[str] = field(default_factory=list)
     samples: dict[str, list[str]] = field(default_factory=dict)
 
@@ -56,7 +58,9 @@ class Reading:
         """Note one pass. A column whose name starts with an underscore is only carried along."""
         self.rows = max(self.rows, rows)
         for name, places in header.places.items():
-            if not name.startswith("_"):
+            if name.startswith("_"):
+                self.carried.add(header.titles[places[0]])
+            else:
                 self.columns[name] = header.titles[places[0]]
         names = dict.fromkeys([*self.absent, *(column.name for column in columns)])
         self.absent = [name for name in names if name not in self.columns and not name.startswith("_")]
@@ -71,7 +75,8 @@ class Reading:
         return _DATE if texts and all(map(_is_surely_a_date, texts)) else _seems(title)
 
     def as_data(self) -> dict[str, Any]:
-        return {"source": self.source, "rows": self.rows, "columns": dict(self.columns), "unused": self.unused}
+        data = {"source": self.source, "rows": self.rows, "columns": dict(self.columns), "unused": self.unused}
+        return data | {"passed_on": [title for title in self.unused if title in self.carried]}
 
 
 def cautions(readings: Iterable[Reading], said: Sequence[str]) -> Iterator[str]:
@@ -91,8 +96,12 @@ def in_words(readings: Iterable[dict[str, Any]]) -> list[str]:
     alike: dict[str, list[dict[str, Any]]] = {}
     for reading in readings:
         pairs = (ours if ours == theirs else f"'{theirs}' as {ours}" for ours, theirs in reading["columns"].items())
-        unused = some((f"'{title[:40]}'" for title in reading["unused"]), 25)
-        alike.setdefault(", ".join(pairs) + (f". Not used: {unused}" if unused else ""), []).append(reading)
+        how = ", ".join(pairs)
+        idle = [title for title in reading["unused"] if title not in reading["passed_on"]]
+        for what, titles in (("Not used", idle), ("Not used, but passed on", reading["passed_on"])):
+            if titles:
+                how += f". {what}: " + some((f"'{title[:40]}'" for title in titles), 25)
+        alike.setdefault(how, []).append(reading)
     lines = []
     for how, group in alike.items():
         rows = counted(sum(each["rows"] for each in group), "row")
