@@ -19,7 +19,8 @@ def parse_dates(texts: Sequence[str], date_order: str | None, months: bool) -> P
     year_first = date_order == "ymd"
     orders = [date_order] if date_order and not year_first else ["dmy", "mdy"]
     readings = [_read(texts, order, year_first) for order in orders]
-    parsed = Parsed(dict(max(readings, key=len)))
+    fullest = max(readings, key=len)
+    parsed = Parsed(dict(fullest))
     if readings[0].keys() == readings[-1].keys() and readings[0] != readings[-1]:
         text = next(text for text, value in readings[0].items() if value != readings[-1][text])
         parsed.doubts[text] = _day_or_month(text, year_first)

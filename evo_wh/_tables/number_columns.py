@@ -12,16 +12,18 @@ _EITHER_MARK = ({"decimal": "."}, {"decimal": ","})
 
 
 def parse_numbers(
-    texts: Sequence[str], decimal: str | None, delimiter: str | None, earlier_unit: str
+    texts: Sequence[str], decimal: str | None, delimiter: str | None, earlier_unit: str, *, whole: bool
 ) -> tuple[Parsed[float], str]:
     """The numbers in distinct, filled texts, and their unit. `earlier_unit` is that of a like column, or empty."""
     parsed = Parsed[float]()
     marks = decimal or (".," if any("." in text or "," in text for text in texts) else ".")
     readings = {mark: _amounts(texts, mark) for mark in marks}
     mark = max(readings, key=lambda mark: len(readings[mark]))
-    amounts = readings[mark]
     if len(readings) > 1 and readings["."].keys() == readings[","].keys():
         _weigh_marks(parsed, readings["."], readings[","], delimiter)
+    if whole and parsed.doubts:
+        mark = _mark_of_whole_numbers(parsed, readings) or mark
+    amounts = readings[mark]
     parsed.values = {text: amount.value for text, amount in amounts.items()}
     for text in texts:
         if text not in amounts:
@@ -51,6 +53,16 @@ def _weigh_marks(
     as_text = next((text for text in either if not isinstance(text, Exact)), None)
     if as_text and delimiter is None:
         parsed.notices.append(f"the text {either[as_text]}, and was read as the first. If not, give --decimal ,")
+
+
+def _mark_of_whole_numbers(parsed: Parsed[float], readings: Mapping[str, Mapping[str, Amount]]) -> str | None:
+    """The only mark under which all are whole, if there is one. It settles the doubt."""
+    marks = [mark for mark, amounts in readings.items() if all(each.value % 1 == 0 for each in amounts.values())]
+    if len(marks) != 1:
+        return None
+    text, _ = parsed.doubts.popitem()
+    parsed.notices.append(f"{text} was read as {readings[marks[0]][text].value:.0f}, since it must be a whole number.")
+    return marks[0]
 
 
 def _one_unit(parsed: Parsed[float], amounts: Mapping[str, Amount], earlier_unit: str) -> str:

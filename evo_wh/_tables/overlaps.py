@@ -15,7 +15,7 @@ _FEW, _FEW_SHARE = 3, 0.1
 def shared_lines(names: Sequence[str], spans: Sequence[slice], columns: Sequence[Sequence[str]]) -> Iterator[str]:
     """A notice for each file that repeats many lines of an earlier one. `spans` are the files' rows in `columns`."""
     plain = cache(_as_any_program_saves)
-    in_first_column = [set(map(plain, set(columns[0][span]))) for span in spans]
+    in_first_column = [set(map(_as_any_program_saves, set(columns[0][span]))) for span in spans]
     files_with = Counter(code for codes in in_first_column for code in codes)
     first_file: dict[int, int] = {}
     for file, span in enumerate(spans):

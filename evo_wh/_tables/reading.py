@@ -10,10 +10,11 @@ from typing import Any
 
 from evo_wh._errors import InputError, counted, some
 from evo_wh._tables import examination, furniture, sheet_rows, totals
+from evo_wh._tables.cells import Part
 from evo_wh._tables.columns import Column, Header
 from evo_wh._tables.furniture import Kind
 from evo_wh._tables.grids import MOST_ROWS, Grid, Padded, cell_text
-from evo_wh._tables.records import Part, Records
+from evo_wh._tables.records import Records
 from evo_wh._tables.remarks import Remarks
 from evo_wh._tables.writing import unguard
 
@@ -33,7 +34,7 @@ def append(records: Records, header: Header, columns: Sequence[Column], remarks:
     records._missing.update(column.name for column in header.missing)
     records._rows += lines.rows
     for name, cells in records._cells.items():
-        cells += lines.cells.pop(name, None) or [""] * len(lines.rows)
+        cells += lines.cells.pop(name) if name in titles else [""] * len(lines.rows)
 
 
 def filled_cells(grid: Grid, remarks: Remarks) -> list[list[str]]:
@@ -121,7 +122,7 @@ class _Lines:
         """A sheet's errors in the cells that were read, by row and column."""
         in_sheet = self.grid.details.errors
         lines = [(at, row) for at, row in enumerate(self.rows) if row in in_sheet] if in_sheet else []
-        found = {}
+        found: dict[tuple[int, str], str] = {}
         for name, place in self.places.items():
             in_column = {row: in_sheet[row][place] for _, row in lines if place in in_sheet[row]}
             if name in self.added:  # no earlier version read these as empty, so they are read as in CSV

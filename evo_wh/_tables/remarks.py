@@ -19,6 +19,7 @@ class Remarks:
     corrections: set[str] = field(default_factory=set)
     units: dict[str, str] = field(default_factory=dict)
     padded: dict[str, str] = field(default_factory=dict)
+    guessed_code_page: bool = False
 
     def notice(self, message: str) -> None:
         if message not in self.notices:

@@ -87,6 +87,7 @@ def _guessed(data: bytes, name: object, remarks: Remarks) -> str:
     said = f"{name} is not UTF-8, and was read as {guess.code_page}, as in {code_pages.example(guess.text)!r}."
     others = f" It could also be {some(guess.others)}." if guess.others else ""
     remarks.notice(f"{said}{others} If that looks wrong, give --encoding, such as cp1250, cp1251, gbk or cp932.")
+    remarks.guessed_code_page = True
     if guess.revised:
         remarks.corrected("the code page is told from the words in the file")
     return guess.text

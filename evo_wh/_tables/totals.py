@@ -140,8 +140,10 @@ def ends_with_a_line(columns: Sequence[Sequence[str]]) -> bool:
     """Whether a last row with no first cell is a line all the same, which goes under the name above it."""
     first, *others = columns
     names = [column for column in others if column[-1] and not any(read_amount(column[-1], mark) for mark in ".,")]
-    if first[-1] or not names or any(is_label(column[-1]) for column in names):
+    if first[-1] or any(is_label(column[-1]) for column in names):
         return False
     is_full = all(column[-1] for column in others)
+    if first.count("") > 1:
+        return is_full or bool(names)
     is_familiar = len(others) > 2 or any(column.count(column[-1]) > 1 for column in names)
-    return first.count("") > 1 or (is_full and is_familiar)
+    return is_full and is_familiar and bool(names)

@@ -66,6 +66,7 @@ def test_an_order_is_carried_down_within_its_file_only(file):
     found, said, _ = lines(file("order,sku,qty\n71,nut,2\n,bolt,3\n72,Total Care,4\n,Total Gum,1\n,pin,10\n"))
     assert found == [*LINES[:2], ("72", "Total Care", 4), ("72", "Total Gum", 1), ("72", "pin", 10)]
     assert "carried down" in said
+    assert len(lines(file("order,sku,qty\n71,10,1\n,20,2\n,40,3\n"))[0]) == 3
     with pytest.raises(InputError, match=r"b\.csv, row 2.*empty"):
         lines(file(CLEAN), file("order,sku,qty\n,pin,1\n", "b.csv"))
 
@@ -199,6 +200,13 @@ def test_spellings_of_numbers(cell, value):
 def test_numbers_in_doubt_are_refused(cells, cause):
     with pytest.raises(InputError, match=cause):
         column(*cells)[0].numbers("x")
+
+
+def test_whole_numbers_settle_the_decimal_mark_if_only_one_gives_them():
+    table, notices = column("1,200", "3")
+    assert (table.integers("x").tolist(), "whole number" in notices[0]) == ([1200, 3], True)
+    with pytest.raises(InputError, match="--decimal"):
+        column("2,000")[0].integers("x")
 
 
 def test_units_must_agree_between_tables():
