@@ -11,9 +11,10 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
-from evo_wh import Column, InputError, Inputs, Records, Setting, Table, code_key
+from evo_wh import Column, InputError, Inputs, Records, Setting, code_key
 from evo_wh._errors import counted, some
 from evo_wh.problems import _line_numbers, _unused
+from evo_wh.problems._baskets import basket_lines
 from evo_wh.problems._headers import DATE, ORDER
 from evo_wh.problems._headers import QUANTITY as QUANTITY
 from evo_wh.problems._headers import SKU as SKU
@@ -31,7 +32,7 @@ class OrderLines:
     Attributes:
         quantity: In whole units.
         fractions: The quantity as it was ordered, for the lines on which it was rounded up.
-        unused: The headers that no column was read from.
+        unused: Columns that are looked at only for the sake of a notice.
     """
 
     order_names: list[str]
@@ -41,7 +42,7 @@ class OrderLines:
     quantity: Ints
     records: Records
     fractions: Mapping[int, float]
-    unused: list[str]
+    unused: _unused.Unused
 
 
 def read_order_lines(
@@ -61,26 +62,27 @@ def read_order_lines(
         baskets: Whether each row is an order, with no header.
         units: Whether quantities count. If so, the user is told of any doubt about them.
         dated: Whether dates count. If so, they are looked for under more headers.
-        look_at: Patterns of unused headers, whose cells `records` is to hold for the sake of a notice.
+        look_at: Patterns of unused headers, whose cells are wanted in `unused`.
     """
     if baskets:
-        records = inputs.table(ORDER, SKU, QUANTITY, DATE, *further, source=_basket_lines(inputs))
-        unused = []
+        records = inputs.table(ORDER, SKU, QUANTITY, DATE, *further, source=basket_lines(inputs))
+        unused = {}
     else:
         records, columns = _read_lines(inputs, [QUANTITY, DATE if dated else plain(DATE), *further])
-        unused = records.unread
         patterns = [_unused.STATUS, _unused.UNIT] if units else [_unused.STATUS]
-        records = _unused.with_unused(records, inputs, columns, [*patterns, *look_at])
+        unused = _unused.look_into(records, inputs, columns, [*patterns, *look_at])
     ordered = _quantities(records, inputs, units=units and not baskets)
     returns = ordered <= 0
     carry_orders_down(records, ~returns)
     if returns.any():
         inputs.notice(f"Left out {counted(int(returns.sum()), 'line')} with a quantity of zero or less, as returns.")
         records, ordered = records.keep(~returns), ordered[~returns]
+        unused = _unused.keep(unused, ~returns)
     if not len(records):
         given = some(each if hasattr(each, "suffix") else "The table" for each in inputs.sources)
         raise InputError(f"{given}: there is no order line with a quantity above zero. Give at least one.")
-    order_names, order = _orders(records.text("order"), inputs)
+    order_names, order = numbered(records.text("order"))
+    tell_of_twins(order_names, "orders", inputs)
     sku_names, sku = _skus(records.text("sku"), inputs)
     quantity = whole_units(ordered)
     fractions = {at: float(ordered[at]) for at in np.flatnonzero(quantity != ordered).tolist()}
@@ -90,8 +92,8 @@ def read_order_lines(
             f"Rounded up to whole units the quantity of {counted(len(fractions), 'line')}, such as "
             f"{fractions[first]:.15g} in {records.place(first)}. For a finer count, export a smaller unit."
         )
-    _unused.warn_of_cancelled(records, _unused.looked_at(records, unused, _unused.STATUS), inputs)
-    _unused.warn_of_mixed_units(_unused.looked_at(records, unused, _unused.UNIT), inputs)
+    _unused.warn_of_cancelled(records, unused, inputs)
+    _unused.warn_of_mixed_units(unused, inputs)
     return OrderLines(order_names, sku_names, order, sku, quantity, records, fractions, unused)
 
 
@@ -168,9 +170,8 @@ def _can_do_without_quantity(inputs: Inputs) -> bool:
     return not has_quantity and inputs.has(plain(ORDER)) and inputs.has(plain(SKU))
 
 
-def _orders(codes: list[str], inputs: Inputs) -> tuple[list[str], Ints]:
-    """Orders stay apart however little their codes differ, since some systems tell them by letter case."""
-    names, order = numbered(codes)
+def tell_of_twins(names: Sequence[str], what: str, inputs: Inputs) -> None:
+    """Orders and batches stay apart however little their names differ, since some systems go by letter case."""
     first: dict[str, str] = {}
     pairs = []
     for name in names:
@@ -179,10 +180,9 @@ def _orders(codes: list[str], inputs: Inputs) -> tuple[list[str], Ints]:
             pairs.append(f"{other!r} and {name!r}")
     if pairs:
         inputs.notice(
-            f"These differ only in letter case or unseen characters, and are planned as two orders: {some(pairs, 3)}. "
+            f"These differ only in letter case or unseen characters, and count as two {what}: {some(pairs, 3)}. "
             "If they are one, spell them alike."
         )
-    return names, order
 
 
 def _skus(codes: list[str], inputs: Inputs) -> tuple[list[str], Ints]:
@@ -196,9 +196,3 @@ def _skus(codes: list[str], inputs: Inputs) -> tuple[list[str], Ints]:
         merged = counted(len(pairs), "SKU code")
         inputs.notice(f"Merged {merged} with one that differs only in case or unseen characters: {some(pairs, 3)}.")
     return names, sku[spelling]
-
-
-def _basket_lines(inputs: Inputs) -> Table:
-    """Baskets as order lines. Orders are numbered from 1, through all the files."""
-    lines = ((str(order), sku) for order, skus in enumerate(inputs.rows(), 1) for sku in skus)
-    return Table.from_rows(("order", "sku"), lines)

@@ -5,11 +5,17 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
-from pathlib import Path
+from itertools import compress
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from evo_wh import Column, InputError, Inputs, Records, code_key
 from evo_wh._errors import counted, some
+
+#: For each header, a cell for each record.
+Unused = dict[str, list[str]]
 
 #: Patterns that are searched for in a header.
 STATUS = re.compile(
@@ -29,33 +35,33 @@ _NO_MARK = {"", "0", "00", "-", "n", "no", "nein", "non", "false", "falsch", "fa
 _PIECE = set("ea each pc pcs pce pc. piece pieces unit units un st stk stück pièce unité unités ud uds unidad".split())  # noqa: SIM905
 
 
-def with_unused(
+def look_into(
     records: Records, inputs: Inputs, columns: Sequence[Column], patterns: Sequence[re.Pattern[str]], source: Any = None
-) -> Records:
-    """The same records, with the unused columns whose headers fit a pattern. `looked_at` gives their cells.
-
-    A table in memory is left as it is, since each column that is read from it becomes part of its identity.
-    """
-    sources = inputs.sources if source is None else [source]
-    titles = [title for title in records.unread if any(pattern.search(title) for pattern in patterns)]
-    if not titles or not all(isinstance(each, str | Path) for each in sources):
-        return records
-    further = [Column(f"_{title}", required=False, header=title) for title in dict.fromkeys(titles)]
+) -> Unused:
+    """The unused columns whose headers fit a pattern, for `records` that were read with these `columns`."""
+    titles = [title for title in dict.fromkeys(records.unread) if any(each.search(title) for each in patterns)]
+    if not titles:
+        return {}
+    further = [Column(f"_{title}", required=False, header=title) for title in titles]
     try:
-        wider = inputs.table(*columns, *further, source=source)
+        wider = inputs.peek(*columns, *further, source=source)
     except InputError:  # such as a header that is there twice, which is no reason to refuse the file
-        return records
-    return wider if len(wider) == len(records) else records
+        return {}
+    if len(wider) != len(records):
+        return {}
+    return {title: wider.text(f"_{title}", blank=True) for title in titles}
 
 
-def looked_at(records: Records, headers: Sequence[str], pattern: re.Pattern[str]) -> dict[str, list[str]]:
-    """The cells under each of these unused headers that fits the pattern, if `with_unused` has fetched them."""
-    fitting = [title for title in headers if pattern.search(title) and f"_{title}" in records]
-    return {title: records.text(f"_{title}", blank=True) for title in fitting}
+def fitting(unused: Unused, pattern: re.Pattern[str]) -> Unused:
+    return {title: cells for title, cells in unused.items() if pattern.search(title)}
 
 
-def warn_of_cancelled(records: Records, statuses: dict[str, list[str]], inputs: Inputs) -> None:
-    for title, cells in statuses.items():
+def keep(unused: Unused, wanted: NDArray[np.bool_]) -> Unused:
+    return {title: list(compress(cells, wanted)) for title, cells in unused.items()}
+
+
+def warn_of_cancelled(records: Records, unused: Unused, inputs: Inputs) -> None:
+    for title, cells in fitting(unused, STATUS).items():
         counts = Counter(cells)
         if _FLAG.search(title) and "status" not in title.casefold():
             marks = [cell for cell in counts if cell.casefold() not in _NO_MARK]
@@ -70,8 +76,8 @@ def warn_of_cancelled(records: Records, statuses: dict[str, list[str]], inputs: 
             )
 
 
-def warn_of_mixed_units(units: dict[str, list[str]], inputs: Inputs) -> None:
-    for title, cells in units.items():
+def warn_of_mixed_units(unused: Unused, inputs: Inputs) -> None:
+    for title, cells in fitting(unused, UNIT).items():
         spellings = [cell for cell in dict.fromkeys(cells) if cell]
         kinds = {"piece" if code_key(cell) in _PIECE else code_key(cell) for cell in spellings}
         if len(kinds) > 1:

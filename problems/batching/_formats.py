@@ -14,7 +14,7 @@ from evo_wh.problems.batching._model import MOST_AISLES, MOST_CELLS, Picks
 
 Line = tuple[int, str, int, int, int]  # order, SKU, quantity, aisle, cell
 _HESSLER = re.compile(r"^\s*ARTICLE_SECTION\s*$", re.MULTILINE)
-_HENN = re.compile(r"\s*Order \d+\s+number of articles \d+")
+_HENN = re.compile(r"\s*Order\s+\d+\s+number\s+of\s+articles\s+\d+")
 _HENN_SETTINGS = re.compile(r"\s*no_aisles_\s*:")
 
 

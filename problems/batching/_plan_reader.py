@@ -12,7 +12,7 @@ import numpy as np
 from evo_wh import Column, Inputs, Records, code_key
 from evo_wh._errors import some
 from evo_wh.problems._headers import AISLE, CELL, ITEM_TITLES, ORDER, QUANTITY, SKU, titles
-from evo_wh.problems._orders import carry_orders_down, whole_units
+from evo_wh.problems._orders import carry_orders_down, tell_of_twins, whole_units
 from evo_wh.problems.batching._plans import Batches
 
 if TYPE_CHECKING:
@@ -27,7 +27,9 @@ _BATCH = Column(
     ),
 )
 _PART = Column("part", required=False)
-_NO_BATCH = re.compile(r"(?i)n/a|#n/?[av]|#[\w/]+[!?]|-+|\?+")  # what people and spreadsheets write for none
+_NO_BATCH = re.compile(
+    r"(?i)n/a|nan|null|none|#n/?[av]|#[\w/]+[!?]|-+|\?+"
+)  # what people and spreadsheets write for none
 Load = Counter[tuple[Any, ...]]
 
 
@@ -55,6 +57,7 @@ def read_batches(problem: Batching, inputs: Inputs) -> Batches:
             reader.place(row, numbers[row])
         elif row == rows_of[order][0]:
             reader.place_cut_order(rows_of[order])
+    tell_of_twins(list(reader.numbers), "batches", inputs)
     return Batches(reader.of_part, list(reader.numbers))
 
 
@@ -160,12 +163,14 @@ def _batch_cells(records: Records, orders: list[str]) -> list[str]:
     """The batch of each row. It may be left out on the further lines of an order."""
     cells = records.text("batch", blank=True)
     empty = [row for row, cell in enumerate(cells) if not cell]
-    if empty and all(row and orders[row] == orders[row - 1] for row in empty):
+    if not empty:
+        return cells
+    if all(row and orders[row] == orders[row - 1] for row in empty):
         records.carry_down("batch")
     return records.text("batch")
 
 
 def _number_in(code: str) -> int | None:
     """The 7 of A07."""
-    digits = re.search(r"[0-9]{1,15}", code)
+    digits = re.search(r"\d{1,15}", code)
     return int(digits[0]) if digits else None

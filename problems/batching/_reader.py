@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from dataclasses import fields
 from itertools import compress
 from typing import Any
@@ -14,7 +15,7 @@ from evo_wh._errors import some
 from evo_wh.problems._headers import AISLE, CELL, SKU
 from evo_wh.problems._orders import Ints, OrderLines, read_order_lines
 from evo_wh.problems._skus import Names
-from evo_wh.problems._unused import looked_at, with_unused
+from evo_wh.problems._unused import Unused, fitting, keep, look_into
 from evo_wh.problems.batching._formats import read_benchmark
 from evo_wh.problems.batching._model import MOST_AISLES, MOST_CELLS, Layout, Picks
 from evo_wh.problems.batching._waves import DATED, WaveBy, read_waves
@@ -66,7 +67,7 @@ def _read_tables(
     lines = read_order_lines(inputs, further, baskets=baskets, look_at=look_at)
     if locations is None:
         aisle, cell = (_positions(lines.records, name, given) for name in ("aisle", "cell"))
-        _tell_of_blocks(looked_at(lines.records, lines.unused, _BLOCK), aisle, cell, inputs)
+        _tell_of_blocks(fitting(lines.unused, _BLOCK), aisle, cell, inputs)
         _tell_of_late_start(lines.records, aisle, cell, given, inputs)
     else:
         aisle, cell = _look_up(lines, locations, given, baskets, inputs)
@@ -81,7 +82,7 @@ def _positions(records: Records, name: str, given: dict[str, Any]) -> Ints:
     prefixes: dict[str, str] = {}
 
     def position(text: str) -> int:
-        match = re.fullmatch(r"(?:([^\W\d]+)[ .-]?)?([0-9]{1,15})(?:[.,]0+)?", text)
+        match = re.fullmatch(r"(?:([^\W\d]+)[ .-]?)?([0-9]{1,15})(?:[.,]0+)?", _in_digits(text))
         if not match:
             raise ValueError(f"'{text[:40]}' is no {name} number. Write one such as 7 or A07.")
         if match[1] and prefixes.setdefault(match[1].casefold(), text) and len(prefixes) > 1:
@@ -97,11 +98,18 @@ def _positions(records: Records, name: str, given: dict[str, Any]) -> Ints:
     return np.array(records.convert(name, position), dtype=np.int64)
 
 
+def _in_digits(text: str) -> str:
+    """A cell with its number in plain digits, where they are of full width or have an exponent, as 1.4E+01 has."""
+    text = unicodedata.normalize("NFKC", text)
+    if re.fullmatch(r"[0-9]([.,][0-9]+)?[eE]\+0[0-9]", text):
+        return f"{float(text.replace(',', '.')):.6f}"
+    return text
+
+
 def _look_up(lines: OrderLines, source: Any, given: dict[str, Any], baskets: bool, inputs: Inputs) -> tuple[Ints, Ints]:
     """Each line's place in the table of locations. Rows for other SKUs, or with no place at all, do not matter."""
     table = inputs.table(SKU, AISLE, CELL, source=source)
-    unused = table.unread
-    table = with_unused(table, inputs, (SKU, AISLE, CELL), [_BLOCK], source)
+    blocks = look_into(table, inputs, (SKU, AISLE, CELL), [_BLOCK], source)
     names = Names(lines.sku_names)
     skus = [names.find(code) for code in names.codes_in(table, inputs, blank=True)]
     places = zip(table.text("aisle", blank=True), table.text("cell", blank=True), strict=True)
@@ -122,12 +130,12 @@ def _look_up(lines: OrderLines, source: Any, given: dict[str, Any], baskets: boo
         place = f"Basket {lines.order_names[lines.order[at]]}" if baskets else lines.records.place(at, "sku")
         unknown = compress(lines.sku_names, row_of < 0)
         raise InputError(f"{place}: no location is given for {some(unknown)}. Add each to the --locations table.")
-    _tell_of_blocks(looked_at(locations, unused, _BLOCK), aisles, cells, inputs)
+    _tell_of_blocks(keep(blocks, matters), aisles, cells, inputs)
     _tell_of_late_start(table, aisles, cells, given, inputs)
     return aisles[rows], cells[rows]
 
 
-def _tell_of_blocks(columns: dict[str, list[str]], aisles: Ints, cells: Ints, inputs: Inputs) -> None:
+def _tell_of_blocks(columns: Unused, aisles: Ints, cells: Ints, inputs: Inputs) -> None:
     """Name the stops, or else the aisles, that have one number in two blocks."""
     for title, blocks in columns.items():
         stops: dict[str, set[str]] = {}
@@ -164,7 +172,7 @@ def _late_start(table: Records, name: str, picked: Ints) -> int | None:
     """The lowest aisle or cell in a table, if it is over 100, or far from 1 for the span of those `picked`."""
     if picked.min() < _LATE_START[name]:
         return None
-    numbers = (re.search(r"[1-9][0-9]{0,14}", code) for code in set(table.text(name, blank=True)))
+    numbers = (re.search(r"[1-9][0-9]{0,14}", code) for code in map(_in_digits, set(table.text(name, blank=True))))
     first = min(int(number[0]) for number in numbers if number)
     is_late = first >= _LATE_START[name] and (first > 100 or first - 1 > picked.max() - first)
     return first if is_late else None

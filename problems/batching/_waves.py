@@ -12,7 +12,7 @@ from evo_wh import Inputs
 from evo_wh._errors import counted
 from evo_wh._tables.dates import read_date, without_time
 from evo_wh.problems._orders import Ints, OrderLines, numbered
-from evo_wh.problems._unused import looked_at
+from evo_wh.problems._unused import fitting
 
 WaveBy = Literal["day", "value"]
 #: Unused headers that may hold dates.
@@ -110,7 +110,7 @@ def _tell_of_days(lines: OrderLines, inputs: Inputs) -> None:
     if "date" in records:
         spans[records.title("date")] = set(records.convert("date", without_time, blank=True)) - {""}
     else:
-        for header, cells in looked_at(records, lines.unused, DATED).items():
+        for header, cells in fitting(lines.unused, DATED).items():
             spans[header] = set(filter(None, map(_day, set(cells))))
     for title, days in spans.items():
         if len(days) > 1:

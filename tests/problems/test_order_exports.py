@@ -230,6 +230,13 @@ def test_blocks_statuses_and_units_are_named(file):
     assert said(batching(file(f"{HEAD},ABGRU", "1,A,1,1,3,", "2,B,1,1,3,02")), "says 02")
 
 
+def test_a_look_at_the_status_leaves_a_table_in_memory_its_identity():
+    lines = {"order": [1, 2, 3], "sku": ["A", "B", "C"], "qty": [-1, 1, 1]}
+    with_status = evo_wh.load("pods", {**lines, "status": ["cancelled", "open", "On hold"]})
+    assert said(with_status, "says On hold on 1 line (first: The table, row 3)")
+    assert with_status._digests == evo_wh.load("pods", lines)._digests
+
+
 def test_codes_match_across_tables_and_only_a_wider_merge_is_a_correction(file):
     lines = file("order,sku,qty", "so1,AB,1", "so1,ab,1", "so2,C D,1")
     problem = batching(lines, locations=file("sku,aisle,cell", "aB,1,3", "c\u00a0d,2,4"))
@@ -243,6 +250,23 @@ def test_codes_match_across_tables_and_only_a_wider_merge_is_a_correction(file):
     apart = batching(file(HEAD, "a1,A,1,1,1", "A1,A,1,1,1"))
     assert said(apart, "two orders")
     assert evo_wh.score(apart, file("batch,order", "1,a1", "2,A1")).feasible
+
+
+def test_stray_text_among_baskets(file):
+    baskets = ["A,B", "B,C", "A,C", "C,#1"]
+
+    def pods(*rows):
+        return evo_wh.load("pods", file(*rows), baskets=True)
+
+    assert not pods(*baskets).notices
+    fenced = pods("```csv", "# Exported today", *baskets, "```")
+    assert {row["sku"] for row in solved(fenced, "greedy").plan} - {""} == {"A", "B", "C", "#1"}
+    assert said(pods("March orders", *baskets), "If it is a title")
+    assert said(pods(*(f"{order},{basket}" for order, basket in enumerate(baskets))), "order numbers")
+
+
+def test_places_in_other_digits(file):
+    assert solved(batching(file(HEAD, "1,A,1,\uff11,3E+00", "2,B,1,2,0.4E+01"))).objective == 22
 
 
 def test_a_plan_with_a_row_for_each_line(file):
