@@ -78,6 +78,7 @@ class Request:
         instance.files = inputs.files
         instance._read_tables = [each.as_data() for each in inputs._readings.values()]
         instance._corrections = sorted(inputs._remarks.corrections)
+        instance._padded = inputs._remarks.padded
         instance._digests = list(inputs._digests)
         tables = [name for name, value in self.options.items() if any(value is each for each in inputs._named)]
         instance._reading = {**self.how, "columns": self.columns, **dict.fromkeys(tables, "given")}

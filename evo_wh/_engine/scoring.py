@@ -34,6 +34,7 @@ def read_plan(problem: Problem, plan: Any) -> tuple[Any, Score]:
     """The solution in a plan's file or table, and its score."""
     inputs = Inputs([plan])
     inputs._usual_sheet = "plan"
+    inputs._remarks.padded.update(problem._padded)  # plans of version 0.1.0 have the bare numbers
     solution = problem.read_plan(inputs)
     violations = [*inputs.violations, *problem.violations(solution), *hidden_faults(problem, solution)]
     objective = float(problem.objective(solution))

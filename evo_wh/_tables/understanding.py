@@ -96,7 +96,7 @@ def in_words(readings: Iterable[dict[str, Any]]) -> list[str]:
     alike: dict[str, list[dict[str, Any]]] = {}
     for reading in readings:
         pairs = (ours if ours == theirs else f"'{theirs}' as {ours}" for ours, theirs in reading["columns"].items())
-        how = ", ".join(pairs)
+        how = some(pairs, 15)
         idle = [title for title in reading["unused"] if title not in reading["passed_on"]]
         for what, titles in (("Not used", idle), ("Not used, but passed on", reading["passed_on"])):
             if titles:

@@ -1,9 +1,11 @@
 import json
+import pickle
 import re
 import shlex
 from pathlib import Path
 
 import pytest
+import xlsxwriter
 from samples import ORDERS, write
 
 import evo_wh
@@ -85,7 +87,7 @@ def test_faults_that_stop_the_reader_are_passed_in_turn(cli):
 def test_the_flags_that_inspect_names_mend_the_input(cli):
     write("lines.csv", "order;sku;qty;aisle;Spot;Words;Weight\n1;x;1,250;1;3;red;2\n2;y;2;2;4;blue;2\n")
     out = cli("inspect batching lines.csv --capacity 9")[1]
-    assert re.findall("Mended by (.*)", out) == ["--column cell=Spot", "--decimal ."]  # 1.25 is no quantity
+    assert re.findall("Mended by (.*)", out) == ["--column cell=Spot", "--decimal . or --decimal ,"]
     assert cli("inspect batching lines.csv --capacity 9 --column cell=Spot --decimal .")[0] == 0
     write("lines.csv", "order,sku,aisle,Words\n1,x,1,red\n")
     assert "--column" not in cli("inspect batching lines.csv --capacity 9")[1]
@@ -129,3 +131,14 @@ def test_a_corrected_reading_changes_the_identity_of_that_input_alone(tmp_path, 
     assert experiments.run(study, tmp_path / "study").new == 1
     with pytest.raises(evo_wh.InputError, match="now read otherwise: aisle 9 is the dock"):
         evo_wh.solve(evo_wh.load("batching", files[1], capacity=4), generations=1, checkpoint=tmp_path, resume=True)
+
+
+def test_a_plan_with_the_bare_numbers_of_formatted_codes_still_opens(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "lines.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["order", "sku", "qty", "aisle", "cell"])
+        sheet.write_row(1, 1, ["x", 1, 1, 1])
+        sheet.write_number(1, 0, 123, book.add_format({"num_format": "00000"}))
+    problem = pickle.loads(pickle.dumps(evo_wh.load("batching", tmp_path / "lines.xlsx", capacity=5)))
+    assert evo_wh.solve(problem, "single").plan[0]["order"] == "00123"
+    assert evo_wh.score(problem, [{"batch": 1, "order": "123"}]).feasible
