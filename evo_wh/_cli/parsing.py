@@ -158,11 +158,12 @@ def pairs(items: Sequence[str], flag: str, form: str) -> list[tuple[str, str]]:
     return [(key.strip(), value.strip()) for key, _, value in split]
 
 
-def instance(given: argparse.Namespace) -> Problem:
+def instance(given: argparse.Namespace, *, plan_follows: bool) -> Problem:
     """Load what `add_instance` asked for."""
-    from evo_wh._engine.loading import load
+    from evo_wh._engine.loading import Request
 
-    return load(given.problem, *given.inputs, **load_arguments(given))
+    request = Request.of(given.problem, given.inputs, load_arguments(given))
+    return request.read(request.inputs(), plan_follows=plan_follows)
 
 
 def load_arguments(given: argparse.Namespace) -> dict[str, Any]:

@@ -22,7 +22,7 @@ def run(arguments: Sequence[str]) -> int:
     parser.add_instance(arguments)
     given = parser.parse(arguments)
 
-    problem = parsing.instance(given)
+    problem = parsing.instance(given, plan_follows=True)
     scored = score(problem, given.plan)
     notify([*problem.notices, *scored.notices], [*problem._read_tables, *scored.read])
     if given.json:

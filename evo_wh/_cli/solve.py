@@ -42,7 +42,7 @@ def run(arguments: Sequence[str]) -> int:
     variant: Recipe = given.variant
     for key, value in parsing.pairs(given.set, "--set", "KEY=VALUE"):
         variant = {"base": variant, key: _value(value)}
-    problem = parsing.instance(given)
+    problem = parsing.instance(given, plan_follows=given.start is not None)
     choose(problem, variant)  # refuses a faulty variant before workers start
     report, other_inputs = not given.no_report, [given.start] if given.start else []
     with held(given.out):

@@ -70,9 +70,18 @@ class Request:
     def inputs(self) -> Inputs:
         return Inputs(self.sources, self.columns, **self.how)
 
-    def read(self, inputs: Inputs) -> Problem:
-        instance = self.kind(inputs, **self.options)
+    def read(self, inputs: Inputs, *, plan_follows: bool = False) -> Problem:
+        """A --column or --sheet that has no effect is refused, unless a `plan_follows` that it may be meant for."""
+        try:
+            instance = self.kind(inputs, **self.options)
+        except InputError as error:
+            if inputs._remarks.guessed_code_page and "--encoding" not in str(error):
+                error.args = (f"{error} If letters look wrong, give --encoding.",)
+            raise
         inputs._finish()
+        instance._idle_flags = inputs._idle_flags()
+        if instance._idle_flags and not plan_follows:
+            raise InputError(next(iter(instance._idle_flags.values())))
         instance.options = {**self.options, **instance.options}
         instance.notices = inputs.notices
         instance.files = inputs.files

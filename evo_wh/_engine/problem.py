@@ -51,6 +51,7 @@ class Problem(ABC):
     _read_tables: Sequence[dict[str, Any]] = ()  # which header became which column
     _corrections: Sequence[str] = ()  # where that differs from an earlier version's reading
     _padded: Mapping[str, str] = MappingProxyType({})  # numbers that a sheet shows as codes: 123 as 00123
+    _idle_flags: Mapping[str, str] = MappingProxyType({})  # that a plan must need, or else their errors
     _usual: Collection[str] = ()  # the options that were left at their defaults
 
     def __init_subclass__(cls) -> None:

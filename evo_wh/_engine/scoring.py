@@ -12,6 +12,8 @@ from evo_wh._engine import returns
 from evo_wh._engine.encoding import Encoding
 from evo_wh._engine.problem import Problem
 from evo_wh._engine.variant import encodings_of
+from evo_wh._errors import InputError
+from evo_wh._settings import parameters
 from evo_wh._tables.inputs import Inputs
 
 
@@ -32,10 +34,7 @@ class Score:
 
 def read_plan(problem: Problem, plan: Any) -> tuple[Any, Score]:
     """The solution in a plan's file or table, and its score."""
-    inputs = Inputs([plan])
-    inputs._usual_sheet = "plan"
-    inputs._remarks.padded.update(problem._padded)  # plans of version 0.1.0 have the bare numbers
-    solution = problem.read_plan(inputs)
+    inputs, solution = _read(problem, plan)
     violations = [*inputs.violations, *problem.violations(solution), *hidden_faults(problem, solution)]
     objective = float(problem.objective(solution))
     if not violations and not math.isfinite(objective):
@@ -43,6 +42,33 @@ def read_plan(problem: Problem, plan: Any) -> tuple[Any, Score]:
     notices = [*inputs.notices, *problem.cautions(solution)]
     read = [each.as_data() for each in inputs._readings.values()]
     return solution, Score(objective, dict(problem.metrics(solution)), violations, notices, read)
+
+
+def _read(problem: Problem, plan: Any) -> tuple[Inputs, Any]:
+    """A plan that evo-wh wrote needs none of the input's flags, and could be misread under them. Any other may."""
+    flags = {name: problem._reading.get(name) for name in ("columns", *parameters(Inputs.__init__))}
+    if not problem._idle_flags:
+        inputs = _plan_inputs(problem, plan, {})
+        try:
+            solution = problem.read_plan(inputs)
+            if not (inputs._remarks.guessed_code_page and flags["encoding"]):
+                return inputs, solution
+        except InputError:
+            if not any(flags.values()):
+                raise
+    inputs = _plan_inputs(problem, plan, flags)
+    solution = problem.read_plan(inputs)
+    for flag, error in problem._idle_flags.items():
+        if flag in inputs._idle_flags():
+            raise InputError(error)
+    return inputs, solution
+
+
+def _plan_inputs(problem: Problem, plan: Any, flags: dict[str, Any]) -> Inputs:
+    inputs = Inputs([plan], **flags)
+    inputs._usual_sheet = "plan"
+    inputs._remarks.padded.update(problem._padded)  # plans of version 0.1.0 have the bare numbers
+    return inputs
 
 
 def hidden_faults(problem: Problem, solution: Any) -> list[str]:

@@ -179,19 +179,24 @@ class Inputs:
         """
         self._remarks.corrected(how)
 
+    def _idle_flags(self) -> dict[str, str]:
+        """Each --column and --sheet that has had no effect, with the error that says so."""
+        idle = {}
+        for ours, theirs in self._renames.items():
+            flag = f"--column {ours}={theirs}"
+            if ours not in self._asked:
+                idle[flag] = f"{flag}: no column '{ours}' is read. {choices(ours, self._asked)}"
+            elif key(theirs) not in map(key, self._titles):
+                idle[flag] = f"{flag}: no input has a column '{theirs}'. {choices(theirs, self._titles)}"
+        if self._sheet is not None and code_key(self._sheet) not in map(code_key, self._sheets):
+            idle["--sheet"] = f"--sheet: no input has a sheet '{self._sheet}'. {choices(self._sheet, self._sheets)}"
+        return idle
+
     def _finish(self) -> None:
-        """Refuse a --column or --sheet that nothing used, since the user expects it to have had an effect."""
+        """Tell of the files and columns that the reader has passed over."""
         for each in self.sources:  # a reader may have opened a file by itself
             if isinstance(each, Path) and each.absolute() not in self.files and each.is_file():
                 self._bytes(each)
-        for ours, theirs in self._renames.items():
-            if ours not in self._asked:
-                raise InputError(f"--column {ours}={theirs}: no column '{ours}' is read. {choices(ours, self._asked)}")
-            if key(theirs) not in map(key, self._titles):
-                remedy = choices(theirs, self._titles)
-                raise InputError(f"--column {ours}={theirs}: no input has a column '{theirs}'. {remedy}")
-        if self._sheet is not None and code_key(self._sheet) not in map(code_key, self._sheets):
-            raise InputError(f"--sheet: no input has a sheet '{self._sheet}'. {choices(self._sheet, self._sheets)}")
         for grid in self._all_grids if self._in_tables else ():
             if not grid.sheet and grid.name not in self._in_tables:
                 self.notice(f"{grid.name} has the columns of no table, and was left out.")

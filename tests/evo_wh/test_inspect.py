@@ -142,3 +142,14 @@ def test_a_plan_with_the_bare_numbers_of_formatted_codes_still_opens(tmp_path):
     problem = pickle.loads(pickle.dumps(evo_wh.load("batching", tmp_path / "lines.xlsx", capacity=5)))
     assert evo_wh.solve(problem, "single").plan[0]["order"] == "00123"
     assert evo_wh.score(problem, [{"batch": 1, "order": "123"}]).feasible
+
+
+def test_the_reading_flags_serve_a_plan_too(cli):
+    write("lines.csv", "order,sku,qty,aisle,cell\nЯд,x,1,1,1\n".encode("cp1251"))
+    write("own.csv", "batch,order\n1,Яд\n")
+    write("typed.csv", "Trolley code,order\n1,Яд\n".encode("cp1251"))
+    line = "score batching lines.csv --capacity 5 --encoding cp1251 --plan"
+    assert cli(line, "own.csv")[0] == 0
+    assert "--column batch=HEADER" in cli(line, "typed.csv")[2]
+    assert cli(line, "typed.csv", "--column", "batch=Trolley code")[0] == 0
+    assert "no column 'bach' is read" in cli(line, "own.csv", "--column", "bach=Trolley code")[2]
