@@ -12,6 +12,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 plugins.working_problems()
+START = Path.cwd()
 
 
 @pytest.fixture(autouse=True)
@@ -24,18 +25,22 @@ def _forget_what_a_test_registers():
     problem.defined.update(problems)
 
 
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of public data."""
     if not os.environ.get("EVO_WH_DATA"):
         pytest.skip("EVO_WH_DATA is not set")
-    return Path(os.environ["EVO_WH_DATA"]).resolve()
+    return (START / os.environ["EVO_WH_DATA"]).resolve()
 
 
 @pytest.fixture
-def cli(capsys, tmp_path, monkeypatch):
-    """Run a command line in an empty folder. Gives the exit status, the output and the errors."""
-    monkeypatch.chdir(tmp_path)
+def cli(capsys):
+    """Run a command line and give the exit status, the output and the errors."""
 
     def run(line, *more):
         status = main([*line.split(), *map(str, more)])
