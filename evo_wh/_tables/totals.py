@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -83,11 +84,13 @@ class Totals:
         return totals, doubtful
 
     def _unlabelled(self) -> set[int]:
-        """Rows that lack a needed cell, and hold nothing but numbers and what the row above holds.
+        """Rows that lack half of the needed cells or more, and hold nothing but numbers and what the row above holds.
 
         The first column alone may be empty in a line, where a report gives its value once.
         """
-        lacking = {at for column in self.required[1:] if "" in column for at, cell in enumerate(column) if not cell}
+        needed = self.required[1:]
+        empty = Counter(at for column in needed if "" in column for at, cell in enumerate(column) if not cell)
+        lacking = [at for at, count in empty.items() if 2 * count >= len(needed)]
         return {at for at in lacking if at and all(_may_be_in_a_total(column, at) for column in self.columns)}
 
     def _rows_added_up(self, at: int, earlier: Sequence[int]) -> int:

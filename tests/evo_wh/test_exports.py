@@ -340,3 +340,9 @@ def test_a_peek_leaves_no_trace():
     inputs = Inputs([{"sku": ["#N/A", "a"], "unit": ["box", "box"]}])
     assert inputs.peek("sku", "unit").text("sku") == ["#N/A", "a"]
     assert not (inputs.notices or inputs._digests or inputs._readings)
+
+
+def test_a_line_with_one_empty_cell_is_no_total_although_its_numbers_add_up():
+    lines = write("lines.csv", "order,sku,qty,aisle,cell,run\n1,A,1,1,1,x\n1,B,1,1,1,x\n2,B,2,1,2,\n")
+    with pytest.raises(evo_wh.InputError, match="row 4, column 'run': the cell is empty"):
+        evo_wh.load("batching", lines, capacity=9, wave="run")
