@@ -11,6 +11,7 @@ from evo_wh import Genes, Inputs, Problem, Section, Table
 from evo_wh.operators import Vector
 from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems.levels import _generator, _report
+from evo_wh.problems.levels._columns import CELL, ITEM
 from evo_wh.problems.levels._reader import Floats, read
 from evo_wh.problems.levels._search import SLACK
 from evo_wh.problems.levels._variants import VARIANTS
@@ -68,7 +69,7 @@ class Levels(Problem):
         return Table.from_rows(("item", "cell"), ((item, self._cells[at]) for item, at in pairs if at >= 0))
 
     def read_plan(self, inputs: Inputs) -> Genes:
-        return inputs.assignment("item", self._items, "cell", self._cells)
+        return inputs.assignment(ITEM, self._items, CELL, self._cells)
 
     def report(self, solution: Genes, baselines: Mapping[str, Genes]) -> Sequence[Section]:
         return [_report.section(self._store, solution), Section("Where each item goes", table=self.plan(solution))]

@@ -8,6 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evo_wh import InputError, Inputs
+from evo_wh.problems._units import compare_units
+from evo_wh.problems.levels._columns import (
+    CAPACITY,
+    CELL,
+    DEMAND,
+    DISTANCE,
+    HORIZONTAL_COST,
+    ITEM,
+    LEVEL,
+    VERTICAL_COST,
+    VOLUME,
+)
 
 Floats = NDArray[np.float64]
 MOST = 100_000  # items, and cells
@@ -27,8 +39,10 @@ class Store(NamedTuple):
 def read(inputs: Inputs) -> tuple[list[str], list[str], Store]:
     """The names of the items and of the cells, and their figures."""
     items, cells = inputs.tables(
-        ("item", "demand", "volume", "horizontal_cost", "vertical_cost"), ("cell", "level", "distance", "capacity")
+        (ITEM, DEMAND, VOLUME, HORIZONTAL_COST, VERTICAL_COST), (CELL, LEVEL, DISTANCE, CAPACITY)
     )
+    compare_units(inputs, [items.title("volume"), cells.title("capacity")])
+    compare_units(inputs, [items.title("horizontal_cost"), items.title("vertical_cost")])
     if max(len(items), len(cells)) > MOST:
         raise InputError(f"There are {len(items):,} items and {len(cells):,} cells. Give at most {MOST:,} of each.")
     demand, volume, capacity = (

@@ -63,3 +63,24 @@ def test_with_no_packing_the_rest_is_written_with_exit_3(cli):
         True,
         ["x", "y"],
     )
+
+
+@pytest.mark.parametrize(
+    ("of_items", "of_cells"),
+    [
+        (
+            "SKU,Monthly demand,Volume (m³),Horizontal cost (EUR),Vertical cost (EUR)",
+            "Bin,Tier,Distance (m),Capacity (m3)",
+        ),
+        ("Artikel,Bedarf,Volumen,Horizontale Kosten,Vertikale Kosten", "Lagerplatz,Ebene,Entfernung,Kapazität"),
+        ("Article,Demande,Volume,Coût horizontal,Coût vertical", "Emplacement,Niveau,Distance,Capacité"),
+        ("Artículo,Demanda,Volumen,Coste horizontal,Coste vertical", "Ubicación,Nivel,Distancia,Capacidad"),
+    ],
+)
+def test_headers_in_other_words_and_codes_in_other_case(tmp_path, of_items, of_cells):
+    write(tmp_path / "items.csv", f"{of_items}\na,10,6,2,3\nb,1,7,5,4\n")
+    write(tmp_path / "cells.csv", f"{of_cells}\nx,1,2,10\ny,2,3,10\n")
+    problem, optimum = evo_wh.load("levels", tmp_path), 10 * 2 * 2 + (3 * 5 + 4)
+    assert (evo_wh.solve(problem, "exact").objective, problem.notices) == (optimum, [])
+    plan = {of_items.split(",")[0]: ["A", "b\u200b"], of_cells.split(",")[0]: ["X", "y"]}
+    assert evo_wh.score(problem, plan).objective == optimum
