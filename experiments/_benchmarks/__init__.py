@@ -38,6 +38,7 @@ BENCHMARKS: dict[str, Callable[[Bench], Table]] = {
     "reading": sizes.reading,
     "sizes": sizes.largest,
     "sites": small_problems.sites,
+    "sites-capacities": small_problems.sites_with_capacities,
     "levels": small_problems.levels,
     "statistics": verdicts.error_rates,
 }

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import csv
+from itertools import product
 from statistics import fmean
+from typing import Any
 
 import evo_wh
 from evo_wh import Problem, Table, testing
@@ -20,6 +22,22 @@ def sites(bench: Bench) -> Table:
         _row(bench, name, evo_wh.load("sites", bench.path(f"sites/{name}")), best) for name, best in bench.cases(known)
     )
     return Table.from_rows(_COLUMNS, rows)
+
+
+def sites_with_capacities(bench: Bench) -> Table:
+    """default's gap after 100 generations on generated cases, to the optimum or else to the bound that HiGHS proves."""
+    rows = []
+    sizes = [(10, 25), (20, 50), (30, 150)]
+    for (site_count, customers), ratio, seed in bench.cases(list(product(sizes, (1.5, 3), (100, 101, 102)))):
+        problem = testing.example("sites", seed=seed, sites=site_count, customers=customers, capacity_ratio=ratio)
+        exact = evo_wh.solve(problem, "exact", time_limit=None if customers <= 50 else bench.seconds(60))
+        assert exact.bound is not None
+        budget: dict[str, Any] = {"generations": 2 if bench.quick else 100, "target": exact.bound}
+        found = fmean(evo_wh.solve(problem, seed=run, **budget).objective for run in bench.runs())
+        objectives = (exact.objective, found, evo_wh.solve(problem, "greedy").objective)
+        gaps = [100 * (objective / exact.bound - 1) for objective in objectives]
+        rows.append((f"{site_count} by {customers}, ratio {ratio}, seed {seed}", exact.bound, exact.optimal, *gaps))
+    return Table.from_rows(("instance", "bound", "optimum", "HiGHS gap %", "default gap %", "greedy gap %"), rows)
 
 
 def levels(bench: Bench) -> Table:

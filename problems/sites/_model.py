@@ -1,21 +1,34 @@
-"""The strong integer model of uncapacitated location, on HiGHS."""
+"""The strong integer model of location, on HiGHS. It has a variable for each site, then one for each allowed pair."""
 
 from __future__ import annotations
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from evo_wh import Genes
-from evo_wh.problems._highs import Model
-from evo_wh.problems.sites._reader import Network
+from evo_wh.problems._grains import in_grains
+from evo_wh.problems._highs import Answer, Model
+from evo_wh.problems.sites._annealing import Limits
+from evo_wh.problems.sites._network import SLACK, Floats, Network
 
 
-def solve(network: Network, *, integer: bool, seconds: float = math.inf) -> tuple[Genes | None, float]:
-    """Which sites are open, and a bound. There is a variable for each site, then one for each allowed pair."""
-    customer, site = np.nonzero(np.isfinite(network.costs))
+class Crowd(NamedTuple):
+    """A site can take at `most` so many of these `customers`."""
+
+    site: int
+    customers: Genes
+    most: int
+
+
+def solve(
+    network: Network, limits: Limits | None, *, integer: bool, seconds: float = math.inf, crowds: Sequence[Crowd] = ()
+) -> Answer:
+    """With `limits`, each customer has one site, and a site may still be overloaded by a hair."""
+    customer, site = _pairs(network, limits)
     sites, pairs = len(network.sites), np.arange(len(site))
     costs = np.append(network.fixed, network.costs[customer, site])
     ones, shape = np.ones(len(pairs)), (len(pairs), len(costs))
@@ -23,10 +36,36 @@ def solve(network: Network, *, integer: bool, seconds: float = math.inf) -> tupl
     from_open: Any = sparse.csr_array((ones, (pairs, sites + pairs)), shape) - sparse.csr_array(
         (ones, (pairs, site)), shape
     )
-    matrix = sparse.vstack([served, from_open], format="csc")
-    once = np.ones(len(network.customers))
-    model = Model(np.append(once, np.full(len(pairs), -np.inf)), np.append(once, np.zeros(len(pairs))))
+    rows = [served, from_open]  # all but the first are at most 0
+    if limits is not None:
+        grains, room = _in_grains(network)
+        loads = sparse.csr_array((grains[customer, site], (site, pairs)), (sites, len(pairs)))
+        rows.append(sparse.hstack([sparse.diags_array(-room), loads]))
+    for crowd in crowds:
+        taken = (site == crowd.site) & crowd.customers[customer]
+        rows.append(sparse.csr_array([np.append(np.where(np.arange(sites) == crowd.site, -crowd.most, 0.0), taken)]))
+    matrix = sparse.vstack(rows, format="csc")
+    is_served = np.arange(matrix.shape[0]) < len(network.customers)
+    model = Model(np.where(is_served, 1, -np.inf), np.where(is_served, 1, 0))
     model.add(costs[:sites], matrix[:, :sites], integer=integer)
-    answer = model.add(costs[sites:], matrix[:, sites:], integer=False).solve(seconds)
-    opened = None if answer.values is None else (answer.values[:sites] > 0.5).astype(np.int64)
-    return opened, answer.bound
+    return model.add(costs[sites:], matrix[:, sites:], integer=integer and limits is not None).solve(seconds)
+
+
+def plan_in(values: Floats, network: Network, limits: Limits) -> Genes:
+    """Each customer's site in a solution of the integer model."""
+    _, site = _pairs(network, limits)
+    return site[values[len(network.sites) :] > 0.5]
+
+
+def _pairs(network: Network, limits: Limits | None) -> tuple[Genes, ...]:
+    allowed = np.isfinite(network.costs)
+    if limits is not None:
+        allowed &= limits.demand[:, None] <= limits.capacity
+    return np.nonzero(allowed)
+
+
+def _in_grains(network: Network) -> tuple[Floats, Floats]:
+    assert network.demand is not None
+    assert network.capacity is not None
+    capacity = np.minimum(network.capacity, math.fsum(network.demand))
+    return in_grains(network.demand, capacity, np.where(capacity > 0, capacity * SLACK, 1))

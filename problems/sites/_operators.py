@@ -1,18 +1,23 @@
-"""The local search for sites."""
+"""The local search on the binary encoding."""
 
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
+from itertools import count
 from typing import Annotated
 
+import numpy as np
 from numpy.random import Generator
 
 from evo_wh import Genes, Setting, operator
 from evo_wh.problems.sites._problem import Sites
 from evo_wh.problems.sites._search import tabu_search
 
+_SAMPLE = 6  # openings, closings and swaps that a step tries of each, where every one needs a plan of its own
 
-@operator("improve", problem="sites")
+
+@operator("improve", problem="sites", encoding="binary")
 def tabu(
     genes: Genes,
     problem: Sites,
@@ -24,5 +29,32 @@ def tabu(
 ) -> Genes:
     """Tabu search that opens, closes and swaps sites."""
     tenures, end = rng.integers(1, tenure + 1, 64), time.monotonic() + seconds_left
+    if problem._limits is not None:
+        return _sampled_search(genes, problem, rng, patience, tenures, lambda: time.monotonic() < end)
     best, _ = tabu_search(genes, problem._costs, patience, tenures, True, lambda: time.monotonic() < end)
+    return best
+
+
+def _sampled_search(
+    genes: Genes, problem: Sites, rng: Generator, patience: int, tenures: Genes, in_time: Callable[[], bool]
+) -> Genes:
+    """With capacities, a move's cost is known only from a new plan. So each step takes the best of a few moves."""
+    best, least, idle = genes, problem.fitness(genes), 0
+    genes = problem.encode(problem.decode(genes), "binary")  # with the sites that had to be opened too
+    free_from = np.zeros(len(genes), np.int64)
+    for step in count():
+        free = rng.permutation(np.flatnonzero(free_from <= step))
+        openings, closings = free[genes[free] == 0][:_SAMPLE], free[genes[free] == 1][:_SAMPLE]
+        moves = [*openings, *closings, *map(list, zip(openings, closings, strict=False))]
+        neighbours = [genes ^ np.isin(np.arange(len(genes)), move) for move in moves]
+        fitnesses = [problem.fitness(each) for each in neighbours if in_time()]
+        if not fitnesses:
+            break
+        chosen = int(np.argmin(fitnesses))
+        genes, idle = neighbours[chosen], idle + 1
+        free_from[moves[chosen]] = step + 1 + tenures[step % len(tenures)]
+        if fitnesses[chosen] < least:
+            best, least, idle = genes, fitnesses[chosen], 0
+        if idle > patience:
+            break
     return best

@@ -1,79 +1,60 @@
-"""Sites and costs, from two tables or from an OR-Library file."""
+"""An instance, from tables or from an OR-Library file."""
 
 from __future__ import annotations
 
-import math
-import re
-from dataclasses import dataclass
-
 import numpy as np
-from numpy.typing import NDArray
 
-from evo_wh import InputError, Inputs
-
-MOST_PAIRS = 25_000_000  # customers times sites
-
-
-@dataclass(frozen=True)
-class Network:
-    """`costs` has a row for each customer, and is infinite where a site cannot serve it."""
-
-    sites: list[str]
-    customers: list[str]
-    fixed: NDArray[np.float64]
-    costs: NDArray[np.float64]
+from evo_wh import Inputs, Records, code_key
+from evo_wh.problems._units import compare_units
+from evo_wh.problems.sites import _or_library
+from evo_wh.problems.sites._capacities import check_demand, with_capacities
+from evo_wh.problems.sites._columns import FIXED_COST, SITE
+from evo_wh.problems.sites._costs import Matrix, Pairs, find_matrix
+from evo_wh.problems.sites._network import Floats, Network
 
 
-def read(inputs: Inputs) -> Network:
+def read(inputs: Inputs, capacities: bool | None) -> Network:
     text = inputs.text(inputs.sources[0]) if len(inputs.sources) == 1 else None
-    if text and re.match(r"\s*(FILE:.*\s+)?\d+\s+\d+\s", text):
-        return _or_library(text, inputs.sources[0])
-    site_rows, cost_rows = inputs.tables(("site", "fixed_cost"), ("customer", "site", "cost"))
-    sites, customers = site_rows.text("site", unique=True), list(dict.fromkeys(cost_rows.text("customer")))
-    _check_size(len(customers), len(sites))
-    pairs = cost_rows.lookup("customer", customers) * len(sites) + cost_rows.lookup("site", sites)
-    repeats = np.setdiff1d(np.arange(len(pairs)), np.unique(pairs, return_index=True)[1])
-    if len(repeats):
-        raise cost_rows.error(int(repeats[0]), "site", "this customer already has a cost for this site. Keep one.")
-    costs = np.full((len(customers), len(sites)), np.inf)
-    costs.flat[pairs] = cost_rows.numbers("cost", min=0)
-    if missing := costs.size - len(pairs):
-        inputs.notice(f"{missing:,} pairs of customer and site have no cost, so that site cannot serve that customer.")
-    return Network(sites, customers, site_rows.numbers("fixed_cost", min=0), costs)
+    if text and _or_library.is_one(text):
+        network = _or_library.read(text, inputs.sources[0], bool(capacities))
+        check_demand(network, "or leave --capacities out")
+    else:
+        network = _tables(inputs, capacities)
+        check_demand(network, "or give --no-capacities")
+    return network
 
 
-def _check_size(customers: int, sites: int) -> None:
-    if not 0 < customers * sites <= MOST_PAIRS:
-        raise InputError(f"There are {customers:,} customers and {sites:,} sites. Give 1 to {MOST_PAIRS:,} pairs.")
+def _tables(inputs: Inputs, capacities: bool | None) -> Network:
+    layout = _layout_of_costs(inputs)
+    site_rows, cost_rows = inputs.tables((SITE, FIXED_COST), layout.columns)
+    sites = site_rows.text("site", unique=True)
+    customers, costs = layout.read(cost_rows, sites, inputs)
+    _check_customers(customers, costs, cost_rows, inputs)
+    compare_units(inputs, [site_rows.title("fixed_cost"), cost_rows.title("cost")])
+    network = Network(sites, customers, site_rows.numbers("fixed_cost", min=0), costs)
+    return network if capacities is False else with_capacities(network, inputs, layout.columns, bool(capacities))
 
 
-def _or_library(text: str, name: object) -> Network:
-    """Counts; capacity and fixed cost of each site; then each customer's demand and costs. Lines mean nothing."""
-    if text.lstrip().startswith("FILE:"):
-        raise InputError(f"{name} is in UflLib's simple format. Give an OR-Library file, or two tables.")
-    words = text.split()
-    sites, customers = (int(word[:18]) for word in words[:2])
-    _check_size(customers, sites)
-    expected = 2 + 2 * sites + customers * (sites + 1)
-    if len(words) != expected:
-        raise InputError(
-            f"{name} has {len(words):,} values, but {sites:,} sites and {customers:,} customers need {expected:,}. "
-            "Get the file again."
+def _layout_of_costs(inputs: Inputs) -> Pairs | Matrix:
+    pairs = Pairs()
+    if not inputs.headers(SITE, FIXED_COST):
+        return pairs
+    (site_rows,) = inputs.tables((SITE, FIXED_COST))
+    return find_matrix(inputs, list(dict.fromkeys(filter(None, site_rows.text("site", blank=True))))) or pairs
+
+
+def _check_customers(customers: list[str], costs: Floats, rows: Records, inputs: Inputs) -> None:
+    missing = np.isinf(costs)
+    for at in np.flatnonzero(missing.all(axis=1)):
+        message = f"'{customers[at]}' has no cost from any site. Give one, or remove the customer."
+        raise rows.error(rows.text("customer").index(customers[at]), "customer", message)
+    if missing.any():
+        inputs.notice(
+            f"{missing.sum():,} pairs of customer and site have no cost, so that site cannot serve that customer."
         )
-    words[2 : 2 + 2 * sites : 2] = ["0"] * sites  # capacities are ignored, and some files have a word there
-    values = np.fromiter(map(_number, words), np.float64, len(words))
-    if not (valid := (values >= 0) & (values <= 1e15)).all():
-        at = int(valid.argmin())
-        row = int(np.searchsorted(np.cumsum([len(line.split()) for line in text.splitlines()]), at, "right")) + 1
-        raise InputError(f"{name}, row {row}: '{words[at][:40]}' is not a cost. Give a number of 0 or more.")
-    costs = values[2 + 2 * sites :].reshape(customers, sites + 1)[:, 1:].copy()
-    return Network(
-        [*map(str, range(sites))], [*map(str, range(customers))], values[3 : 2 + 2 * sites : 2].copy(), costs
-    )
-
-
-def _number(word: str) -> float:
-    try:
-        return float(word)
-    except ValueError:
-        return math.nan
+    first_spelling: dict[str, str] = {}
+    for name in customers:
+        other = first_spelling.setdefault(code_key(name), name)
+        if other != name:
+            inputs.notice(f"{rows.source}: {other!r} and {name!r} count as two customers. If not, spell them alike.")
+            break

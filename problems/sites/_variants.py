@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from evo_wh.problems._earlier import earlier_variants
+
 VARIANTS: dict[str, dict[str, Any]] = {
     "default": {
         "encoding": "binary",
@@ -27,3 +29,51 @@ VARIANTS: dict[str, dict[str, Any]] = {
         "repair": "at_least_one",
     },
 }
+
+#: With capacities, the open sites no longer settle who serves whom, so `default` evolves each customer's site.
+CAPACITATED: dict[str, dict[str, Any]] = {
+    **VARIANTS,
+    "default": {
+        "encoding": "vector",
+        "population": 24,
+        "crossover_rate": 0.4,
+        "mutation_rate": 0.7,
+        "migration_rate": 0.05,
+        "start_from_baselines": True,
+        "start_share": 0.25,
+        "init": "enough_sites",
+        "mate": "mix_sites",
+        "mutate": "change_sites",
+        "improve": "anneal",
+        "survive": "distinct_sites",
+        "generations": None,
+        "stall": 100,
+        "time_limit": 60,
+    },
+}
+
+#: A change of one site is lost in the noise of annealing thousands of customers, so this works region by region.
+LARGE_CAPACITATED: dict[str, dict[str, Any]] = {
+    **VARIANTS,
+    "default": {
+        **CAPACITATED["default"],
+        "population": 2,
+        "migration_rate": 0.0,
+        "mutation_rate": 0.15,
+        "start_share": 1.0,
+        "mate": "none",
+        "improve": {"mix": [{"name": "rebuild_regions", "weight": 2}, "anneal"], "adaptive": True},
+    },
+}
+_LARGE = 400  # customers, from which on an instance is large
+
+
+def with_capacities(customers: int) -> tuple[dict[str, dict[str, Any]], dict[str, dict[str, Any]]]:
+    """The variants for an instance with capacities, and their released forms by version.
+
+    The released `default` starts with more sites open than usual. A study tells kinds of instance apart by that form.
+    """
+    variants, share = (LARGE_CAPACITATED, 0.25) if customers >= _LARGE else (CAPACITATED, 0.5)
+    more_open = {"init": {"name": "random", "share": share}}
+    released = earlier_variants("sites")
+    return variants, {version: forms | {"default": forms["default"] | more_open} for version, forms in released.items()}
