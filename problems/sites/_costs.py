@@ -42,10 +42,13 @@ class Matrix:
     columns: Sequence[Column]
 
     def read(self, rows: Records, sites: list[str], inputs: Inputs) -> tuple[list[str], Floats]:
-        customers = rows.text("customer", unique=True)
+        customers = rows.text("customer")
         check_size(len(customers), len(sites))
         site_figures = {code_key(each) for column in (FIXED_COST, CAPACITY) for each in column.fallbacks}
+        first_row: dict[str, int] = {}
         for at, name in enumerate(customers):
+            if first_row.setdefault(name, at) != at:
+                raise rows.error(at, "customer", f"'{name}' is already in {rows.place(first_row[name])}. Keep one.")
             if code_key(name.replace("_", " ")) in site_figures:
                 raise rows.error(at, "customer", f"'{name}' is no customer. Move this row to the table of sites.")
         absent = [site for site in sites if _cost_from(site) not in rows]

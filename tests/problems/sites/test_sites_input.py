@@ -103,7 +103,7 @@ def test_the_flags_that_messages_suggest_work(cli):
         ((MATRIX + "d,-,\n",), "row 5, column 'customer': 'd' has no cost from any site"),
         ((PAIRS.replace("W,8", "W,"),), "row 7, column 'cost': the cell is empty"),
         ((PAIRS.replace("W,8", "W,-"),), "row 7, column 'cost': '-' is not a number"),
-        ((MATRIX + "a,1,1\n",), "'a' is already in row 2"),
+        ((MATRIX + "a,1,1\n",), "'a' is already in .*row 2"),
         ((MATRIX + "Capacity,10,12\n",), "'Capacity' is no customer"),
         ((MATRIX.replace("8", "x"),), "row 4, column 'W': 'x' is not a number"),
         ((MATRIX.replace("customer", "Town"),), "--column customer="),
