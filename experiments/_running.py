@@ -18,7 +18,7 @@ from evo_wh._engine.problem import Problem
 from evo_wh._engine.recipes import variant_for
 from evo_wh._engine.run import Run
 from evo_wh._engine.solving import solve
-from evo_wh._errors import WorkerError
+from evo_wh._errors import WorkerError, some
 from evo_wh._settings import plain
 from evo_wh._tables.folder import Folder
 from evo_wh._workers import parcels
@@ -78,6 +78,8 @@ class Runner:
         wanted = {job.key: job for job in jobs if job.key not in self._done}
         due = [job for job in wanted.values() if self._is_due(job)]
         self._explain(due)
+        due_keys = {job.key for job in due}
+        self._qualify([job for key, job in wanted.items() if key not in due_keys and "fingerprint" in job.settings])
         self.folder.check([], _REPORT_BYTES + _RUN_BYTES * len(due))
         total, tell = self.new + len(due), self._progress or (lambda done, total: None)
         tell(self.new, total)
@@ -102,6 +104,15 @@ class Runner:
             if taken and taken["values"] not in values.get((taken["code"], taken["files"]), {taken["values"]}):
                 note = f"{job.label} ran again, since a value that your own code reads, such as a global, has changed."
                 self._study.notes[note] = None
+
+    def _qualify(self, recorded: Sequence[Job]) -> None:
+        """Say where runs of the user's code are taken from the records although that code may have changed."""
+        remedy = "Runs were taken from the records all the same. If that has changed since, use a new --out."
+        if recorded and (spots := self._study.fingerprints.blind_spots):
+            self._study.notes[f"What your code reaches through {some(sorted(spots))} is not watched. {remedy}"] = None
+        records = (self._journal.index.find(job.identity) or {} for job in recorded)
+        if any("fingerprint" not in record["settings"] for record in records):
+            self._study.notes[f"evo-wh 0.1.0 recorded your code's files, but not the values it read. {remedy}"] = None
 
     def _record(self, job: Job, figures: dict[str, Any]) -> None:
         names = {"key": job.key, "instance": job.instance.name, "variant": job.label}

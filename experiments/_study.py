@@ -93,8 +93,8 @@ class Study:
         self.read: list[str] = []  # how the tables were read, in words
         self.notices: list[str] = []
         self.notes: dict[str, None] = {}
-        self._fingerprints = Fingerprints()
-        self._forms = KeptForms(self.folder, self._fingerprints)
+        self.fingerprints = Fingerprints()
+        self._forms = KeptForms(self.folder, self.fingerprints)
         self._asked: list[tuple[Problem, Any]] = []
         self.files = [Path(self.place), *(self.folder / each for each in spec.plugins)]
         seeds = range(spec.seeds) if isinstance(spec.seeds, int) else dict.fromkeys(spec.seeds)
@@ -146,7 +146,7 @@ class Study:
             small = {"population": 6, "offspring": None} if self.quick and "baseline" not in data else {}
             variant = recipes.variant_for(instance.problem, data | small)
             budget = self._budget(instance, variant, stops)
-        shared = identity(instance.problem, variant, self._fingerprints) | {"budget": asdict(budget)}
+        shared = identity(instance.problem, variant, self.fingerprints) | {"budget": asdict(budget)}
         forms: dict[str, Any] = {}
         for choice in sources:
             forms |= self._forms.entry(instance.problem, choice)

@@ -5,11 +5,17 @@ It is the same in any process that holds the same code, and does not depend on w
 
 from __future__ import annotations
 
+import copyreg
 import dis
 import hashlib
+import io
+import logging
 import sys
+import threading
 import uuid
+import weakref
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from types import CodeType, FunctionType, MappingProxyType, ModuleType
@@ -20,6 +26,10 @@ import numpy as np
 from evo_wh._engine import origins, sources
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, range, type(...))
+_STATELESS = (logging.Logger, io.IOBase, type(threading.Lock()), type(threading.RLock()), weakref.WeakKeyDictionary)
+_BLIND_NAMES = frozenset({"import_module", "environ", "getenv"})
+_BLIND_GLOBALS = _BLIND_NAMES | {"eval", "exec", "globals", "__import__"}
+_MOST_OBJECTS = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -39,21 +49,26 @@ class Walk:
 
     Attributes:
         modules: The modules that it has looked into.
+        libraries: The hashes of the other libraries that it has met.
+        unreadable: The classes of objects whose state it could not see, such as a connection.
+        blind_spots: What the code uses to reach things that no walk can follow, such as `eval`.
     """
 
     def __init__(self, packages: Iterable[str]) -> None:
         self.modules: set[str] = set()
         self._packages = set(packages)
-        self._libraries: set[str] = set()
+        self.libraries: set[str] = set()
+        self.unreadable: set[str] = set()
+        self.blind_spots: set[str] = set()
         self._code, self._values = hashlib.sha256(), hashlib.sha256()
         self._seen: dict[int, tuple[int, Any]] = {}  # holding a thing keeps its id from being used again
 
     def fingerprint(self, *things: Any) -> Fingerprint:
         try:
             self.visit(things)
-        except RecursionError:  # so deep that we cannot tell, and it must equal no other
+        except RecursionError:  # so deep or so large that we cannot tell, and it must equal no other
             self._note(uuid.uuid4())
-        files = hashlib.sha256(" ".join(sorted(self._libraries | self._file_digests())).encode())
+        files = hashlib.sha256(" ".join(sorted(self.libraries | self._file_digests())).encode())
         return Fingerprint(self._code.hexdigest(), files.hexdigest(), self._values.hexdigest())
 
     def visit(self, thing: Any) -> None:
@@ -65,12 +80,30 @@ class Walk:
             self._each("set", sorted(thing, key=self._sort_key))
         elif id(thing) in self._seen:
             self._note(("again", self._seen[id(thing)][0]))
+        elif len(self._seen) > _MOST_OBJECTS:
+            raise RecursionError
         else:
             self._seen[id(thing)] = len(self._seen), thing
             self._object(thing)
 
     def visit_kernel(self, kernel: Any) -> None:
         self.visit((kernel.py_func, kernel.targetoptions, kernel.locals))
+
+    def visit_module(self, module: ModuleType) -> None:
+        """Code that holds one of the user's modules may read any of its variables."""
+        if self._opens(module.__name__) and module.__name__ != "__main__":
+            self.visit(sorted((name, value) for name, value in vars(module).items() if not name.startswith("__")))
+
+    def visit_import(self, function: FunctionType, name: str) -> None:
+        """A module that a function imports when it runs. The user's own is imported now, so that it always counts."""
+        importer = sources.known.get(function.__globals__.get("__name__", ""))
+        is_beside = importer is not None and origins.package_of(name) in dict(importer.beside)
+        if is_beside or sources.remember(name):
+            with suppress(Exception):
+                its_import = function.__builtins__["__import__"]  # type: ignore[attr-defined]
+                self.visit(its_import(name, function.__globals__, None, ["__name__"]))
+        elif name:
+            self._opens(name)
 
     def _object(self, thing: Any) -> None:
         kind = type(thing)
@@ -81,8 +114,10 @@ class Walk:
         elif isinstance(thing, np.ndarray | np.generic):
             self._note((str(thing.dtype), thing.shape))
             self.visit(thing.tolist() if thing.dtype.hasobject else hashlib.sha256(thing.tobytes()).digest())
+        elif isinstance(thing, np.ufunc) and "vectorized" in thing.__name__:  # made by frompyfunc
+            self.blind_spots.add("frompyfunc")
         elif isinstance(thing, ModuleType):
-            self._opens(thing.__name__)
+            self.visit_module(thing)
         elif isinstance(thing, FunctionType):
             self._function(thing)
         elif isinstance(thing, type):
@@ -91,6 +126,10 @@ class Walk:
             self.visit_kernel(thing)
         elif hasattr(kind, "_reduce_states"):  # numba's intrinsics and ufuncs, which get a new uuid in each process
             self.visit({name: part for name, part in thing._reduce_states().items() if name != "uuid"})
+        elif isinstance(thing, _STATELESS) or origins.package_of(kind.__module__) in ("llvmlite", "ctypes"):
+            self._note(kind.__name__)
+        elif kind.__module__.startswith("numba.core"):  # such as a cfunc, behind which lies the whole compiler
+            self.visit((kind, getattr(thing, "_pyfunc", None), getattr(thing, "name", None)))
         elif isinstance(thing, property):
             self.visit((thing.fget, thing.fset))
         elif isinstance(thing, cached_property):
@@ -102,27 +141,31 @@ class Walk:
 
     def _function(self, function: FunctionType) -> None:
         self._note(function.__code__.co_name)
-        self.visit(vars(function).get("__wrapped__"))
-        if not self._opens(function.__globals__.get("__name__") or ""):
-            return
-        uses = _uses(function.__code__)
-        self._code.update(uses.digest)
         cells = []
         for cell in function.__closure__ or ():
-            try:
+            with suppress(ValueError):  # not yet assigned
                 cells.append(cell.cell_contents)
-            except ValueError:  # not yet assigned
-                cells.append(None)
+        if not self._opens(function.__globals__.get("__name__") or ""):
+            if "__wrapped__" in vars(function):  # a library's decorator holds the user's function and its settings
+                self.visit((vars(function), cells))
+            return
+        self.visit(vars(function))
+        uses = _uses(function.__code__)
+        self._code.update(uses.digest)
+        self.blind_spots.update(_BLIND_GLOBALS.intersection(uses.globals), _BLIND_NAMES.intersection(uses.attributes))
         read = [function.__globals__.get(name) for name in uses.globals]
         self.visit((function.__defaults__, function.__kwdefaults__))
         for value in (*cells, *read):
             self.visit(value)
             self._attributes(value, uses.attributes, ())
-        self.modules.update(name for name in uses.imports if sources.remember(name))
+        for name in uses.imports:
+            self.visit_import(function, name)
 
     def _attributes(self, module: Any, names: tuple[str, ...], above: tuple[ModuleType, ...]) -> None:
         """What a function reads through a module, as in `helper.LIMIT`."""
-        if not isinstance(module, ModuleType) or module in above or self._is_given(module.__name__):
+        if not isinstance(module, ModuleType) or module in above:
+            return
+        if self._is_given(module.__name__) and module.__name__ not in ("deap", "deap.creator"):  # the user's classes
             return
         for value in [vars(module)[name] for name in names if name in vars(module)]:
             self.visit(value)
@@ -130,6 +173,7 @@ class Walk:
 
     def _class(self, kind: type) -> None:
         self._note((kind.__name__, getattr(kind, "_fields", None)))
+        self.visit(vars(kind).get("reduce_args"))  # what deap.creator made it from
         if not self._opens(kind.__module__):
             return
         self.visit(kind.__bases__)
@@ -139,12 +183,14 @@ class Walk:
                 self.visit((name, value))
 
     def _instance(self, thing: Any) -> None:
-        """An object counts by what pickle would keep of it. One that holds no data, such as a lock, by its class."""
+        """An object counts by what pickle would keep of it."""
         self.visit(type(thing))
         try:
-            parts = thing.__reduce_ex__(4)
+            reducer = copyreg.dispatch_table.get(type(thing))
+            parts = reducer(thing) if reducer else thing.__reduce_ex__(4)
             state = [list(part) if isinstance(part, Iterator) else part for part in parts[1:]]
         except Exception:
+            self.unreadable.add(type(thing).__name__)
             self.visit(getattr(thing, "__dict__", None))
             return
         self.visit(parts if isinstance(parts, str) else tuple(state))
@@ -156,7 +202,7 @@ class Walk:
             self._note(package)
             return False
         if package not in self._packages and file and origins.is_installed(file):
-            self._libraries.add(origins.installed_digest(package))
+            self.libraries.add(origins.installed_digest(package))
             return False
         self.modules.add(module)
         return True

@@ -52,6 +52,7 @@ class Fingerprints:
     """The fingerprint of each function or class as it was when first asked for, before runs could change its state."""
 
     def __init__(self) -> None:
+        self.blind_spots: set[str] = set()
         self._taken: dict[int, tuple[Any, Fingerprint]] = {}
 
     def of(self, things: Iterable[Any]) -> dict[str, str]:
@@ -63,7 +64,9 @@ class Fingerprints:
     def _one(self, thing: Any) -> Fingerprint:
         if id(thing) not in self._taken:
             package = origins.package_of(getattr(thing, "__module__", None) or "")
-            self._taken[id(thing)] = thing, _RunWalk({package} - {"evo_wh"}).fingerprint(thing)
+            walk = _RunWalk({package} - {"evo_wh"})
+            self._taken[id(thing)] = thing, walk.fingerprint(thing)
+            self.blind_spots |= walk.blind_spots
         return self._taken[id(thing)][1]
 
 

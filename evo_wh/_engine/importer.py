@@ -48,9 +48,14 @@ def _import(
 ) -> ModuleType:
     """Python's `__import__`, with each name that lies `beside` the plug-in turned into its private one."""
     top, dot, inner = name.partition(".")
-    if level == 0 and top in beside:
+    if level == 0 and top in beside and (is_worker or not _is_on_the_path(top, beside[top])):
         name = beside[top] + dot + inner
     return builtins.__import__(name, globals, locals, fromlist, level)
+
+
+def _is_on_the_path(name: str, private: str) -> bool:
+    """Whether the plug-in has put its own folder on Python's path, to share the module with the rest of the program."""
+    return private not in sys.modules and sources.find(name) is not None
 
 
 _importer = _Importer()

@@ -8,6 +8,7 @@ from typing import Any, TypeVar, overload
 
 import numba
 
+from evo_wh._engine import sources
 from evo_wh._engine.kernel_cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -28,6 +29,7 @@ def kernel(function: Any = None, /, *, inner: bool = False, inline: bool = False
     """
     if function is None:
         return partial(kernel, inner=inner, inline=inline)
+    sources.remember_importer(function.__module__)
     options = {"nogil": True}  # so that the threads which watch over workers keep running
     if inner:
         options = {"_nrt": False, "no_cpython_wrapper": True, "forceinline": inline}

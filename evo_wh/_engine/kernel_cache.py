@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numba
@@ -113,6 +114,10 @@ class _KernelWalk(Walk):
     def visit_kernel(self, kernel: Any) -> None:
         self.kernels.append(kernel)
         super().visit_kernel(kernel)
+
+    def visit_module(self, module: ModuleType) -> None:
+        """A kernel can read only those names of a module that stand in its code."""
+        self._opens(module.__name__)
 
 
 def _version(kernel: Any) -> str:

@@ -101,7 +101,7 @@ def remember(name: str, folder: Path | None = None, importer: str = "") -> bool:
     """
     if name in known:
         return True
-    spec = None if is_built_in(name) else _find(name, folder)
+    spec = None if is_built_in(name) else find(name, folder)
     if spec is None:
         return False
     if spec.origin is None and spec.submodule_search_locations:
@@ -164,9 +164,9 @@ def _lies_beside(name: str, folder: Path, importer: Source) -> bool:
     """Whether an import means a file in the plug-in's folder. What Python finds by itself comes first."""
     if name.startswith(PRIVATE):
         return False
-    if any((name, private_name(folder, name)) in source.beside for source in known.values()):
+    if private_name(folder, name) in sys.modules and name not in sys.modules:
         return True  # as it has been taken before, even if the folder has come onto Python's path since
-    neighbour, usual = _find(private_name(folder, name), folder), _find(name, None)
+    neighbour, usual = find(private_name(folder, name), folder), find(name)
     if neighbour is None or usual is None:
         return neighbour is not None
     if neighbour.origin not in (None, usual.origin, importer.file):
@@ -179,11 +179,11 @@ def _warn_once(message: str) -> None:
     logging.getLogger("evo_wh").warning("%s", message)
 
 
-def _find(name: str, folder: Path | None) -> ModuleSpec | None:
+def find(name: str, folder: Path | None = None) -> ModuleSpec | None:
     """Where a module lies, without running it or its packages."""
     package, _, last = name.rpartition(".")
     if package:
-        parent = _find(package, folder)
+        parent = find(package, folder)
         places = parent.submodule_search_locations if parent else None
         return PathFinder.find_spec(last, list(places)) if places else None
     if name.startswith(PRIVATE):

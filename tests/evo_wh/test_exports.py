@@ -5,6 +5,7 @@ import datetime as dt
 import pytest
 from samples import write
 
+import evo_wh
 from evo_wh import Column, InputError, Inputs, code_key
 from evo_wh._engine.recipes import read_toml
 from evo_wh._tables.examination import Examination

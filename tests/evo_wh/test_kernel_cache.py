@@ -2,9 +2,12 @@
 
 import sys
 
+import numba
 import pytest
 import tutorials
 from samples import write
+
+import evo_wh
 
 INNER = """
 import evo_wh
@@ -93,3 +96,9 @@ with event.install_recorder("numba:compile") as recorded:
 print(len(recorded.buffer))
 """
     assert [tutorials.run([sys.executable, "-c", script], tmp_path).stdout for _ in "ab"][1] == "0\n"
+
+
+def test_a_kernel_can_call_a_cfunc():
+    double = numba.cfunc("int64(int64)")(lambda value: 2 * value)
+    with pytest.warns(numba.NumbaWarning, match="Cannot cache"):
+        assert evo_wh.kernel(lambda: double(4))() == 8

@@ -18,10 +18,9 @@ import numpy as np
 import pytest
 from numba.core.compiler_lock import global_compiler_lock
 from processes import Started, wait_for
-from samples import batching, write
+from samples import write
 
 import evo_wh
-from evo_wh._workers import side_effects
 from evo_wh._workers.pool import Pool
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
@@ -74,16 +73,17 @@ def test_python_code_is_ended_anywhere_and_compiling_does_not_count(place, monke
         monkeypatch.delattr(os, "fork")
     if "pthread_kill" in place:
         monkeypatch.delattr(signal, "pthread_kill")
-    kinds = ["stuck", "compiles", "quick"]
+    kinds = ["quick", "stuck", "compiles"]  # the first shows that the task has side effects
     run = functools.partial(results, task, kinds, [0.4] * 3, place in ("here", "thread"))
     with ThreadPoolExecutor(1) as thread:
-        stuck, *others = thread.submit(run).result() if place == "thread" else run()
-    assert overstayed(stuck) and others == kinds[1:]
+        quick, stuck, compiled = thread.submit(run).result() if place == "thread" else run()
+    assert overstayed(stuck) and (quick, compiled) == ("quick", "compiles")
     assert calls == ([] if place == "fork" else kinds)
     assert signal.getsignal(signal.SIGVTALRM) == signal.SIG_DFL
 
 
-def test_a_loop_of_kernels_is_ended_in_this_process_without_a_crash():
+def test_a_loop_of_kernels_is_ended_in_this_process_without_a_crash(monkeypatch):
+    monkeypatch.delattr(os, "fork")
     calls, sums = [], numba.njit(lambda count: np.arange(count).cumsum())
 
     def task(_):
@@ -143,16 +143,21 @@ def op(genes, problem, rng):
         ("[note() for _ in genes]", True),
         ("global count; count += 1", True),
         ("Tally.calls += 1", True),
-        ("import my_module", True),
+        ("import jinja2", True),
     ],
 )
-def test_only_the_runs_that_could_change_the_programs_variables_stay(body, expected):
+def test_only_the_runs_that_change_the_programs_variables_stay(body, expected):
     cell = {"__name__": "notebook"}
     exec(NOTEBOOK.format(body), cell)
-    evo_wh.operator("improve")(cell["op"])
-    problem = batching()
-    assert side_effects.possible(len, (problem, {"improve": {"name": "op"}}, 0)) == expected
-    assert not side_effects.possible(len, (problem, {"improve": "none"}, 0))
+    places = results(lambda operator: (operator(np.arange(3), None, None), os.getpid())[1], [cell["op"]] * 2, [60, 60])
+    assert [place == os.getpid() for place in places] == [expected] * 2
+    assert len(cell["seen"]) in (0, 2, 6)  # as often as without a fork
+
+
+def test_a_thread_pool_is_not_taken_into_a_fork():
+    with ThreadPoolExecutor(1) as threads:
+        threads.submit(int).result()
+        assert results(lambda x: threads.submit(abs, x).result(), [-1], [5], keep_side_effects=False) == [1]
 
 
 STUCK = """

@@ -60,6 +60,39 @@ def test_a_notebooks_class_functions_and_constants(tmp_path, monkeypatch):
         assert outcome(tmp_path) == expected, cell
 
 
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "worth = deap.tools.DeltaPenalty(lambda _: False, ({},))(abs); value = lambda: worth(solution_of())[0]",
+        "config.K = {}; value = lambda: getattr(config, 'K')",
+        "def value(): return value.k\nvalue.k = {}",
+        "single = functools.singledispatch(abs); single.register(int, lambda _: {}); value = lambda: single(0)",
+    ],
+)
+def test_values_behind_decorators_modules_and_attributes(tmp_path, monkeypatch, cell):
+    monkeypatch.setitem(sys.modules, "notebook", notebook := types.ModuleType("notebook"))
+    imports = "import deap.tools, functools, types; config = types.ModuleType('config')"
+    exec(PROBLEM.format(imports=imports, value="value()"), vars(notebook))
+    exec("def solution_of(): return types.SimpleNamespace(fitness=types.SimpleNamespace(weights=(1,)))", vars(notebook))
+    for constant in (1, 2):
+        exec(cell.format(constant), vars(notebook))
+        assert outcome(tmp_path) == (1, constant)
+
+
+def test_what_cannot_be_watched_is_told(tmp_path):
+    plugin = write("flat.py", PROBLEM.format(imports="", value="eval('1')"))
+    notes = [" ".join(experiments.run(STUDY | {"plugins": [plugin]}, "out").notes) for _ in "ab"]
+    assert ["through eval is not watched" in each for each in notes] == [False, True]
+
+
+def test_a_plugin_that_puts_its_folder_on_the_path_shares_its_neighbours(importable):
+    imports = "import os, sys; sys.path.insert(0, os.path.dirname(__file__)); import worth"
+    write("lib/worth.py", "K = 1")
+    evo_wh.load_plugin(write("lib/flat.py", PROBLEM.format(imports=imports, value="worth.K")))
+    importlib.import_module("worth").K = 7
+    assert outcome("out") == (1, 7)
+
+
 def test_a_kernel_that_was_compiled_before_its_constant_changed(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "notebook", notebook := types.ModuleType("notebook"))
     kernel = "@evo_wh.kernel\ndef worth(): return K\n"
