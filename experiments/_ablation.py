@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from evo_wh import InputError, Table
-from evo_wh._engine import registry
-from evo_wh._engine.editions import Choice
+from evo_wh._variants import registry
+from evo_wh._variants.editions import Choice
 from evo_wh._workers.pool import Pool
 from evo_wh.experiments import _findings, _statistics
 from evo_wh.experiments._differences import Differences

@@ -6,9 +6,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from evo_wh._engine import registry
-from evo_wh._engine.variant import Numbers
-from evo_wh._report.wording import figure
+from evo_wh._base.words import figure
+from evo_wh._variants import registry
+from evo_wh._variants.variant import Numbers
 from evo_wh.experiments._study import STOPS
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import fmean
 
 from evo_wh import Section, Table
-from evo_wh._errors import counted, some
+from evo_wh._base.words import counted, some
 from evo_wh._tables.folder import Folder
 from evo_wh._tables.writing import csv_bytes
 from evo_wh.experiments import _markup, _plots, _tables

@@ -11,8 +11,9 @@ from typing import Annotated, Any, TypeAlias
 import msgspec
 from msgspec import Meta, Struct
 
-from evo_wh._engine.recipes import read_toml
-from evo_wh._errors import InputError, choices
+from evo_wh._base.errors import InputError
+from evo_wh._base.words import choices
+from evo_wh._variants.recipes import read_toml
 
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 SHIPPED = Path(__file__).parent / "studies"

@@ -9,12 +9,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from evo_wh._engine import editions, origins, recipes
-from evo_wh._engine.editions import Choice
-from evo_wh._engine.identity import Fingerprints, Identity, Index, usual_in, variant_settings
-from evo_wh._engine.problem import Problem
-from evo_wh._engine.recipes import Recipe
-from evo_wh._errors import InputError
+from evo_wh._base import origins
+from evo_wh._base.errors import InputError
+from evo_wh._model.problem import Problem
+from evo_wh._storage.identity import Fingerprints, Identity, Index, usual_in, variant_settings
+from evo_wh._variants import editions, recipes
+from evo_wh._variants.editions import Choice
+from evo_wh._variants.recipes import Recipe
 
 
 class KeptForms:

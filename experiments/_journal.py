@@ -10,8 +10,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from evo_wh._engine.identity import Index
-from evo_wh._errors import InputError, counted
+from evo_wh._base.errors import InputError
+from evo_wh._base.words import counted
+from evo_wh._storage.identity import Index
 from evo_wh._tables.lock import held
 
 FILE = "records.jsonl"

@@ -6,7 +6,8 @@ import re
 from collections.abc import Callable, Mapping
 
 from evo_wh import Table
-from evo_wh._report.wording import figure, numeric_columns
+from evo_wh._base.words import figure
+from evo_wh._report.wording import numeric_columns
 
 _LATEX = {
     **{mark: f"\\{mark}" for mark in "&%$#_{}"},

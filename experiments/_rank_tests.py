@@ -17,9 +17,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from evo_wh.experiments._rounding import Floats
+from evo_wh import Floats, Ints
 
-Ints = NDArray[np.int64]
 _MOST_SIGNED = 500  # untied instances, up to which Wilcoxon's test is exact
 _MOST_POOLED = 120  # runs of both variants, up to which Mann and Whitney's is
 _MOST_STATES = 200_000  # lists of rank sums, up to which Friedman's is

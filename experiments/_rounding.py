@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from evo_wh import Floats
+
 _PRECISION = 1e-13  # of an objective: some hundred times the rounding error of one addition
 
 

@@ -12,15 +12,16 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from evo_wh._engine import importer
-from evo_wh._engine.identity import Fingerprints, outside_things
-from evo_wh._engine.problem import Problem
-from evo_wh._engine.recipes import variant_for
-from evo_wh._engine.run import Run
-from evo_wh._engine.solving import solve
-from evo_wh._errors import WorkerError, some
-from evo_wh._settings import plain
+from evo_wh._api.solving import solve
+from evo_wh._base.errors import WorkerError
+from evo_wh._base.settings import plain
+from evo_wh._base.words import some
+from evo_wh._model.problem import Problem
+from evo_wh._search.run import Run
+from evo_wh._storage.identity import Fingerprints, outside_things
 from evo_wh._tables.folder import Folder
+from evo_wh._variants import importer
+from evo_wh._variants.recipes import variant_for
 from evo_wh._workers import parcels
 from evo_wh._workers.pool import Pool
 from evo_wh.experiments import _findings, _journal

@@ -19,16 +19,17 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from evo_wh._engine import loading, plugins, recipes
-from evo_wh._engine.editions import Choice
-from evo_wh._engine.identity import Fingerprints, Identity, identity
-from evo_wh._engine.problem import Problem
-from evo_wh._engine.stopping import Budget
-from evo_wh._engine.variant import Method, Variant
-from evo_wh._errors import UNDERSTOOD, InputError, choices
-from evo_wh._report.wording import figure
-from evo_wh._settings import checked, parameters
+from evo_wh._api import loading
+from evo_wh._base.errors import UNDERSTOOD, InputError
+from evo_wh._base.settings import checked, parameters
+from evo_wh._base.words import choices, figure
+from evo_wh._model.problem import Problem, provenance
+from evo_wh._search.stopping import Budget
+from evo_wh._storage.identity import Fingerprints, Identity, identity
 from evo_wh._tables.understanding import in_words
+from evo_wh._variants import completion, plugins, recipes
+from evo_wh._variants.editions import Choice
+from evo_wh._variants.variant import Method, Variant
 from evo_wh.experiments._format import MOST_RUNS, InstanceSpec, Source, read
 from evo_wh.experiments._forms import KeptForms
 
@@ -134,6 +135,8 @@ class Study:
         self._asked.append((instance.problem, recipe))
         with self._explained(f"{label} on {instance.name}"):
             choice = self._forms.choose(instance.problem, {"base": recipe, "name": label})
+        for warning in completion.idle_rates(instance.problem, recipe, self.folder, choice.variant):
+            self.notes[f"{label}: {warning}"] = None
         if choice.notice:
             self.notes[choice.notice] = None
         return choice
@@ -153,7 +156,7 @@ class Study:
         return [Job(instance, label, variant.as_data(), shared | {"seed": seed}, forms) for seed in self.seeds]
 
     def _say_what_was_read(self) -> None:
-        read = [table for each in self.instances if each.problem.files for table in each.problem._read_tables]
+        read = [table for each in self.instances if each.problem.files for table in provenance(each.problem).tables]
         self.read = in_words(read)
         for line in self.read:
             logging.getLogger("evo_wh").log(UNDERSTOOD, "%s", line)

@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evo_wh import Genes, kernel
+from evo_wh import Floats, Genes, kernel
 
-Floats = NDArray[np.float64]
 SLACK = 1e-9  # so that 0.1 + 0.2 fits into 0.3
 
 

@@ -6,8 +6,7 @@ import re
 from collections import Counter
 from itertools import takewhile
 
-from evo_wh import Inputs, Table
-from evo_wh._errors import counted, some
+from evo_wh import Inputs, Table, counted, some
 
 _REMARK = re.compile(r"```\w*|#\s.*")  # a code fence, or a comment; #12 may be a SKU
 _FEWEST = 4  # baskets, to tell what is usual

@@ -7,11 +7,9 @@ forbids that crowd of items, and solves again.
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
-from evo_wh import Genes
+from evo_wh import Floats, Genes
 
-Floats = NDArray[np.float64]
 MOST_ROUNDS = 200  # of forbidding and solving again
 _GRAINS = 100_000  # in a bin, at most; HiGHS can tell that one more does not fit
 

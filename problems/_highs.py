@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csc_array
 
-from evo_wh._engine.clock import Deadline
+from evo_wh import Deadline
 
 TOLERANCE = 1e-6  # of HiGHS, on an objective as it sees it
 _COLUMN_TOLERANCE = 1e-7  # and on each variable's cost

@@ -5,8 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from evo_wh import Column, Inputs, Records
-from evo_wh._errors import some
+from evo_wh import Column, Inputs, Records, some
 from evo_wh.problems._headers import ITEM_TITLES, PRODUCT_TITLES, SKU
 
 #: The SKU, taken from Item only where there is nothing better.

@@ -11,8 +11,7 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
-from evo_wh import Column, InputError, Inputs, Records, Setting, code_key
-from evo_wh._errors import counted, some
+from evo_wh import Column, InputError, Inputs, Ints, Records, Setting, code_key, counted, some
 from evo_wh.problems import _line_numbers, _unused
 from evo_wh.problems._baskets import basket_lines
 from evo_wh.problems._headers import DATE, ORDER
@@ -20,7 +19,6 @@ from evo_wh.problems._headers import QUANTITY as QUANTITY
 from evo_wh.problems._headers import SKU as SKU
 from evo_wh.problems._skus import note_wider_merge
 
-Ints = NDArray[np.int64]
 Baskets = Annotated[bool, Setting("Read one order a line, as a list of SKUs with no header.")]
 MOST_UNITS = 1_000_000_000  # on one line
 

@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from evo_wh import Column, InputError, Inputs, Records, code_key
-from evo_wh._errors import counted, some
+from evo_wh import Column, InputError, Inputs, Records, code_key, counted, some
 
 #: For each header, a cell for each record.
 Unused = dict[str, list[str]]

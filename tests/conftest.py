@@ -4,8 +4,10 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from evo_wh._base import sources
 from evo_wh._cli.main import main
-from evo_wh._engine import plugins, problem, registry, sources
+from evo_wh._model import problem
+from evo_wh._variants import plugins, registry
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from evo_wh._base.errors import InputError
+from evo_wh._base.settings import checked, summary
+from evo_wh._base.words import choices
 from evo_wh._cli import parsing
 from evo_wh._cli.terminal import say, say_figures, say_table
-from evo_wh._errors import InputError, choices
-from evo_wh._settings import checked, summary
 from evo_wh.experiments._benchmarks import BENCHMARKS, Bench, hardware
 
 

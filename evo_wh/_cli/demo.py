@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
+from evo_wh._api import loading
+from evo_wh._api.result import Result, page_maker
 from evo_wh._cli import generate, parsing, solve
 from evo_wh._cli.terminal import notify, say
-from evo_wh._engine import loading
-from evo_wh._engine.plugins import working_problems
-from evo_wh._engine.problem import Problem
-from evo_wh._engine.result import Result
-from evo_wh._engine.saving import room_for_results, save
+from evo_wh._model.problem import Problem, provenance
+from evo_wh._storage.saving import room_for_results, save
 from evo_wh._tables.lock import held
+from evo_wh._variants.plugins import working_problems
 
 _SECONDS = 2
 
@@ -48,8 +48,8 @@ def _solve_example(kind: type[Problem], out: Path) -> Result:
     inputs, options = loading.usage(kind, {}, {name: out / "input" / name for name in files})
     say(f"$ {generate.command(kind.name, inputs, options)} --time-limit {_SECONDS} --out {out}")
     problem = loading.load(kind.name, *inputs, **options)
-    notify(problem.notices, problem._read_tables)
+    notify(problem.notices, provenance(problem).tables)
     with room_for_results(problem, out, report=True):
         result = solve.search(problem, "default", time_limit=_SECONDS)
-    save(result, out, report=True, names_checked=True)
+    save(result, out, page_maker(wanted=True), names_checked=True)
     return result

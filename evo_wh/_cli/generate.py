@@ -6,11 +6,11 @@ import shlex
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from evo_wh._api.loading import generate, usage
+from evo_wh._base.settings import flag
+from evo_wh._base.words import some
 from evo_wh._cli import parsing
 from evo_wh._cli.terminal import say
-from evo_wh._engine.loading import generate, usage
-from evo_wh._errors import some
-from evo_wh._settings import flag
 from evo_wh._tables.folder import Folder
 from evo_wh._tables.lock import held
 from evo_wh._tables.table import Table

@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from evo_wh._api.inspecting import Finding, Inspection
+from evo_wh._base.settings import flag, plain
+from evo_wh._base.words import counted, figure, some
 from evo_wh._cli import parsing
 from evo_wh._cli.terminal import complain, notify, say, say_table
-from evo_wh._engine.inspecting import Finding, Inspection
-from evo_wh._errors import counted, some
-from evo_wh._report.wording import figure
-from evo_wh._settings import flag, plain
 from evo_wh._tables.examination import Fault, Understood
 from evo_wh._tables.understanding import Reading, cautions
 
@@ -29,7 +28,7 @@ def run(arguments: Sequence[str]) -> int:
 
     inspection = Inspection(given.problem, given.inputs, parsing.load_arguments(given))
     inputs, findings = inspection.last.inputs, inspection.findings
-    readings = list(inputs._readings.values())
+    readings = inputs.readings
     notify([*inputs.notices, *cautions(readings, inputs.notices)], [each.as_data() for each in readings])
     for reading in readings:
         if reading.source in inspection.last.examination.tables:

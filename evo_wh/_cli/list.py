@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from evo_wh._base.settings import REQUIRED, parameters, summary
+from evo_wh._base.words import figure
 from evo_wh._cli import parsing
 from evo_wh._cli.terminal import say, say_table
-from evo_wh._engine import plugins, recipes, registry, steps
-from evo_wh._engine.problem import Problem
-from evo_wh._engine.registry import Operator
-from evo_wh._engine.variant import Numbers
-from evo_wh._report.wording import figure
-from evo_wh._settings import REQUIRED, parameters, summary
+from evo_wh._model.problem import Problem
+from evo_wh._variants import plugins, recipes, registry, steps
+from evo_wh._variants.registry import Operator
+from evo_wh._variants.variant import Numbers
 
 
 def run(arguments: Sequence[str]) -> int:

@@ -9,9 +9,10 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from evo_wh._base.errors import InputError, OperatorError, WorkerError
+from evo_wh._base.interrupts import careful
+from evo_wh._base.words import choices
 from evo_wh._cli.terminal import Messages, complain
-from evo_wh._engine.interrupts import careful
-from evo_wh._errors import InputError, OperatorError, WorkerError, choices
 
 COMMANDS = {
     "demo": "write example inputs, solve every problem, and point at the reports",

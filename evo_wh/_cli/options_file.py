@@ -8,9 +8,10 @@ from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from evo_wh._engine.recipes import read_toml
-from evo_wh._errors import InputError, choices
-from evo_wh._settings import flag as as_flag
+from evo_wh._base.errors import InputError
+from evo_wh._base.settings import flag as as_flag
+from evo_wh._base.words import choices
+from evo_wh._variants.recipes import read_toml
 
 _OTHER_NAMES = {"--columns": "--column"}  # as the library calls it
 _PATHS = ("FILE", "DIR", "NAME|FILE")  # the metavars of flags that name one

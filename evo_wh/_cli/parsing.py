@@ -8,12 +8,13 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
+from evo_wh._base.errors import InputError
+from evo_wh._base.settings import REQUIRED, parameters, summary
+from evo_wh._base.words import choices
 from evo_wh._cli.terminal import complain
-from evo_wh._errors import InputError, choices
-from evo_wh._settings import REQUIRED, parameters, summary
 
 if TYPE_CHECKING:
-    from evo_wh._engine.problem import Problem
+    from evo_wh._model.problem import Problem
 
 #: The flags of version 0.1.0 that stand beside a problem's. Any later flag gives way to a problem's of its name.
 _RESERVED = {
@@ -109,7 +110,7 @@ class Parser(argparse.ArgumentParser):
 
     def add_problem(self, arguments: Sequence[str]) -> type[Problem]:
         """Load the plug-ins and the problem that the arguments name, ahead of the real parse."""
-        from evo_wh._engine.plugins import load_plugin, problem_class, problem_names
+        from evo_wh._variants.plugins import load_plugin, problem_class, problem_names
 
         self.add_plugins()
         scout = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
@@ -160,10 +161,10 @@ def pairs(items: Sequence[str], flag: str, form: str) -> list[tuple[str, str]]:
 
 def instance(given: argparse.Namespace, *, plan_follows: bool) -> Problem:
     """Load what `add_instance` asked for."""
-    from evo_wh._engine.loading import Request
+    from evo_wh._api.loading import Request
 
     request = Request.of(given.problem, given.inputs, load_arguments(given))
-    return request.read(request.inputs(), plan_follows=plan_follows)
+    return request.read(request.reader(), plan_follows=plan_follows)
 
 
 def load_arguments(given: argparse.Namespace) -> dict[str, Any]:

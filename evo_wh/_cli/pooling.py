@@ -6,9 +6,9 @@ import argparse
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from evo_wh._base.words import counted
 from evo_wh._cli import parsing
 from evo_wh._cli.terminal import say
-from evo_wh._errors import counted
 from evo_wh._workers.pool import Pool, workers
 
 

@@ -6,8 +6,8 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from evo_wh._engine.run import Run
-from evo_wh._report.wording import figure
+from evo_wh._base.words import figure
+from evo_wh._search.run import Run
 
 Update = Callable[[float | None, str], None]
 

@@ -8,10 +8,10 @@ from functools import partial
 from pathlib import Path
 
 from evo_wh import experiments
+from evo_wh._base.words import counted, some
 from evo_wh._cli import parsing, pooling, progress
 from evo_wh._cli.terminal import complain, say, say_figures
-from evo_wh._engine.plugins import load_plugin
-from evo_wh._errors import counted, some
+from evo_wh._variants.plugins import load_plugin
 from evo_wh.experiments._format import SHIPPED
 
 

@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
+from evo_wh._api.scoring import score
+from evo_wh._base.settings import plain
+from evo_wh._base.words import counted
 from evo_wh._cli import parsing
 from evo_wh._cli.terminal import notify, say, say_table
-from evo_wh._engine.scoring import score
-from evo_wh._errors import counted
+from evo_wh._model.problem import provenance
 from evo_wh._report import wording
-from evo_wh._settings import plain
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -24,7 +25,7 @@ def run(arguments: Sequence[str]) -> int:
 
     problem = parsing.instance(given, plan_follows=True)
     scored = score(problem, given.plan)
-    notify([*problem.notices, *scored.notices], [*problem._read_tables, *scored.read])
+    notify([*problem.notices, *scored.notices], [*provenance(problem).tables, *scored.read])
     if given.json:
         say(json.dumps(plain({**asdict(scored), "feasible": scored.feasible}), indent=2))
     else:

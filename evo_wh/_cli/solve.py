@@ -7,20 +7,20 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from evo_wh._api.loading import SEED
+from evo_wh._api.result import Interrupted, Result, page_maker
+from evo_wh._api.solving import solve
+from evo_wh._base.settings import checked
+from evo_wh._base.words import figure, some
 from evo_wh._cli import parsing, pooling, progress
 from evo_wh._cli.terminal import notify, say, say_table
-from evo_wh._engine.editions import choose
-from evo_wh._engine.loading import SEED
-from evo_wh._engine.problem import Problem
-from evo_wh._engine.recipes import Recipe
-from evo_wh._engine.result import Result
-from evo_wh._engine.saving import room_for_results, save
-from evo_wh._engine.solving import solve
-from evo_wh._engine.stopping import Budget
-from evo_wh._errors import Interrupted, some
+from evo_wh._model.problem import Problem, provenance
 from evo_wh._report import wording
-from evo_wh._settings import checked
+from evo_wh._search.stopping import Budget
+from evo_wh._storage.saving import room_for_results, save
 from evo_wh._tables.lock import held
+from evo_wh._variants.editions import choose
+from evo_wh._variants.recipes import Recipe
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -47,11 +47,11 @@ def run(arguments: Sequence[str]) -> int:
     report, other_inputs = not given.no_report, [given.start] if given.start else []
     with held(given.out):
         with room_for_results(problem, given.out, report, other_inputs):
-            notify(problem.notices, problem._read_tables)
+            notify(problem.notices, provenance(problem).tables)
             with pooling.pool(given) as pool:
                 how = {"map": pool.map, "checkpoint": given.out, "resume": given.resume}
                 result = search(problem, variant, seed=seed, start=given.start, **how, **budget)
-        files = save(result, given.out, report, names_checked=True)
+        files = save(result, given.out, page_maker(report), names_checked=True)
     summarise(result)
     pooling.summarise(pool)
     say(f"Wrote {some((file.name for file in files), 20)} to {given.out}")
@@ -69,13 +69,11 @@ def search(problem: Problem, variant: Recipe, **how: Any) -> Result:
 
 def summarise(result: Result) -> None:
     notify(result.notices[len(result.problem.notices) :])  # those of the input came before the search
-    say(f"{result.problem.name}: {result.problem.measure} {wording.figure(result.objective)}")
+    say(f"{result.problem.name}: {result.problem.measure} {figure(result.objective)}")
     if metrics := wording.headline_metrics(result.metrics):
         say("  " + ", ".join(f"{name} {value}" for name, value in metrics.items()))
     if result.baselines:
-        rows = [
-            (name, wording.figure(value), wording.against(result, value)) for name, value in result.baselines.items()
-        ]
+        rows = [(name, figure(value), wording.against(result, value)) for name, value in result.baselines.items()]
         say_table([("baseline", "objective", "this plan has"), *rows], right=(1, 2))
     for line in (wording.assurance(result), wording.effort(result)):
         if line:

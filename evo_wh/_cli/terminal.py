@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, TextIO
 
-from evo_wh._errors import UNDERSTOOD
+from evo_wh._base.errors import UNDERSTOOD
 
 if TYPE_CHECKING:
     from evo_wh._tables.table import Table
@@ -46,7 +46,8 @@ def say_table(rows: Sequence[Sequence[str]], *, indent: int = 2, right: Sequence
 
 
 def say_figures(table: Table) -> None:
-    from evo_wh._report.wording import figure, numeric_columns
+    from evo_wh._base.words import figure
+    from evo_wh._report.wording import numeric_columns
 
     right = [at for at, numeric in enumerate(numeric_columns(table)) if numeric]
     say_table([list(table.columns), *([figure(cell) for cell in row] for row in table.rows())], right=right)

@@ -9,11 +9,13 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-import evo_wh
-from evo_wh._engine.result import Result
+from evo_wh._base.settings import plain
+from evo_wh._base.version import version
+from evo_wh._base.words import figure
+from evo_wh._model.problem import provenance
+from evo_wh._model.section import Section
 from evo_wh._report import drawing, wording
-from evo_wh._report.section import Section
-from evo_wh._settings import plain
+from evo_wh._search.record import Record
 from evo_wh._tables.table import Table
 from evo_wh._tables.understanding import in_words
 
@@ -24,12 +26,12 @@ _MOST_POINTS = 2000  # of one curve
 def render(template: str, **values: Any) -> str:
     pages = Environment(loader=PackageLoader("evo_wh._report", "."), autoescape=True, undefined=StrictUndefined)
     pages.trim_blocks = pages.lstrip_blocks = True
-    pages.filters |= {"figure": wording.figure, "plotted": drawing.plotted, "embedded": drawing.embedded}
-    pages.globals |= {"most_rows": _MOST_ROWS, "version": evo_wh.__version__}
+    pages.filters |= {"figure": figure, "plotted": drawing.plotted, "embedded": drawing.embedded}
+    pages.globals |= {"most_rows": _MOST_ROWS, "version": version()}
     return pages.get_template(template).render(values)
 
 
-def page(result: Result) -> str:
+def page(result: Record) -> str:
     problem = result.problem
     rows = {"this plan": result.objective, **result.baselines}
     widest = max((abs(value) for value in rows.values() if value is not None and math.isfinite(value)), default=0) or 1
@@ -43,12 +45,12 @@ def page(result: Result) -> str:
         verdict=best and _verdict(wording.against(result, found[best]), best),
         assurance=wording.assurance(result),
         metrics=wording.headline_metrics(result.metrics),
-        read=in_words(problem._read_tables),
+        read=in_words(provenance(problem).tables),
         bars=[
             (name, value, min(100, 100 * abs(value or 0) / widest), wording.against(result, value))
             for name, value in rows.items()
         ],
-        sections=[*problem.report(result.solution, result._others), *_search(result)],
+        sections=[*problem.report(result.solution, result.baseline_solutions), *_search(result)],
     )
 
 
@@ -57,9 +59,9 @@ def _verdict(comparison: str, baseline: str) -> str:
     return f"{comparison} {'as' if comparison == 'the same' else 'than'} {other}"
 
 
-def _search(result: Result) -> Sequence[Section]:
+def _search(result: Record) -> Sequence[Section]:
     def settings(values: dict[str, Any]) -> Table:
-        given = {name: wording.figure(value) for name, value in plain(values).items() if value not in (None, "none")}
+        given = {name: figure(value) for name, value in plain(values).items() if value not in (None, "none")}
         return Table({"setting": given, "value": [text.removeprefix("name = ") for text in given.values()]})
 
     cards = [

@@ -6,10 +6,10 @@ import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from evo_wh._errors import counted
+from evo_wh._base.words import counted, figure
 
 if TYPE_CHECKING:
-    from evo_wh._engine.result import Result
+    from evo_wh._search.record import Record
     from evo_wh._tables.table import Table
 
 _STOPS = {
@@ -23,26 +23,9 @@ _STOPS = {
 }
 
 
-def figure(value: Any) -> str:
-    """A value for a reader: numbers grouped by thousands, and with no more digits than matter."""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, int | float) and math.isfinite(value):
-        return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 10 else f"{value + 0:.4g}"
-    if isinstance(value, Mapping):
-        return ", ".join(f"{key} = {_nested(each)}" for key, each in value.items())
-    if isinstance(value, list | tuple):
-        return ", ".join(map(_nested, value))
-    return "" if value is None else str(value)
-
-
 def numeric_columns(table: Table) -> list[bool]:
     """Whether each column is free of text, and so set to the right."""
     return [not any(isinstance(cell, str) for cell in column) for column in table.columns.values()]
-
-
-def _nested(value: Any) -> str:
-    return f"({figure(value)})" if isinstance(value, Mapping | list | tuple) else figure(value)
 
 
 def headline_metrics(metrics: Mapping[str, Any]) -> dict[str, str]:
@@ -54,7 +37,7 @@ def headline_metrics(metrics: Mapping[str, Any]) -> dict[str, str]:
     }
 
 
-def against(result: Result, other: float | None) -> str:
+def against(result: Record, other: float | None) -> str:
     """The plan's objective beside another: `12.5% less`."""
     if other is None:
         return "not available"
@@ -65,7 +48,7 @@ def against(result: Result, other: float | None) -> str:
     return f"{amount} {'less' if result.objective < other else 'more'}"
 
 
-def assurance(result: Result) -> str:
+def assurance(result: Record) -> str:
     """What is proven about the plan, or an empty string."""
     if result.optimal:
         return "The plan is proven optimal."
@@ -75,7 +58,7 @@ def assurance(result: Result) -> str:
     return f"No plan can do better than {figure(result.bound)}, which is {gap:.2%} away."
 
 
-def effort(result: Result) -> str:
+def effort(result: Record) -> str:
     variant, seconds = result.variant["name"], f"{result.seconds:.1f} s"
     if result.stopped not in _STOPS:
         return f"{variant} and the baselines took {seconds}."

@@ -11,7 +11,8 @@ from typing import Any, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from evo_wh._errors import InputError, counted, some
+from evo_wh._base.errors import InputError
+from evo_wh._base.words import counted, some
 from evo_wh._tables import codes, examination
 from evo_wh._tables.examination import Fault, Understood
 from evo_wh._tables.parsed import Objection, Parsed

@@ -8,7 +8,8 @@ from dataclasses import KW_ONLY, dataclass, replace
 from functools import lru_cache
 from itertools import islice
 
-from evo_wh._errors import InputError, choices, some
+from evo_wh._base.errors import InputError
+from evo_wh._base.words import choices, some
 from evo_wh._tables.examination import Fault, refuse
 from evo_wh._tables.grids import Grid, cell_text
 

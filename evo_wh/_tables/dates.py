@@ -123,3 +123,12 @@ def _seconds(year: int, month: int, day: int) -> int | None:
         return calendar.timegm(dt.date(year, month, day).timetuple())
     except ValueError:
         return None
+
+
+def day_of(text: str) -> str | None:
+    """The day of a date or timestamp as it is written, such as `3.4.25` of `3.4.25 08:01`. None for any other text."""
+    packed = re.fullmatch(r"([0-9]{8})[T ]?[0-9]{6}Z?", text)  # 20250303080100
+    serial = re.fullmatch(r"([0-9]{5})[.,][0-9]+", text)  # a spreadsheet's count of days
+    match = packed or serial
+    day = match[1] if match else without_time(text)
+    return day if any(read_date(day, order) is not None for order in ("dmy", "mdy")) else None

@@ -8,7 +8,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any
 
-from evo_wh._errors import InputError
+from evo_wh._base.errors import InputError
 
 
 class Fault(InputError):

@@ -19,7 +19,7 @@ from pathlib import Path
 
 import msgspec
 
-from evo_wh._errors import InputError
+from evo_wh._base.errors import InputError
 
 MANIFEST = ".evo-wh.json"
 _BLOCK = 4096  # the least that a file takes on a disk

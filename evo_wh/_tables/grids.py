@@ -11,7 +11,7 @@ from functools import partial
 from numbers import Real
 from typing import Any
 
-from evo_wh._errors import InputError
+from evo_wh._base.errors import InputError
 from evo_wh._tables.codes import INVISIBLE
 from evo_wh._tables.sheet_details import Details
 from evo_wh._tables.table import Table

@@ -12,17 +12,17 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from evo_wh._errors import InputError, choices, some
-from evo_wh._settings import Setting
+from evo_wh._base.errors import InputError
+from evo_wh._base.settings import Setting
+from evo_wh._base.words import some
 from evo_wh._tables import grids, overlaps, reading, sheets, workbooks
-from evo_wh._tables.codes import code_key
-from evo_wh._tables.columns import Column, Header, check, find_header, key
+from evo_wh._tables.columns import Column, Header, check, find_header
 from evo_wh._tables.examination import Fault
 from evo_wh._tables.grids import Grid
 from evo_wh._tables.records import Records
 from evo_wh._tables.remarks import Remarks
 from evo_wh._tables.text import decode, read_bytes
-from evo_wh._tables.understanding import Reading, cautions, quoted
+from evo_wh._tables.understanding import Reading, quoted
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xlsm", ".xls", ".ods")
 
@@ -145,7 +145,7 @@ class Inputs:
                 self._tell_if_hidden(grid)
             elif isinstance(each, Sequence) and all(map(grids.is_column, each)):
                 grid = Grid(_name(each, self.sources), partial(enumerate, each, 1))
-                self._note("in memory", repr([list(row) for row in each]).encode())
+                self.depends_on("in memory", repr([list(row) for row in each]).encode())
             else:
                 raise InputError(f"{_name(each, self.sources)} is no list of rows. Give a path, or a list of lists.")
             rows = reading.filled_cells(grid, self._remarks)
@@ -179,29 +179,9 @@ class Inputs:
         """
         self._remarks.corrected(how)
 
-    def _idle_flags(self) -> dict[str, str]:
-        """Each --column and --sheet that has had no effect, with the error that says so."""
-        idle = {}
-        for ours, theirs in self._renames.items():
-            flag = f"--column {ours}={theirs}"
-            if ours not in self._asked:
-                idle[flag] = f"{flag}: no column '{ours}' is read. {choices(ours, self._asked)}"
-            elif key(theirs) not in map(key, self._titles):
-                idle[flag] = f"{flag}: no input has a column '{theirs}'. {choices(theirs, self._titles)}"
-        if self._sheet is not None and code_key(self._sheet) not in map(code_key, self._sheets):
-            idle["--sheet"] = f"--sheet: no input has a sheet '{self._sheet}'. {choices(self._sheet, self._sheets)}"
-        return idle
-
-    def _finish(self) -> None:
-        """Tell of the files and columns that the reader has passed over."""
-        for each in self.sources:  # a reader may have opened a file by itself
-            if isinstance(each, Path) and each.absolute() not in self.files and each.is_file():
-                self._bytes(each)
-        for grid in self._all_grids if self._in_tables else ():
-            if not grid.sheet and grid.name not in self._in_tables:
-                self.notice(f"{grid.name} has the columns of no table, and was left out.")
-        for caution in list(cautions(self._readings.values(), self.notices)):
-            self.notice(caution)
+    def depends_on(self, name: str, content: bytes) -> None:
+        """Make input that the reader got in a way of its own part of what identifies the instance."""
+        self._digests[name, hashlib.sha256(content).hexdigest()] = None
 
     def _expand(self, source: Any) -> list[Any]:
         expanded: list[Any] = []
@@ -224,11 +204,8 @@ class Inputs:
         if self._last_read is None or self._last_read[0] != path:
             self._last_read = (path, read_bytes(path))
             self.files += [path.absolute()] * (path.absolute() not in self.files)
-            self._note(str(path), self._last_read[1])
+            self.depends_on(str(path), self._last_read[1])
         return self._last_read[1]
-
-    def _note(self, name: str, content: bytes) -> None:
-        self._digests[name, hashlib.sha256(content).hexdigest()] = None
 
     def _grids(self, source: Any) -> list[Grid]:
         if not isinstance(source, Path):
@@ -281,7 +258,7 @@ class Inputs:
             self._tell_of_overlaps(records)
         if any(header.grid.delimiter is None and header.grid.sheet is None for header in headers):
             counting = [records._cells[each.name] for each in columns if each.name in records or not each.added]
-            self._note("in memory", "\n".join(map("\0".join, counting)).encode(errors="replace"))
+            self.depends_on("in memory", "\n".join(map("\0".join, counting)).encode(errors="replace"))
         return records
 
     def _tell_of_overlaps(self, records: Records) -> None:

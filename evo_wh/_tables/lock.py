@@ -16,7 +16,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from itertools import takewhile
 from pathlib import Path
 
-from evo_wh._errors import InputError
+from evo_wh._base.errors import InputError
 
 FILE = ".lock"  # studies of version 0.1.0 lock the same file in the same way
 _BUSY = (errno.EACCES, errno.EAGAIN, errno.EWOULDBLOCK)

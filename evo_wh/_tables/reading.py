@@ -8,7 +8,8 @@ from collections.abc import Callable, Sequence
 from itertools import compress
 from typing import Any
 
-from evo_wh._errors import InputError, counted, some
+from evo_wh._base.errors import InputError
+from evo_wh._base.words import counted, some
 from evo_wh._tables import examination, furniture, sheet_rows, totals
 from evo_wh._tables.cells import Part
 from evo_wh._tables.columns import Column, Header

@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from evo_wh._errors import choices, counted, some
+from evo_wh._base.words import choices, counted, some
 from evo_wh._tables import codes, examination
 from evo_wh._tables.cells import Cells
 from evo_wh._tables.date_columns import parse_dates

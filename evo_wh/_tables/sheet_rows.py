@@ -6,7 +6,7 @@ from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from evo_wh._errors import counted, some
+from evo_wh._base.words import counted, some
 from evo_wh._tables.columns import Header
 from evo_wh._tables.grids import Grid, Rows, cell_text
 from evo_wh._tables.remarks import Remarks

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from evo_wh._errors import some
+from evo_wh._base.words import some
 from evo_wh._tables.codes import code_key
 from evo_wh._tables.columns import Column, Header, sure
 from evo_wh._tables.grids import Grid, cell_text

@@ -8,7 +8,8 @@ import re
 import zlib
 from pathlib import Path
 
-from evo_wh._errors import InputError, some
+from evo_wh._base.errors import InputError
+from evo_wh._base.words import some
 from evo_wh._tables import code_pages
 from evo_wh._tables.codes import INVISIBLE
 from evo_wh._tables.remarks import Remarks

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-from evo_wh._errors import counted, some
+from evo_wh._base.words import counted, some
 from evo_wh._tables.columns import Column, Header
 from evo_wh._tables.dates import read_date
 from evo_wh._tables.grids import cell_text

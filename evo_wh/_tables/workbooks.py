@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from functools import cache, partial
 from typing import Any
 
-from evo_wh._errors import InputError
+from evo_wh._base.errors import InputError
 from evo_wh._tables import sheet_details
 from evo_wh._tables.grids import Grid, Padded, Rows
 from evo_wh._tables.sheet_details import Details

@@ -12,7 +12,7 @@ from collections.abc import Collection, Mapping
 from itertools import chain
 from typing import Any
 
-from evo_wh._errors import counted
+from evo_wh._base.words import counted
 from evo_wh._tables.table import Table
 
 # What a spreadsheet would run as a formula. Apostrophes before it count too, so that the guard comes off exactly.

@@ -15,7 +15,7 @@ from typing import Any
 
 from numba.extending import is_jitted
 
-from evo_wh._engine.interrupts import _under_numba
+from evo_wh._base.interrupts import _under_numba
 from evo_wh._workers import limits
 
 _log = logging.getLogger("evo_wh")

@@ -23,7 +23,7 @@ from collections.abc import Callable, Sequence
 from multiprocessing.connection import Connection, Pipe
 from typing import Any, NoReturn
 
-from evo_wh._errors import WorkerError
+from evo_wh._base.errors import WorkerError
 from evo_wh._workers import limits, parcels, pickling
 
 # It waits for the end of its input, which comes however this process ends, and then kills the fork's process group.

@@ -7,7 +7,7 @@ import re
 import subprocess
 from pathlib import Path
 
-from evo_wh._errors import InputError
+from evo_wh._base.errors import InputError
 from evo_wh._tables.text import read_text
 
 HERE = "localhost"

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from evo_wh._errors import WorkerError
+from evo_wh._base.errors import WorkerError
 
 TICK = 0.25  # seconds between two looks of a watcher
 
@@ -36,7 +36,7 @@ def overstayed(limit: float) -> WorkerError:
 @contextmanager
 def counted(set_running: Callable[[bool], object]) -> Iterator[None]:
     """In the task's process: tell a stopwatch to run during the block, except while numba compiles."""
-    from evo_wh._engine import clock
+    from evo_wh._base import clock
 
     with clock.observed(set_running):
         set_running(True)

@@ -16,9 +16,10 @@ from typing import Any
 
 import cloudpickle
 
-from evo_wh._engine import clock, plugins, registry, sources
-from evo_wh._engine.problem import Problem
-from evo_wh._errors import InputError, WorkerError
+from evo_wh._base import clock, sources
+from evo_wh._base.errors import InputError, WorkerError
+from evo_wh._model.problem import Problem
+from evo_wh._variants import plugins, registry
 from evo_wh._workers import agent, limits, pickling
 
 _by_value: list[ModuleType] = []
@@ -72,11 +73,11 @@ class Packer:
         _send_edited_modules_by_value()
         outside = [each for each in registry.registered() if not each.built_in]
         classes = pickling.created_classes()
-        key = (*map(id, outside), *classes, *plugins.sources.values())
+        key = (*map(id, outside), *classes, *sources.known.values())
 
         def pickled() -> bytes:
             operators = _sendable((each.name, each) for each in outside)
-            return pickle.dumps((plugins.sources, _sendable((each.__name__, each) for each in classes) + operators))
+            return pickle.dumps((sources.known, _sendable((each.__name__, each) for each in classes) + operators))
 
         self._setting = self._share(key, outside, pickled)
 
@@ -207,8 +208,8 @@ def _instance(name: str) -> Any:
 
 @lru_cache(maxsize=1)
 def _adopt(setting: str) -> None:
-    sources, definitions = pickle.loads(_bytes(setting))
-    if plugins.adopt(sources):
+    own_modules, definitions = pickle.loads(_bytes(setting))
+    if plugins.adopt(own_modules):
         _instance.cache_clear()
     _Worker.unloaded = {}
     for name, data in definitions:

@@ -17,9 +17,9 @@ from functools import partial
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Annotated, Any
 
-from evo_wh._engine import clock
-from evo_wh._errors import InputError, WorkerError
-from evo_wh._settings import Parameter, Setting
+from evo_wh._base import clock
+from evo_wh._base.errors import InputError, WorkerError
+from evo_wh._base.settings import Parameter, Setting
 from evo_wh._workers import hosts
 from evo_wh._workers.limits import overstayed
 

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numba
 
-from evo_wh._errors import WorkerError
+from evo_wh._base.errors import WorkerError
 from evo_wh._workers import alarm
 from evo_wh._workers.fork import Crashed, Fork
 from evo_wh._workers.side_effects import OwnCode

@@ -6,9 +6,10 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from evo_wh._engine import origins, registry, sources
-from evo_wh._engine.fingerprint import Walk
-from evo_wh._engine.problem import Problem
+from evo_wh._base import origins, sources
+from evo_wh._base.fingerprint import Walk
+from evo_wh._model.problem import Problem
+from evo_wh._variants import registry
 
 
 class OwnCode:

@@ -17,7 +17,8 @@ def main(socket: str, name: str, skew: float, agent: int) -> None:
         ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
     if os.getppid() != agent:
         return
-    from evo_wh._engine import plugins, solving  # noqa: F401  (before the run's clock starts)
+    from evo_wh._search import loop  # noqa: F401  (before the run's clock starts)
+    from evo_wh._variants import plugins
     from evo_wh._workers import parcels, scooping
 
     plugins.load_operators()

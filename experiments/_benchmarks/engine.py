@@ -17,7 +17,7 @@ from deap import algorithms, base, creator, tools
 
 import evo_wh
 from evo_wh import Table
-from evo_wh._engine.plugins import problem_names
+from evo_wh._variants.plugins import problem_names
 from evo_wh.experiments._benchmarks.bench import Bench
 
 _CAPACITY, _LENGTH, _PITCH, _END_GAP = 75, 47.0, 5.0, 1.5
@@ -25,7 +25,7 @@ _COMPILE = """
 import sys
 import evo_wh
 from evo_wh import testing
-from evo_wh._engine import clock
+from evo_wh._base import clock
 
 evo_wh.solve(testing.example(sys.argv[1]), generations=12).tables
 print(clock.paused())

@@ -11,8 +11,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from evo_wh import InputError, kernel
-from evo_wh.problems._orders import Ints
+from evo_wh import InputError, Ints, kernel
 
 Steps = NDArray[np.uint16]
 FAR = 2**16 - 1  # steps to a cell that cannot be reached

@@ -8,12 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from evo_wh import Table
+from evo_wh import Floats, Ints, Table
 from evo_wh.operators import Shelf
-from evo_wh.problems._orders import Ints
 from evo_wh.problems._racks.floor import Floor, Steps
 
-Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 OVERWEIGHT, OVERSIZE, ENVIRONMENT, COMPATIBILITY, TWICE, STOCK_LIMIT, ROTATION, LEFT_OUT = range(len(Shelf.RULES))
 RULES = len(Shelf.RULES)

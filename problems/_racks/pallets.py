@@ -8,12 +8,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from evo_wh import Column, InputError, Inputs, Records, code_key
-from evo_wh._errors import counted
-from evo_wh.problems._orders import Ints
+from evo_wh import Column, Floats, InputError, Inputs, Ints, Records, code_key, counted
 from evo_wh.problems._racks import headers, holds
 from evo_wh.problems._racks.headers import EXPIRES, PALLET, PRODUCT, STATUS, STORED, among, plain
-from evo_wh.problems._racks.model import MEASURES, STOCK_COLUMNS, Floats, Pallets, Products, Units
+from evo_wh.problems._racks.model import MEASURES, STOCK_COLUMNS, Pallets, Products, Units
 from evo_wh.problems._racks.parts import Part
 
 Dates = NDArray[np.datetime64]

@@ -8,9 +8,9 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from evo_wh import Genes, Problem, Section, Setting, Table
+from evo_wh import Floats, Genes, Problem, Section, Setting, Table
 from evo_wh.operators import Shelf
-from evo_wh.problems._racks.model import NO_MAXIMUM, Floats, Warehouse
+from evo_wh.problems._racks.model import NO_MAXIMUM, Warehouse
 
 Stock = Annotated[Any, Setting("A stock file to use in place of the warehouse's own.")]
 LevelCost = Annotated[float, Setting("The cost of going up or down a level, in steps.", min=0, max=1e6)]

@@ -9,14 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from evo_wh import InputError, Inputs, Records, code_key
-from evo_wh._errors import counted, some
+from evo_wh import Floats, InputError, Inputs, Ints, Records, code_key, counted, some
 from evo_wh.problems._headers import titles
-from evo_wh.problems._orders import Ints
 from evo_wh.problems._racks import headers, parts
 from evo_wh.problems._racks.floor import FAR, MOST_CELLS, Floor
 from evo_wh.problems._racks.headers import plain
-from evo_wh.problems._racks.model import MEASURES, NO_MAXIMUM, Flags, Floats, Products, Shelves, Units, Warehouse
+from evo_wh.problems._racks.model import MEASURES, NO_MAXIMUM, Flags, Products, Shelves, Units, Warehouse
 from evo_wh.problems._racks.pallets import PalletTable
 
 MOST_SHELVES, MOST_SPOTS, MOST_KINDS = 500_000, 25_000, 1_000  # kinds are classes, or environments
@@ -68,7 +66,7 @@ def _floor(inputs: Inputs) -> Floor:
     if text is None:  # a sheet, with a row's marks in one cell or in one each
         text = "\n".join("".join(cells) for cells in inputs.rows(source, sheet=sheet))
     name = str(source) if isinstance(source, Path) else "The floor"
-    inputs._note(name, text.encode(errors="replace"))
+    inputs.depends_on(name, text.encode(errors="replace"))
     return Floor.parse(text.rstrip().splitlines(), name)
 
 

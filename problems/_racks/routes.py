@@ -10,10 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from evo_wh import kernel
-from evo_wh.problems._orders import Ints
+from evo_wh import Floats, Ints, kernel
 from evo_wh.problems._racks.floor import Steps
-from evo_wh.problems._racks.model import Flags, Floats
+from evo_wh.problems._racks.model import Flags
 
 MOST_EXACT = 16  # stops to choose from
 

@@ -8,13 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from evo_wh import Run, kernel, operator
+from evo_wh import Floats, Ints, Run, kernel, operator
 from evo_wh.problems._fitting import pack_in_time
-from evo_wh.problems._orders import Ints
 from evo_wh.problems.batching._costs import Loads, join, mark
 from evo_wh.problems.batching._plans import Batches
 from evo_wh.problems.batching._problem import Batching
-from evo_wh.problems.batching._routing import S_SHAPE, Floats, Floor, bit_count, tour_length
+from evo_wh.problems.batching._routing import S_SHAPE, Floor, bit_count, tour_length
 
 _SPELL = 200_000  # pairs looked at between two looks at the clock
 _MOST_WORDS = 50_000_000  # of marks, for one wave

@@ -12,9 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evo_wh import kernel
-from evo_wh.problems._orders import Ints
-from evo_wh.problems.batching._routing import Floats
+from evo_wh import Floats, Ints, kernel
 
 _TINY = 1e-7
 _BRANCHES = 3  # of each node

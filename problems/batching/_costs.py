@@ -6,10 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evo_wh import Genes, kernel
-from evo_wh.problems._orders import Ints
+from evo_wh import Floats, Genes, Ints, kernel
 from evo_wh.problems.batching._model import Layout, Parts, Picks, Routing
-from evo_wh.problems.batching._routing import BITS, ROUTINGS, Floats, Floor, tour_length
+from evo_wh.problems.batching._routing import BITS, ROUTINGS, Floor, tour_length
 
 
 class Loads(NamedTuple):

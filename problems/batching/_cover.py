@@ -9,9 +9,8 @@ from __future__ import annotations
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from evo_wh import kernel
-from evo_wh.problems._orders import Ints
-from evo_wh.problems.batching._routing import BITS, Floats, bit_count
+from evo_wh import Floats, Ints, kernel
+from evo_wh.problems.batching._routing import BITS, bit_count
 
 
 @kernel

@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from evo_wh import InputError, Run, operator
+from evo_wh import Deadline, InputError, Run, operator
 from evo_wh.problems._highs import Model
 from evo_wh.problems.batching._partition import MOST_PARTS, Columns, Partition, suits
 from evo_wh.problems.batching._plans import Batches
@@ -24,7 +24,7 @@ def exact(problem: Batching, rng: Generator, run: Run) -> Batches | None:
         raise InputError(f"exact takes up to {MOST_PARTS} orders, in small carts. Use the default variant.")
     model = Partition(problem._floor, problem._loads, parts, problem._unit, _STEPS)
     plan = model.columns(problem.grouping.pack(np.argsort(-problem.grouping.sizes, kind="stable")))
-    relaxation = model.relax(plan, run._deadline)
+    relaxation = model.relax(plan, Deadline(run.seconds_left))
     if relaxation is None and run.seconds_left > 0:
         raise RuntimeError("HiGHS could not solve the relaxation. Use the default variant.")
     if relaxation is None:

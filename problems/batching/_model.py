@@ -9,8 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from evo_wh import InputError
-from evo_wh.problems._orders import Ints
+from evo_wh import InputError, Ints
 
 Routing = Literal["s-shape", "return", "midpoint", "largest-gap", "combined", "optimal"]
 MOST_AISLES = 1_000

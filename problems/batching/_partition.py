@@ -19,15 +19,13 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
-from evo_wh import Genes
-from evo_wh._engine.clock import Deadline
+from evo_wh import Deadline, Floats, Genes, Ints
 from evo_wh.problems._highs import TOLERANCE, Model, scale_for
-from evo_wh.problems._orders import Ints
 from evo_wh.problems.batching._beam import Limits, Pool, beam
 from evo_wh.problems.batching._costs import Loads, batch_lengths
 from evo_wh.problems.batching._cover import exact_cover
 from evo_wh.problems.batching._pricing import cheapest
-from evo_wh.problems.batching._routing import BITS, S_SHAPE, Floats, Floor
+from evo_wh.problems.batching._routing import BITS, S_SHAPE, Floor
 
 MOST_PARTS = 250
 _MOST_TABLE = 2_000_000  # entries in the knapsack table of the pricing

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evo_wh import kernel
-from evo_wh.problems._orders import Ints
+from evo_wh import Floats, Ints, kernel
 from evo_wh.problems.batching._costs import Loads, join, mark
-from evo_wh.problems.batching._routing import BITS, Floats, Floor, tour_length
+from evo_wh.problems.batching._routing import BITS, Floor, tour_length
 
 
 class Listing(NamedTuple):

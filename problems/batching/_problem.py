@@ -8,8 +8,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from evo_wh import Genes, Individual, InputError, Inputs, Problem, Section, Setting, Table
-from evo_wh._errors import counted, some
+from evo_wh import Genes, Individual, InputError, Inputs, Problem, Section, Setting, Table, counted, some
 from evo_wh.operators import Grouping, Vector
 from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems._orders import MOST_UNITS, Baskets

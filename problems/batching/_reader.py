@@ -10,10 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from evo_wh import Column, InputError, Inputs, Records
-from evo_wh._errors import some
+from evo_wh import Column, InputError, Inputs, Ints, Records, some
 from evo_wh.problems._headers import AISLE, CELL, SKU
-from evo_wh.problems._orders import Ints, OrderLines, read_order_lines
+from evo_wh.problems._orders import OrderLines, read_order_lines
 from evo_wh.problems._skus import Names
 from evo_wh.problems._unused import Unused, fitting, keep, look_into
 from evo_wh.problems.batching._formats import read_benchmark

@@ -10,11 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from evo_wh import Genes, kernel
+from evo_wh import Floats, Genes, Ints, kernel
 from evo_wh.operators._packing import renumber
-from evo_wh.problems._orders import Ints
 from evo_wh.problems.batching._costs import Loads, clear, join, mark, members
-from evo_wh.problems.batching._routing import Floats, Floor, tour_length
+from evo_wh.problems.batching._routing import Floor, tour_length
 
 _SAMPLE = 400  # batches that are compared with the first when a region is chosen
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 from numpy.random import Generator
 
-from evo_wh import Genes, Individual, Run, Setting, operator
+from evo_wh import Deadline, Genes, Individual, Run, Setting, operator
 from evo_wh.problems.batching._partition import Partition, Relaxation, suits
 from evo_wh.problems.batching._problem import Batching
 from evo_wh.problems.batching._region import choose, close_region
@@ -36,7 +36,7 @@ def partition(
     plan, finish = model.columns(best), len(parts) <= _MOST_COVERED and run.stalled >= 2 and length < state["tried"]
     if not (finish or len(plan) != state["carts"]) or state.get("hopeless"):
         return list(offspring)
-    relaxation = model.relax(plan, run._deadline)
+    relaxation = model.relax(plan, Deadline(run.seconds_left))
     state["hopeless"] = relaxation is None or not relaxation.proven
     if relaxation is None:
         return list(offspring)
@@ -55,10 +55,10 @@ def _closer(problem: Batching, genes: Genes, loose: Relaxation, run: Run) -> Rel
     """The relaxation for this plan's number of carts. If there can be no fewer, it helps to prove a better bound."""
     shared = (problem._floor, problem._loads, np.arange(len(genes)), problem._unit, _STEPS)
     just, more = Partition(*shared, carts=len(np.unique(genes))), Partition(*shared)
-    close = just.relax(just.columns(genes) + loose.support, run._deadline) if loose.proven else None
+    close = just.relax(just.columns(genes) + loose.support, Deadline(run.seconds_left)) if loose.proven else None
     if close and close.proven and more.needs[-1] == just.needs[-1] < len(genes):
         more.needs[-1] += 1
-        if (other := more.relax(loose.support, run._deadline)) and other.proven:
+        if (other := more.relax(loose.support, Deadline(run.seconds_left))) and other.proven:
             run.prove(just.rounded_up(min(close.value, other.value)))
     return close or loose
 
@@ -99,7 +99,7 @@ def dive(
         length = float(columns.lengths.sum())
         if prices is not None:  # a good start for the relaxation
             columns += model.listed(prices[np.append(parts, -1)], 0.003 * length, 8, _REGION_STEPS // 4)[0]
-        relaxation = model.relax(columns, run._deadline)
+        relaxation = model.relax(columns, Deadline(run.seconds_left))
         if relaxation and model.rounded_up(relaxation.value) < length:
             shorter = model.dive(relaxation, length, keep, width, rng)
             genes = genes if shorter is None else close_region(genes, parts, shorter.carts())

@@ -10,9 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from evo_wh import Section, Table
-from evo_wh._errors import counted
-from evo_wh._report.wording import figure
+from evo_wh import Section, Table, counted, figure
 from evo_wh.problems.batching._model import Layout
 from evo_wh.problems.batching._plans import PICK_COLUMNS, Batches, Tour, tours
 from evo_wh.problems.batching._problem import Batching

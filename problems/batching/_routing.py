@@ -11,13 +11,10 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
-from numpy.typing import NDArray
 
-from evo_wh import kernel
-from evo_wh.problems._orders import Ints
+from evo_wh import Floats, Ints, kernel
 from evo_wh.problems.batching._model import Routing
 
-Floats = NDArray[np.float64]
 BITS = 63  # to a word, which leaves the sign alone
 ROUTINGS = get_args(Routing)
 S_SHAPE, RETURN, MIDPOINT, LARGEST_GAP, COMBINED, OPTIMAL = range(6)

@@ -5,11 +5,10 @@ from __future__ import annotations
 import numpy as np
 from numpy.random import Generator
 
-from evo_wh import Genes, kernel
+from evo_wh import Floats, Genes, Ints, kernel
 from evo_wh.operators._packing import renumber
-from evo_wh.problems._orders import Ints
 from evo_wh.problems.batching._region import Region, put, refresh, take
-from evo_wh.problems.batching._routing import Floats, Floor, tour_length
+from evo_wh.problems.batching._routing import Floor, tour_length
 
 _GAIN = 1e-9  # less than this is rounding
 _EPOCH = 500  # moves between changes of temperature and penalty

@@ -8,10 +8,8 @@ from typing import Literal
 
 import numpy as np
 
-from evo_wh import Inputs
-from evo_wh._errors import counted
-from evo_wh._tables.dates import read_date, without_time
-from evo_wh.problems._orders import Ints, OrderLines, numbered
+from evo_wh import Inputs, Ints, counted, day_of
+from evo_wh.problems._orders import OrderLines, numbered
 from evo_wh.problems._unused import fitting
 
 WaveBy = Literal["day", "value"]
@@ -32,31 +30,31 @@ def read_waves(lines: OrderLines, wave_by: WaveBy | None, inputs: Inputs) -> tup
     title = records.title("wave")
     if wave_by == "value":
         return numbered(values)
-    day_of = {value: _day(value) for value in set(values)}
-    days = [day_of[value] or value for value in values]
+    day = {value: day_of(value) for value in set(values)}
+    days = [day[value] or value for value in values]
     if wave_by == "day":
         for at, value in enumerate(values):
-            if day_of[value] is None:
+            if day[value] is None:
                 raise records.error(at, "wave", f"'{value[:40]}' is not a date. Mend it, or give --wave-by value.")
         return numbered(days)
 
     daily = f"Each day of '{title}' is one wave, whatever the time of day."
     remedy = "For a wave at each time, give --wave-by value."
     if title == records.title("date"):
-        dates = [without_time(value) for value in values]
+        dates = [day[value] or value if ":" in value else value for value in values]
         if dates != values:
             inputs.notice(f"{daily} {remedy}")
             return numbered(dates)
     alone = _share_alone(lines.order, values)
-    times_a_day = max(Counter(day_of.values()).values())
-    is_timed = None not in day_of.values() and times_a_day > 1
+    times_a_day = max(Counter(day.values()).values())
+    is_timed = None not in day.values() and times_a_day > 1
     if is_timed and alone >= _NEARLY_ALL:
         inputs.corrected("a wave column in which orders have their own times makes daily waves")
         inputs.notice(f"{daily} Nearly every order has a time of its own. {remedy}")
         return numbered(days)
     if is_timed and (alone >= 0.5 or times_a_day > _MOST_DEPARTURES):
         inputs.notice(
-            f"Each of the {len(day_of):,} times in '{title}' is a wave of its own. "
+            f"Each of the {len(day):,} times in '{title}' is a wave of its own. "
             "For daily waves, give --wave-by day; to keep these, --wave-by value."
         )
     elif alone >= _NEARLY_ALL and len(lines.order_names) >= _FEW_ORDERS:
@@ -86,15 +84,6 @@ def _wave_cells(lines: OrderLines, inputs: Inputs) -> list[str]:
     return [cell or min(stated[order]) for order, cell in zip(orders, cells, strict=True)]
 
 
-def _day(text: str) -> str | None:
-    """The day of a date or timestamp, as it is written there. None for any other text."""
-    packed = re.fullmatch(r"([0-9]{8})[T ]?[0-9]{6}Z?", text)  # 20250303080100
-    serial = re.fullmatch(r"([0-9]{5})[.,][0-9]+", text)  # a spreadsheet's count of days
-    match = packed or serial
-    day = match[1] if match else without_time(text)
-    return day if any(read_date(day, order) is not None for order in ("dmy", "mdy")) else None
-
-
 def _share_alone(orders: Ints, values: list[str]) -> float:
     """The share of the orders that have no value in common with another."""
     pairs = set(zip(orders.tolist(), values, strict=True))
@@ -108,10 +97,12 @@ def _tell_of_days(lines: OrderLines, inputs: Inputs) -> None:
     records = lines.records
     spans = {}
     if "date" in records:
-        spans[records.title("date")] = set(records.convert("date", without_time, blank=True)) - {""}
+        spans[records.title("date")] = set(records.convert("date", lambda text: day_of(text) or text, blank=True)) - {
+            ""
+        }
     else:
         for header, cells in fitting(lines.unused, DATED).items():
-            spans[header] = set(filter(None, map(_day, set(cells))))
+            spans[header] = set(filter(None, map(day_of, set(cells))))
     for title, days in spans.items():
         if len(days) > 1:
             inputs.notice(

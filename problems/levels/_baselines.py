@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 from numpy.random import Generator
 
-from evo_wh import Genes, Run, operator
+from evo_wh import Floats, Genes, Run, operator
 from evo_wh.problems._fitting import pack_in_time
 from evo_wh.problems.levels._problem import Levels
-from evo_wh.problems.levels._reader import Floats, Store
+from evo_wh.problems.levels._reader import Store
 from evo_wh.problems.levels._search import SLACK
 
 

@@ -8,11 +8,10 @@ import numpy as np
 from numpy.random import Generator
 from scipy import sparse
 
-from evo_wh import Genes, InputError, Run, operator
+from evo_wh import Floats, Genes, InputError, Run, operator
 from evo_wh.problems._grains import MOST_ROUNDS, crowd_of, in_grains
 from evo_wh.problems._highs import Model
 from evo_wh.problems.levels._problem import Levels
-from evo_wh.problems.levels._reader import Floats
 from evo_wh.problems.levels._search import SLACK
 
 _MOST_PAIRS = 100_000

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from evo_wh import Genes, Inputs, Problem, Section, Table
+from evo_wh import Floats, Genes, Inputs, Problem, Section, Table
 from evo_wh.operators import Vector
 from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems.levels import _generator, _report
 from evo_wh.problems.levels._columns import CELL, ITEM
-from evo_wh.problems.levels._reader import Floats, read
+from evo_wh.problems.levels._reader import read
 from evo_wh.problems.levels._search import SLACK
 from evo_wh.problems.levels._variants import VARIANTS
 

@@ -5,9 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from evo_wh import InputError, Inputs
+from evo_wh import Floats, InputError, Inputs
 from evo_wh.problems._units import compare_units
 from evo_wh.problems.levels._columns import (
     CAPACITY,
@@ -21,7 +20,6 @@ from evo_wh.problems.levels._columns import (
     VOLUME,
 )
 
-Floats = NDArray[np.float64]
 MOST = 100_000  # items, and cells
 
 

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from evo_wh import Genes, Run, kernel, operator
+from evo_wh import Genes, Ints, Run, kernel, operator
 from evo_wh.operators._matrix import random_matrix
-from evo_wh.problems._orders import Ints
 from evo_wh.problems.pods._operators import USUAL_PROXY
 from evo_wh.problems.pods._pairs import PARTNERS, Pairs, slot
 from evo_wh.problems.pods._problem import Pods

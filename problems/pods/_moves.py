@@ -7,8 +7,7 @@ from collections import Counter, defaultdict
 import numpy as np
 from numpy.random import Generator
 
-from evo_wh import Genes, Table
-from evo_wh.problems._orders import Ints
+from evo_wh import Genes, Ints, Table
 
 
 def aligned(plan: Genes, current: Genes) -> Genes:

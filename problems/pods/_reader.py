@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from evo_wh import Column, Genes, InputError, Inputs
-from evo_wh._errors import some
+from evo_wh import Column, Genes, InputError, Inputs, Ints, some
 from evo_wh.problems._headers import SKU, titles
 from evo_wh.problems._history import History, split
-from evo_wh.problems._orders import Ints, read_order_lines
+from evo_wh.problems._orders import read_order_lines
 from evo_wh.problems._skus import Names
 
 MOST_BINS = 2_000_000

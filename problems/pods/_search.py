@@ -8,8 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from evo_wh import Genes, kernel
-from evo_wh.problems._orders import Ints
+from evo_wh import Genes, Ints, kernel
 from evo_wh.problems.pods._costs import is_first
 from evo_wh.problems.pods._judge import Judge, accepts
 from evo_wh.problems.pods._pairs import Pairs, slot

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.random import Generator
 from scipy.sparse import csr_array, vstack
 
-from evo_wh import Genes, InputError, Run, operator
+from evo_wh import Floats, Genes, InputError, Run, operator
 from evo_wh.problems._highs import ROUNDING, Model
-from evo_wh.problems._racks.model import Flags, Floats
+from evo_wh.problems._racks.model import Flags
 from evo_wh.problems.putaway._problem import Putaway
 
 _MOST_PAIRS = 200_000

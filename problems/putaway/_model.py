@@ -8,19 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
-from evo_wh import InputError, kernel
-from evo_wh.problems._orders import Ints
-from evo_wh.problems._racks.model import (
-    COMPATIBILITY,
-    LEFT_OUT,
-    RULES,
-    STOCK_LIMIT,
-    TWICE,
-    Flags,
-    Floats,
-    Pallets,
-    Warehouse,
-)
+from evo_wh import Floats, InputError, Ints, kernel
+from evo_wh.problems._racks.model import COMPATIBILITY, LEFT_OUT, RULES, STOCK_LIMIT, TWICE, Flags, Pallets, Warehouse
 
 _MOST_PAIRS = 50_000_000  # of a pallet in the order and a shelf
 

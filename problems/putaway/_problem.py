@@ -13,11 +13,11 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from evo_wh import Genes, Inputs, Setting, Table
+from evo_wh import Floats, Genes, Inputs, Setting, Table
 from evo_wh.operators import Shelf
 from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems._racks import headers, reader, routes
-from evo_wh.problems._racks.model import RULES, STOCK_LIMIT, TWICE, Floats
+from evo_wh.problems._racks.model import RULES, STOCK_LIMIT, TWICE
 from evo_wh.problems._racks.problem import LevelCost, RackProblem, Stock
 from evo_wh.problems.putaway import _generator
 from evo_wh.problems.putaway._model import assign, costs_of, judge

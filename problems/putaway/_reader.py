@@ -6,8 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from evo_wh import InputError, Inputs, code_key
-from evo_wh._errors import some
+from evo_wh import InputError, Inputs, code_key, some
 from evo_wh.problems._racks import parts
 from evo_wh.problems._racks.holds import read_day
 from evo_wh.problems._racks.model import MOST_PALLETS, Pallets, Warehouse

@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.random import Generator
 
-from evo_wh import kernel
-from evo_wh.problems._orders import Ints
+from evo_wh import Ints, kernel
 from evo_wh.problems.putaway._model import Costs
 
 

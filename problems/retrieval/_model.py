@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evo_wh import kernel
-from evo_wh.problems._orders import Ints
+from evo_wh import Floats, Ints, kernel
 from evo_wh.problems._racks.floor import Steps
-from evo_wh.problems._racks.model import LEFT_OUT, ROTATION, RULES, STOCK_LIMIT, TWICE, Floats, Warehouse
+from evo_wh.problems._racks.model import LEFT_OUT, ROTATION, RULES, STOCK_LIMIT, TWICE, Warehouse
 from evo_wh.problems._racks.routes import Stops
 
 

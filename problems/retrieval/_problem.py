@@ -8,12 +8,11 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from evo_wh import Genes, InputError, Inputs, Setting, Table
-from evo_wh._errors import counted, some
+from evo_wh import Floats, Genes, InputError, Inputs, Setting, Table, counted, some
 from evo_wh.operators import Shelf
 from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems._racks import holds, reader, routes
-from evo_wh.problems._racks.model import ROTATION, TWICE, Floats
+from evo_wh.problems._racks.model import ROTATION, TWICE
 from evo_wh.problems._racks.problem import LevelCost, RackProblem, Stock
 from evo_wh.problems.retrieval import _generator, _reader
 from evo_wh.problems.retrieval._model import choices, eligible, judge, shelved

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from evo_wh import Genes, kernel
-from evo_wh.problems.sites._network import Floats
+from evo_wh import Floats, Genes, kernel
 
 _NEAREST = 16  # open sites that a customer may move to
 _EPOCH = 100  # moves between changes of temperature and price, at least

@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from evo_wh import Column, InputError, Inputs, Records
+from evo_wh import Column, Floats, InputError, Inputs, Records
 from evo_wh.problems._units import compare_units
 from evo_wh.problems.sites._columns import CAPACITY, CUSTOMER, DEMAND, FIXED_COST, SITE
 from evo_wh.problems.sites._costs import numbers_with_gaps
-from evo_wh.problems.sites._network import SLACK, Floats, Network, figure
+from evo_wh.problems.sites._network import SLACK, Network, figure
 
 _NO_LIMIT = ("unlimited", "Unlimited", "no limit", "No limit", "inf", "∞", "unbegrenzt", "illimité", "ilimitado")
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from evo_wh import Column, InputError, Inputs, Records, code_key
+from evo_wh import Column, Floats, InputError, Inputs, Records, code_key
 from evo_wh.problems.sites._columns import CAPACITY, COST, CUSTOMER, DEMAND, FIXED_COST, SITE
-from evo_wh.problems.sites._network import LARGEST, Floats, check_size
+from evo_wh.problems.sites._network import LARGEST, check_size
 
 _DASHES = ("-", "--", "\u2013", "\u2014", "\u2212")
 _MOST_NOTICES = 5  # of one kind

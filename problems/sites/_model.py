@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from evo_wh import Genes
+from evo_wh import Floats, Genes
 from evo_wh.problems._grains import in_grains
 from evo_wh.problems._highs import Answer, Model
 from evo_wh.problems.sites._annealing import Limits
-from evo_wh.problems.sites._network import SLACK, Floats, Network
+from evo_wh.problems.sites._network import SLACK, Network
 
 
 class Crowd(NamedTuple):

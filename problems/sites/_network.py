@@ -5,11 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from evo_wh import Genes, InputError
+from evo_wh import Floats, Genes, InputError
 
-Floats = NDArray[np.float64]
 MOST_PAIRS = 25_000_000  # customers times sites
 LARGEST = 1e15  # cost, demand or capacity
 SLACK = 1e-14  # as a share of a capacity, so that 0.1 + 0.2 fits into 0.3

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from evo_wh import Inputs, Records, code_key
+from evo_wh import Floats, Inputs, Records, code_key
 from evo_wh.problems._units import compare_units
 from evo_wh.problems.sites import _or_library
 from evo_wh.problems.sites._capacities import check_demand, with_capacities
 from evo_wh.problems.sites._columns import FIXED_COST, SITE
 from evo_wh.problems.sites._costs import Matrix, Pairs, find_matrix
-from evo_wh.problems.sites._network import Floats, Network
+from evo_wh.problems.sites._network import Network
 
 
 def read(inputs: Inputs, capacities: bool | None) -> Network:

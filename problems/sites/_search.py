@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evo_wh import Genes, kernel
+from evo_wh import Floats, Genes, kernel
 
-Floats = NDArray[np.float64]
 _SPELL = 50_000_000  # pairs of customer and site in one call of compiled code, at most
 
 

@@ -13,10 +13,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from evo_wh import kernel
+from evo_wh import Floats, Ints, kernel
 from evo_wh.problems._history import Orders
-from evo_wh.problems._orders import Ints
-from evo_wh.problems.zones._model import Floats, System
+from evo_wh.problems.zones._model import System
 
 Singles = NDArray[np.float32]
 _MOST_LENGTH = 500  # orders in one future

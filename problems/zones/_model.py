@@ -5,11 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from evo_wh import Encoding, Genes
 
-Floats = NDArray[np.float64]
 ZONE, RACKS = 0, 1
 MOST_ZONES = 2_000  # in all lines
 MOST_RACKS = 2_000_000  # in all zones

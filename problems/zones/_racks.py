@@ -7,9 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from evo_wh import Genes, kernel
-from evo_wh.problems._orders import Ints
-from evo_wh.problems.zones._model import RACKS, ZONE, Floats, System
+from evo_wh import Floats, Genes, Ints, kernel
+from evo_wh.problems.zones._model import RACKS, ZONE, System
 
 
 def allocate(rate: Floats, system: System, beta: float) -> Ints:

@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from evo_wh import kernel
-from evo_wh.problems._orders import Ints
+from evo_wh import Floats, Ints, kernel
 from evo_wh.problems.zones._futures import Futures, carry, clock_for, mean_completion, run_line, zone_units
-from evo_wh.problems.zones._model import Floats, System
+from evo_wh.problems.zones._model import System
 from evo_wh.problems.zones._racks import share_racks
 
 _CARRY = 4  # the work of moving one order line, against that of one step of one zone in one lane

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evo_wh import Genes, kernel
+from evo_wh import Floats, Genes, kernel
 from evo_wh.problems._history import Orders
-from evo_wh.problems.zones._model import RACKS, ZONE, Floats, System
+from evo_wh.problems.zones._model import RACKS, ZONE, System
 
 
 class Outcome(NamedTuple):

@@ -11,10 +11,9 @@ import numpy as np
 from numpy.random import Generator
 from scipy.sparse import csr_array, vstack
 
-from evo_wh import kernel
+from evo_wh import Floats, Ints, kernel
 from evo_wh.problems._history import History
-from evo_wh.problems._orders import Ints
-from evo_wh.problems.zones._model import Floats, System
+from evo_wh.problems.zones._model import System
 
 Work = tuple[Ints, Ints, Floats]  # a sparse matrix of SKUs by orders: starts, orders and amounts
 _MOST_CELLS = 4_000_000  # orders times zones

@@ -12,7 +12,7 @@ from samples import small, write
 
 import evo_wh
 from evo_wh import experiments
-from evo_wh._engine import plugins
+from evo_wh._variants import plugins
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 QUIET = (

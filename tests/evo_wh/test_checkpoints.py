@@ -11,7 +11,8 @@ from samples import ORDERS, batching, read, write
 
 import evo_wh
 from evo_wh import testing
-from evo_wh._engine import archive, checkpoint, plugins
+from evo_wh._storage import archive, checkpoint
+from evo_wh._variants import plugins
 
 
 @pytest.mark.parametrize("name", plugins.problem_names())

@@ -10,8 +10,8 @@ from samples import small
 
 import evo_wh
 from evo_wh import testing
-from evo_wh._engine import plugins, recipes, registry
-from evo_wh._engine.variant import encodings_of
+from evo_wh._model.problem import encodings_of
+from evo_wh._variants import plugins, recipes, registry
 
 example = cache(small)
 PROBLEMS = [each.name for each in plugins.working_problems()]

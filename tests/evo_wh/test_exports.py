@@ -7,8 +7,8 @@ from samples import write
 
 import evo_wh
 from evo_wh import Column, InputError, Inputs, code_key
-from evo_wh._engine.recipes import read_toml
 from evo_wh._tables.examination import Examination
+from evo_wh._variants.recipes import read_toml
 from evo_wh._workers import hosts
 
 LINES = [("71", "nut", 2), ("71", "bolt", 3), ("72", "nut", 4), ("72", "pin", 7)]

@@ -10,7 +10,8 @@ from samples import ORDERS, write
 
 import evo_wh
 from evo_wh import experiments
-from evo_wh._engine import plugins
+from evo_wh._tables.reader import Reader
+from evo_wh._variants import plugins
 
 SOLVE = "solve batching lines.csv --capacity 9 --generations 1 --out out"
 
@@ -120,14 +121,14 @@ def test_a_corrected_reading_changes_the_identity_of_that_input_alone(tmp_path, 
     study = {"problem": "batching", "instances": files, "options": {"capacity": 4}, "seeds": 1, "generations": 1}
     experiments.run(study, tmp_path / "study")
     evo_wh.solve(evo_wh.load("batching", files[1], capacity=4), generations=1, checkpoint=tmp_path)
-    finish = evo_wh.Inputs._finish
+    finish = Reader.finish
 
-    def correcting(inputs):
+    def correcting(inputs, *arguments):
         if inputs.sources == files[1:]:
             inputs.corrected("aisle 9 is the dock")
-        finish(inputs)
+        return finish(inputs, *arguments)
 
-    monkeypatch.setattr(evo_wh.Inputs, "_finish", correcting)
+    monkeypatch.setattr(Reader, "finish", correcting)
     assert experiments.run(study, tmp_path / "study").new == 1
     with pytest.raises(evo_wh.InputError, match="now read otherwise: aisle 9 is the dock"):
         evo_wh.solve(evo_wh.load("batching", files[1], capacity=4), generations=1, checkpoint=tmp_path, resume=True)

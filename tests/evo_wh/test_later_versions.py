@@ -10,7 +10,8 @@ from samples import small, write
 import evo_wh
 from evo_wh import experiments, testing
 from evo_wh._cli import parsing
-from evo_wh._engine import archive, editions, plugins, registry
+from evo_wh._storage import archive
+from evo_wh._variants import editions, plugins, registry
 from evo_wh.problems.levels import Levels
 
 STUDY = {
@@ -125,3 +126,16 @@ def test_a_problems_own_option_wins_over_a_later_flag():
     given = parser.parse(arguments)
     assert parsing.settings(given, "problem options") == {"later": True, "last": "3"}
     assert (given.later, given.last) == ("ours", False)
+
+
+def test_a_plugins_operator_wins_over_a_later_one_of_its_name():
+    def ours(genes, problem, rng):
+        raise AssertionError
+
+    ours.__module__ = "evo_wh.operators.later"
+    evo_wh.operator("mutate", encoding="vector", name="nudge")(ours)
+    evo_wh.operator("mutate", problem="levels", name="nudge")(ours)
+    evo_wh.operator("mutate", encoding="vector", name="nudge")(lambda genes, problem, rng: genes)
+    assert evo_wh.solve(small("levels"), {"base": "ga", "mutate": "nudge"}, generations=1).feasible
+    with pytest.raises(evo_wh.InputError, match="already has a mutate operator named 'reassign'"):
+        evo_wh.operator("mutate", encoding="vector", name="reassign")(lambda genes, problem, rng: genes)

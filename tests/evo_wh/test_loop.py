@@ -8,7 +8,7 @@ from deap import base, tools
 from samples import batching
 
 import evo_wh
-from evo_wh._engine import clock
+from evo_wh._base import clock
 
 
 def travelling(function, blocks):

@@ -1,4 +1,4 @@
-import ast
+import graphlib
 import os
 import shutil
 import subprocess
@@ -6,6 +6,7 @@ import sys
 import zipfile
 from pathlib import Path
 
+import grimp
 import pytest
 
 import evo_wh
@@ -55,21 +56,23 @@ def test_every_public_name_loads():
     assert all(getattr(evo_wh, name) is not None for name in evo_wh.__all__)
 
 
-@pytest.mark.parametrize(
-    ("folder", "above"),
-    [
-        ("evo_wh", ("operators", "problems", "experiments")),
-        ("operators", ("problems", "experiments", "_cli")),
-        ("problems", ("experiments", "_cli")),
-    ],
-)
-def test_imports_run_one_way(folder, above):
-    for file in sources(folder):
-        if file.suffix == ".py":
-            nodes = ast.walk(ast.parse(file.read_text()))
-            modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
-            banned = tuple(f"evo_wh.{name}" for name in above if (name, file.parent.name) != ("experiments", "_cli"))
-            assert not [module for module in modules if module.startswith(banned)], file
+@pytest.fixture(scope="module")
+def imports():
+    """What each module imports, for types and inside functions too."""
+    graph = grimp.build_graph("evo_wh", cache_dir=None)
+    assert "evo_wh.problems.batching" in graph.modules
+    return {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
+
+
+def test_there_is_no_circle_between_files(imports):
+    graphlib.TopologicalSorter(imports).prepare()
+
+
+def test_problems_and_operators_import_only_public_names(imports):
+    for module, imported in imports.items():
+        own = ".".join(module.split(".")[:2])
+        if own in ("evo_wh.problems", "evo_wh.operators"):
+            assert not [each for each in imported if "._" in each and not each.startswith(own)], module
 
 
 def test_an_installed_wheel_works_where_nothing_can_be_cached(wheel, tmp_path):

@@ -20,9 +20,9 @@ from samples import read, small_settings, write
 
 import evo_wh
 from evo_wh import InputError, Inputs, Table
-from evo_wh._engine import plugins
 from evo_wh._tables import grids
 from evo_wh._tables.writing import csv_bytes, workbook_bytes
+from evo_wh._variants import plugins
 
 HEADER = ["order", "sku", "quantity", "date"]
 SKUS = ["00123", "1E5", "NA", "Käse €", 'a "b", c; d|e', "=1+1", "$x$ <b>"]
@@ -242,7 +242,7 @@ def test_files_past_a_limit_are_refused_before_they_are_read(tmp_path, monkeypat
 @pytest.mark.parametrize("name", plugins.problem_names())
 def test_every_option_at_an_absurd_size_is_refused_or_harmless(name):
     from evo_wh import testing
-    from evo_wh._settings import parameters
+    from evo_wh._base.settings import parameters
 
     kind, outcomes = plugins.problem_class(name), []
     numeric = [key for key, each in parameters(kind.__init__).items() if each.type in (int, float)]

@@ -21,6 +21,7 @@ from evo_wh.problems.batching import Batching
 
 SOLVE = "solve batching in/orders.csv --capacity 45 --variant savings --out"
 FILES = {"plan.csv", "picks.csv", "plan.xlsx", "log.csv", "report.html", "result.json"}
+READ = "Read in/orders.csv (315 rows): order, sku, quantity, aisle, cell.\n"
 
 
 @pytest.fixture(autouse=True)
@@ -86,7 +87,7 @@ def test_a_disk_that_reports_its_lack_of_room_late_is_found_too(cli, monkeypatch
 def test_a_disk_that_fills_during_the_search_has_kept_room_for_the_results(cli, disk, monkeypatch):
     during_the_search(monkeypatch, lambda: fill(disk))
     status, _, err = cli(SOLVE, disk / "out")
-    assert (status, err, names(disk / "out")) == (0, "", FILES)
+    assert (status, err, names(disk / "out")) == (0, READ, FILES)
 
 
 def test_what_fits_is_saved_and_the_plan_comes_first(disk, caplog):
@@ -115,7 +116,7 @@ def test_a_full_temporary_folder_does_not_fail_the_workbook(disk, monkeypatch, r
 
 def test_nor_does_a_missing_one(cli, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", "gone")
-    assert (cli(SOLVE, "out")[::2], names("out")) == ((0, ""), FILES)
+    assert (cli(SOLVE, "out")[::2], names("out")) == ((0, READ), FILES)
 
 
 @pytest.mark.parametrize(

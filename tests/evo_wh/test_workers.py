@@ -14,7 +14,8 @@ from samples import ORDERS, batching, write
 
 import evo_wh
 from evo_wh import testing
-from evo_wh._engine import clock, plugins
+from evo_wh._base import clock
+from evo_wh._variants import plugins
 from evo_wh._workers import hosts, link
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from evo_wh import Individual
-from evo_wh._engine.individual import FITNESS
+from evo_wh._model.individual import FITNESS
 from evo_wh.operators._selection import linear_ranking, roulette, tournament
 from evo_wh.operators._survival import best_distinct, best_share, elitism
 

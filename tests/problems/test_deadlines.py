@@ -7,8 +7,9 @@ import pytest
 
 import evo_wh
 from evo_wh import Run, testing
-from evo_wh._engine import registry
-from evo_wh._engine.clock import Deadline
+from evo_wh._base.clock import Deadline
+from evo_wh._search.state import State
+from evo_wh._variants import registry
 from evo_wh.problems import _fitting
 from evo_wh.problems.pods import _baselines as pods
 from evo_wh.problems.putaway import _problem as putaway
@@ -33,8 +34,7 @@ def shorten_spells(monkeypatch):
 
 
 def call(method, problem, seconds):
-    run = Run(problem, 0)
-    run._deadline = Deadline(seconds)
+    run = Run(problem, 0, State(0, deadline=Deadline(seconds)))
     return method.function(problem, np.random.default_rng(0), run)
 
 

@@ -25,8 +25,9 @@ def targets():
 
     import evo_wh
     from evo_wh import testing
-    from evo_wh._engine import loading, plugins, recipes
+    from evo_wh._api import loading
     from evo_wh._tables.writing import csv_bytes
+    from evo_wh._variants import plugins, recipes
     from evo_wh._workers import hosts
     from evo_wh.experiments._study import Study
 
@@ -57,7 +58,7 @@ def targets():
 def attempt(name, content, folder):
     """The content is read or refused, and an instance that is read can be solved. Nothing else may happen."""
     import evo_wh
-    from evo_wh._engine.variant import encodings_of
+    from evo_wh._model.problem import encodings_of
 
     (path := Path(folder, "file")).write_bytes(content)
     with contextlib.suppress(evo_wh.InputError):

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import evo_wh
 from evo_wh import testing
-from evo_wh._engine import plugins
-from evo_wh._settings import parameters
+from evo_wh._base.settings import parameters
+from evo_wh._variants import plugins
 
 _SIZES = {"orders": 18, "items": 8, "customers": 15, "areas": 6, "pallets": 4}
 HESSLER = """NAME : tiny

@@ -7,7 +7,7 @@ from samples import read, write
 
 import evo_wh
 from evo_wh import InputError, experiments, testing
-from evo_wh._engine import registry
+from evo_wh._variants import registry
 from evo_wh.problems.sites import _variants
 
 

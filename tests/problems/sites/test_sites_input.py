@@ -6,8 +6,8 @@ from samples import write
 
 import evo_wh
 from evo_wh import InputError
-from evo_wh._engine.identity import identity
-from evo_wh._engine.recipes import variant_for
+from evo_wh._storage.identity import identity
+from evo_wh._variants.recipes import variant_for
 
 SITES = "site,fixed_cost\nE,70\nW,90\n"
 LIMITED = "site,fixed_cost,capacity\nE,70,10\nW,90,12\n"

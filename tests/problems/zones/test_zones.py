@@ -11,7 +11,7 @@ from samples import read, write
 
 import evo_wh
 from evo_wh import InputError, testing
-from evo_wh._engine import registry
+from evo_wh._variants import registry
 
 METHODS = ("default", "paper", "greedy", "rg", "fg")
 LINES = "order,sku,quantity\n1,a,5\n1,b,2\n2,a,4\n2,c,9\n3,b,1\n4,c,3\n5,d,2\n"

@@ -1,0 +1,1 @@
+"""`load`, `solve`, `score`, `toolbox` and `Result`: the only place that joins the packages below it."""

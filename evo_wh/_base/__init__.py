@@ -1,0 +1,1 @@
+"""Errors, settings, kernels and the clock, which every other package may use."""

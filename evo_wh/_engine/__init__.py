@@ -1,1 +1,0 @@
-"""The engine: registry, variants, toolbox and loop. It names no problem."""

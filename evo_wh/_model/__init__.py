@@ -1,0 +1,1 @@
+"""What a problem is to the rest of evo-wh: `Problem`, `Encoding`, `Individual` and `Section`."""

@@ -1,0 +1,1 @@
+"""The loop, breeding, stopping and the toolbox."""

@@ -1,0 +1,101 @@
+"""A run between two generations, on disk."""
+
+from __future__ import annotations
+
+import logging
+import os
+import time
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from evo_wh._base.errors import InputError
+from evo_wh._base.version import version
+from evo_wh._base.words import some
+from evo_wh._model.problem import Problem
+from evo_wh._search.snapshot import Snapshot
+from evo_wh._storage import archive
+from evo_wh._storage.identity import Identity, differences, doubt
+from evo_wh._tables.folder import replace
+from evo_wh._variants.recipes import Forms
+
+FILE = "checkpoint.npz"
+FORMAT = 1
+_SECONDS = 2.0  # between two, unless writing would take over a twentieth of the time
+_log = logging.getLogger("evo_wh")
+
+
+class Stored(NamedTuple):
+    """What a checkpoint's file holds. `forms` has the named variant that the run rests on."""
+
+    version: str
+    identity: dict[str, Any]
+    forms: dict[str, Any] | None
+    content: dict[str, Any] | None
+
+
+def read(folder: Path) -> Stored | None:
+    """The checkpoint in a folder, if there is one. A file of that name that is none is refused, and so kept."""
+    file = folder / FILE
+    if not os.path.lexists(file):
+        return None
+    try:
+        header, content = archive.loads(file.read_bytes())
+        if header["format"] <= FORMAT:
+            identity = {"input": header["identity"]["input"], "code": header["identity"]["code"], **header["identity"]}
+            return Stored(header["version"], identity, header.get("forms"), content)
+    except Exception:
+        raise InputError(f"{file} is damaged, or is no checkpoint. Move it away, or choose another --out.") from None
+    raise InputError(f"{file} is from a later version of evo-wh. Upgrade, or choose another --out.")
+
+
+def check_resume(folder: Path, stored: Stored, identity: Identity, problem: Problem) -> None:
+    """Refuse to go on from another run's checkpoint, and say what may have changed since this one's."""
+    file = folder / FILE
+    if found := differences(stored.identity, identity, problem):
+        raise InputError(
+            f"{file} is from another run: {some(found, 8)}. Give what that run had, or leave --resume out."
+        )
+    if stored.version != version():
+        versions = f"was written by evo-wh {stored.version}, and the run goes on under {version()}"
+        _log.warning("%s %s. So it mixes versions, and may end in a plan that neither gives alone.", file, versions)
+    if reason := doubt(stored.identity, identity):
+        _log.warning("The run goes on from %s. %s. If that matters, leave --resume out.", file, reason)
+
+
+class Checkpoint:
+    """Takes a snapshot of the run after each generation, and writes the latest every few seconds.
+
+    Attributes:
+        resumed: The content that an earlier run left, if this one goes on from it.
+    """
+
+    def __init__(self, folder: Path, identity: Identity, forms: Forms, resumed: dict[str, Any] | None) -> None:
+        self.resumed = resumed
+        self._file = folder / FILE
+        self._header = {"format": FORMAT, "version": version(), "identity": identity.settings, "forms": forms}
+        self._prepared: dict[str, Any] = {}
+        self._snapshot: Snapshot | None = None
+        self._due, self._warned = time.monotonic() + _SECONDS, False
+
+    def keep_preparations(self, baselines: dict[str, Any], tuned: dict[str, Any]) -> None:
+        """Keep what came before the first generation. A problem's own kind of solution is worked out again."""
+        self._prepared = {"baselines": baselines if archive.can_hold(baselines) else {}, "tuned": tuned}
+
+    def keep(self, snapshot: Snapshot) -> None:
+        self._snapshot = snapshot
+        if time.monotonic() >= self._due:
+            self.write()
+
+    def write(self) -> None:
+        """A checkpoint that cannot be written is a warning, since the run itself may still end well."""
+        started = time.monotonic()
+        try:
+            content = self.resumed if self._snapshot is None else self._snapshot.content() | self._prepared
+            data = archive.dumps(self._header, content)
+            self._file.parent.mkdir(parents=True, exist_ok=True)
+            replace(self._file.parent, {FILE: data})
+        except (OSError, TypeError) as error:
+            if not self._warned:
+                _log.warning("Cannot write %s: %s. The run goes on.", self._file, getattr(error, "strerror", error))
+            self._warned = True
+        self._due = time.monotonic() + max(_SECONDS, 20 * (time.monotonic() - started))

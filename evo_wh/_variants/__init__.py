@@ -1,0 +1,1 @@
+"""From the names and settings of operators to checked steps."""
