@@ -29,12 +29,17 @@ class Matrix(Encoding):
         short = np.bincount(genes.ravel(), minlength=self.values) < self.least
         return ["an item has the wrong number of bins"] if short.any() else []
 
+    def random(self, rng: Generator) -> Genes:
+        """New genes, with the items' bins in random order."""
+        bins = np.repeat(np.arange(self.values), self.counts)
+        return rng.permutation(bins).reshape(self.shape)
+
 
 @operator("init", encoding="matrix", name="random")
 def random_matrix(problem: Any, rng: Generator) -> Genes:
     """The items' bins in random order."""
-    matrix = problem.matrix
-    return rng.permutation(np.repeat(np.arange(matrix.values), matrix.counts)).reshape(matrix.shape)
+    matrix: Matrix = problem.matrix
+    return matrix.random(rng)
 
 
 @operator("mate", encoding="matrix", parents=1)
