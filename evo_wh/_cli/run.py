@@ -12,7 +12,7 @@ from evo_wh._base.words import counted, some
 from evo_wh._cli import parsing, pooling, progress
 from evo_wh._cli.terminal import complain, say, say_figures
 from evo_wh._variants.plugins import load_plugin
-from evo_wh.experiments._format import SHIPPED
+from evo_wh.experiments._studies.format import SHIPPED
 
 
 def run(arguments: Sequence[str]) -> int:

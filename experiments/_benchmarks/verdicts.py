@@ -9,8 +9,8 @@ import numpy as np
 from numpy.random import Generator
 
 from evo_wh import Floats, Table
-from evo_wh.experiments import _statistics
 from evo_wh.experiments._benchmarks.bench import Bench
+from evo_wh.experiments._statistics import comparisons as _statistics
 
 Draw = Callable[[Generator, int], Floats]  # so many gaps of one variant
 GAPS: dict[str, Draw] = {

@@ -6,9 +6,11 @@ import pytest
 from scipy import stats
 
 from evo_wh import experiments
-from evo_wh.experiments import _rank_tests, _statistics, _tables
 from evo_wh.experiments._benchmarks import verdicts
-from evo_wh.experiments._gaps import Gaps, Outcome
+from evo_wh.experiments._statistics import comparisons as _statistics
+from evo_wh.experiments._statistics import rank_tests as _rank_tests
+from evo_wh.experiments._studies.findings import tables as _tables
+from evo_wh.experiments._studies.gaps import Gaps, Outcome
 
 # Darwin's differences in height between crossed and self-fertilised maize, as in scipy's documentation.
 MAIZE = [6, 8, 14, 16, 23, 24, 28, 29, 41, -48, 49, 56, 60, -67, 75]

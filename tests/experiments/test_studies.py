@@ -8,7 +8,9 @@ from samples import ORDERS, read, write
 
 import evo_wh
 from evo_wh import experiments
-from evo_wh.experiments import _format, _journal, _plots
+from evo_wh.experiments._studies import format as _format
+from evo_wh.experiments._studies import journal as _journal
+from evo_wh.experiments._studies.findings import plots as _plots
 
 STUDY = """
 problem = "batching"

@@ -29,7 +29,7 @@ def targets():
     from evo_wh._tables.writing import csv_bytes
     from evo_wh._variants import plugins, recipes
     from evo_wh._workers import hosts
-    from evo_wh.experiments._study import Study
+    from evo_wh.experiments._studies.study import Study
 
     def instance(kind, files, name, path):
         return loading.load(kind.name, *(used := loading.usage(kind, {}, {**files, name: path}))[0], **used[1])

@@ -9,7 +9,7 @@ from typing import Any
 from evo_wh._base.words import figure
 from evo_wh._variants import registry
 from evo_wh._variants.variant import Numbers
-from evo_wh.experiments._study import STOPS
+from evo_wh.experiments._studies.study import STOPS
 
 
 class Differences:

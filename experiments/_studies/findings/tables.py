@@ -11,9 +11,9 @@ import numpy as np
 from scipy.stats import rankdata
 
 from evo_wh import Table
-from evo_wh.experiments import _statistics
-from evo_wh.experiments._format import Published
-from evo_wh.experiments._gaps import Gaps, Outcome
+from evo_wh.experiments._statistics import comparisons as _statistics
+from evo_wh.experiments._studies.format import Published
+from evo_wh.experiments._studies.gaps import Gaps, Outcome
 
 _FIGURES = ("objective", "feasible", "generations", "evaluations", "seconds")
 _MOST_FOR_ALL_PAIRS = 12  # variants; with more, each is compared with the first

@@ -30,8 +30,8 @@ from evo_wh._tables.understanding import in_words
 from evo_wh._variants import completion, plugins, recipes
 from evo_wh._variants.editions import Choice
 from evo_wh._variants.variant import Method, Variant
-from evo_wh.experiments._format import MOST_RUNS, InstanceSpec, Source, read
-from evo_wh.experiments._forms import KeptForms
+from evo_wh.experiments._studies.format import MOST_RUNS, InstanceSpec, Source, read
+from evo_wh.experiments._studies.forms import KeptForms
 
 STOPS = ("generations", "time_limit", "stall")
 MOST_VARIANTS = 500  # with the grid

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from evo_wh.experiments import _rank_tests, _rounding
+from evo_wh.experiments._statistics import rank_tests as _rank_tests
+from evo_wh.experiments._statistics import rounding as _rounding
 
 LEVEL = 0.05
 _BAR = LEVEL * (1 - 1e-9)  # so that a p of just 1 in 20 is on one side of the level, however it was rounded

@@ -24,11 +24,12 @@ from evo_wh._variants import importer
 from evo_wh._variants.recipes import variant_for
 from evo_wh._workers import parcels
 from evo_wh._workers.pool import Pool
-from evo_wh.experiments import _findings, _journal
-from evo_wh.experiments._findings import Findings
-from evo_wh.experiments._format import Source
-from evo_wh.experiments._gaps import Outcome
-from evo_wh.experiments._study import Job, Study
+from evo_wh.experiments._studies import journal as _journal
+from evo_wh.experiments._studies.findings import concluding as _findings
+from evo_wh.experiments._studies.findings.concluding import Findings
+from evo_wh.experiments._studies.format import Source
+from evo_wh.experiments._studies.gaps import Outcome
+from evo_wh.experiments._studies.study import Job, Study
 
 Progress = Callable[[int, int], object]
 _CURVE_STEP = 1.2  # the growth in evaluations between two points of a curve

@@ -12,13 +12,14 @@ from evo_wh import InputError, Table
 from evo_wh._variants import registry
 from evo_wh._variants.editions import Choice
 from evo_wh._workers.pool import Pool
-from evo_wh.experiments import _findings, _statistics
-from evo_wh.experiments._differences import Differences
-from evo_wh.experiments._findings import Findings
-from evo_wh.experiments._format import MOST_RUNS, Source
-from evo_wh.experiments._gaps import Gaps, Outcome
-from evo_wh.experiments._running import Progress, runner
-from evo_wh.experiments._study import STOPS, Study
+from evo_wh.experiments._ablation.differences import Differences
+from evo_wh.experiments._statistics import comparisons as _statistics
+from evo_wh.experiments._studies.findings import concluding as _findings
+from evo_wh.experiments._studies.findings.concluding import Findings
+from evo_wh.experiments._studies.format import MOST_RUNS, Source
+from evo_wh.experiments._studies.gaps import Gaps, Outcome
+from evo_wh.experiments._studies.running import Progress, runner
+from evo_wh.experiments._studies.study import STOPS, Study
 
 Made = frozenset[str]  # the changes that a variant on the way has made
 

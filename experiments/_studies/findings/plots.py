@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from evo_wh import Table
-from evo_wh.experiments._gaps import Gaps, Outcome
+from evo_wh.experiments._studies.gaps import Gaps, Outcome
 
 MOST_CURVES = 8
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from evo_wh.experiments._rounding import levelled, noise
-from evo_wh.experiments._study import Job
+from evo_wh.experiments._statistics.rounding import levelled, noise
+from evo_wh.experiments._studies.study import Job
 
 LEAST_PENALTY = 100.0
 _NO_GAP = float(noise(0))

@@ -12,9 +12,11 @@ from evo_wh import Section, Table
 from evo_wh._base.words import counted, some
 from evo_wh._tables.folder import Folder
 from evo_wh._tables.writing import csv_bytes
-from evo_wh.experiments import _markup, _plots, _tables
-from evo_wh.experiments._gaps import LEAST_PENALTY, Gaps, Outcome
-from evo_wh.experiments._study import Study
+from evo_wh.experiments._studies.findings import markup as _markup
+from evo_wh.experiments._studies.findings import plots as _plots
+from evo_wh.experiments._studies.findings import tables as _tables
+from evo_wh.experiments._studies.gaps import LEAST_PENALTY, Gaps, Outcome
+from evo_wh.experiments._studies.study import Study
 
 _CSV = ("runs", "summary", "comparisons", "operators", "ablation")
 FILES = (*(f"{name}.csv" for name in _CSV), "tables.md", "tables.tex", "report.html")

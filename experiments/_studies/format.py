@@ -16,7 +16,7 @@ from evo_wh._base.words import choices
 from evo_wh._variants.recipes import read_toml
 
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
-SHIPPED = Path(__file__).parent / "studies"
+SHIPPED = Path(__file__).parents[1] / "studies"
 MOST_RUNS = 100_000
 Seed = Annotated[int, Meta(ge=0)]
 Count = Annotated[int, Meta(ge=1, le=MOST_RUNS)]

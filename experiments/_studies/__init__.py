@@ -1,0 +1,1 @@
+"""From a study file to its runs, their records and the findings."""
