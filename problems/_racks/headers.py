@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from evo_wh import Column, code_key
-from evo_wh.problems._headers import QUANTITY, SKU, titles
+from evo_wh.problems._orders import QUANTITY, SKU, titles
 
 #: Each unit in kilograms or centimetres.
 _WEIGHTS = {"kg": 1.0, "kgs": 1.0, "g": 0.001, "t": 1000.0, "lb": 0.45359237, "lbs": 0.45359237}

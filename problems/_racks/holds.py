@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evo_wh import InputError, Inputs, counted, some
-from evo_wh.problems._headers import titles
+from evo_wh.problems._orders import titles
 from evo_wh.problems._racks.headers import among, plain
 from evo_wh.problems._racks.model import Flags, Pallets
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from evo_wh import Column, InputError, Inputs, Records
-from evo_wh.problems._headers import ITEM_TITLES, PRODUCT_TITLES, titles
+from evo_wh.problems._orders import ITEM_TITLES, PRODUCT_TITLES, titles
 from evo_wh.problems._racks.headers import PRODUCT, among
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")

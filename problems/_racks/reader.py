@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from evo_wh import Floats, InputError, Inputs, Ints, Records, code_key, counted, some
-from evo_wh.problems._headers import titles
+from evo_wh.problems._orders import titles
 from evo_wh.problems._racks import headers, parts
 from evo_wh.problems._racks.floor import FAR, MOST_CELLS, Floor
 from evo_wh.problems._racks.headers import plain

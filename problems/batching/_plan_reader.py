@@ -10,8 +10,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evo_wh import Column, Inputs, Records, code_key, some
-from evo_wh.problems._headers import AISLE, CELL, ITEM_TITLES, ORDER, QUANTITY, SKU, titles
-from evo_wh.problems._orders import carry_orders_down, tell_of_twins, whole_units
+from evo_wh.problems._orders import (
+    AISLE,
+    CELL,
+    ITEM_TITLES,
+    ORDER,
+    QUANTITY,
+    SKU,
+    carry_orders_down,
+    tell_of_twins,
+    titles,
+    whole_units,
+)
 from evo_wh.problems.batching._plans import Batches
 
 if TYPE_CHECKING:

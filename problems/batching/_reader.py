@@ -11,10 +11,18 @@ from typing import Any
 import numpy as np
 
 from evo_wh import Column, InputError, Inputs, Ints, Records, some
-from evo_wh.problems._headers import AISLE, CELL, SKU
-from evo_wh.problems._orders import OrderLines, read_order_lines
-from evo_wh.problems._skus import Names
-from evo_wh.problems._unused import Unused, fitting, keep, look_into
+from evo_wh.problems._orders import (
+    AISLE,
+    CELL,
+    SKU,
+    Names,
+    OrderLines,
+    Unused,
+    fitting,
+    keep,
+    look_into,
+    read_order_lines,
+)
 from evo_wh.problems.batching._formats import read_benchmark
 from evo_wh.problems.batching._model import MOST_AISLES, MOST_CELLS, Layout, Picks
 from evo_wh.problems.batching._waves import DATED, WaveBy, read_waves

@@ -9,8 +9,7 @@ from typing import Literal
 import numpy as np
 
 from evo_wh import Inputs, Ints, counted, day_of
-from evo_wh.problems._orders import OrderLines, numbered
-from evo_wh.problems._unused import fitting
+from evo_wh.problems._orders import OrderLines, fitting, numbered
 
 WaveBy = Literal["day", "value"]
 #: Unused headers that may hold dates.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evo_wh import Genes, Ints, kernel
-from evo_wh.problems._history import Orders
+from evo_wh.problems._orders import Orders
 
 _START, _END, _WANTED = range(3)
 _HELD, _USEFUL = range(2)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evo_wh import Genes, Ints, kernel
-from evo_wh.problems._history import Orders
+from evo_wh.problems._orders import Orders
 from evo_wh.problems.pods._costs import Homes, blank_homes, count, locate, serve
 
 _VISITS, _TRIED, _CHANGED = range(3)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from evo_wh import Genes, Ints, kernel
-from evo_wh.problems._history import Orders
+from evo_wh.problems._orders import Orders
 from evo_wh.problems.pods._costs import is_first
 
 _ALL_PAIRS = 8_000_000  # up to which every pair is kept

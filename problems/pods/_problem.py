@@ -10,8 +10,7 @@ import numpy as np
 from evo_wh import Genes, InputError, Inputs, Problem, Section, Setting, Table
 from evo_wh.operators import Matrix
 from evo_wh.problems._earlier import earlier_variants
-from evo_wh.problems._history import Current, Orders, TestShare
-from evo_wh.problems._orders import Baskets
+from evo_wh.problems._orders import Baskets, Current, Orders, TestShare
 from evo_wh.problems.pods import _generator, _moves, _pairs
 from evo_wh.problems.pods._costs import count
 from evo_wh.problems.pods._reader import MOST_BINS, MOST_POD_SIZE, count_faults, read, read_bins

@@ -9,10 +9,7 @@ from typing import Any
 import numpy as np
 
 from evo_wh import Column, Genes, InputError, Inputs, Ints, some
-from evo_wh.problems._headers import SKU, titles
-from evo_wh.problems._history import History, split
-from evo_wh.problems._orders import read_order_lines
-from evo_wh.problems._skus import Names
+from evo_wh.problems._orders import SKU, History, Names, read_order_lines, split, titles
 
 MOST_BINS = 2_000_000
 MOST_POD_SIZE = 200

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from evo_wh import InputError, Inputs, Ints, Records
-from evo_wh.problems._headers import QUANTITY
+from evo_wh.problems._orders import QUANTITY
 from evo_wh.problems._racks import headers, parts
 from evo_wh.problems._racks.headers import PALLET, PRODUCT, among, plain
 from evo_wh.problems._racks.model import MOST_PALLETS, Warehouse

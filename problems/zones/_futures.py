@@ -14,7 +14,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from evo_wh import Floats, Ints, kernel
-from evo_wh.problems._history import Orders
+from evo_wh.problems._orders import Orders
 from evo_wh.problems.zones._model import System
 
 Singles = NDArray[np.float32]

@@ -10,8 +10,7 @@ import numpy as np
 from evo_wh import Genes, InputError, Inputs, Problem, Section, Setting, Table
 from evo_wh.operators import Vector
 from evo_wh.problems._earlier import earlier_variants
-from evo_wh.problems._history import Current, Orders, TestShare
-from evo_wh.problems._orders import MOST_UNITS, Baskets
+from evo_wh.problems._orders import MOST_UNITS, Baskets, Current, Orders, TestShare
 from evo_wh.problems.zones import _generator, _racks, _reader
 from evo_wh.problems.zones._model import MOST_RACKS, MOST_ZONES, RACKS, ZONE, Racking, System
 from evo_wh.problems.zones._simulator import Outcome, lower_bound, simulate

@@ -10,10 +10,19 @@ from numpy.random import Generator
 from scipy.sparse import csr_array
 
 from evo_wh import Column, Floats, Genes, InputError, Inputs
-from evo_wh.problems._headers import ORDER, QUANTITY, SKU, titles
-from evo_wh.problems._history import History, Orders, split
-from evo_wh.problems._orders import MOST_UNITS, plain, read_order_lines
-from evo_wh.problems._skus import Names
+from evo_wh.problems._orders import (
+    MOST_UNITS,
+    ORDER,
+    QUANTITY,
+    SKU,
+    History,
+    Names,
+    Orders,
+    plain,
+    read_order_lines,
+    split,
+    titles,
+)
 from evo_wh.problems.zones._model import MOST_RACKS, MOST_ZONES, System
 
 _PROBABILITY = Column(

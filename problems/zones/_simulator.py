@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evo_wh import Floats, Genes, kernel
-from evo_wh.problems._history import Orders
+from evo_wh.problems._orders import Orders
 from evo_wh.problems.zones._model import RACKS, ZONE, System
 
 

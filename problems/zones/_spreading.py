@@ -12,7 +12,7 @@ from numpy.random import Generator
 from scipy.sparse import csr_array, vstack
 
 from evo_wh import Floats, Ints, kernel
-from evo_wh.problems._history import History
+from evo_wh.problems._orders import History
 from evo_wh.problems.zones._model import System
 
 Work = tuple[Ints, Ints, Floats]  # a sparse matrix of SKUs by orders: starts, orders and amounts

@@ -12,12 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evo_wh import Column, InputError, Inputs, Ints, Records, Setting, code_key, counted, some
-from evo_wh.problems import _line_numbers, _unused
-from evo_wh.problems._baskets import basket_lines
-from evo_wh.problems._headers import DATE, ORDER
-from evo_wh.problems._headers import QUANTITY as QUANTITY
-from evo_wh.problems._headers import SKU as SKU
-from evo_wh.problems._skus import note_wider_merge
+from evo_wh.problems._orders import line_numbers
+from evo_wh.problems._orders.baskets import basket_lines
+from evo_wh.problems._orders.headers import DATE, ORDER, QUANTITY, SKU
+from evo_wh.problems._orders.skus import note_wider_merge
+from evo_wh.problems._orders.unused import STATUS, UNIT, Unused, keep, look_into, warn_of_cancelled, warn_of_mixed_units
 
 Baskets = Annotated[bool, Setting("Read one order a line, as a list of SKUs with no header.")]
 MOST_UNITS = 1_000_000_000  # on one line
@@ -40,7 +39,7 @@ class OrderLines:
     quantity: Ints
     records: Records
     fractions: Mapping[int, float]
-    unused: _unused.Unused
+    unused: Unused
 
 
 def read_order_lines(
@@ -67,15 +66,15 @@ def read_order_lines(
         unused = {}
     else:
         records, columns = _read_lines(inputs, [QUANTITY, DATE if dated else plain(DATE), *further])
-        patterns = [_unused.STATUS, _unused.UNIT] if units else [_unused.STATUS]
-        unused = _unused.look_into(records, inputs, columns, [*patterns, *look_at])
+        patterns = [STATUS, UNIT] if units else [STATUS]
+        unused = look_into(records, inputs, columns, [*patterns, *look_at])
     ordered = _quantities(records, inputs, units=units and not baskets)
     returns = ordered <= 0
     carry_orders_down(records, ~returns)
     if returns.any():
         inputs.notice(f"Left out {counted(int(returns.sum()), 'line')} with a quantity of zero or less, as returns.")
         records, ordered = records.keep(~returns), ordered[~returns]
-        unused = _unused.keep(unused, ~returns)
+        unused = keep(unused, ~returns)
     if not len(records):
         given = some(each if hasattr(each, "suffix") else "The table" for each in inputs.sources)
         raise InputError(f"{given}: there is no order line with a quantity above zero. Give at least one.")
@@ -90,8 +89,8 @@ def read_order_lines(
             f"Rounded up to whole units the quantity of {counted(len(fractions), 'line')}, such as "
             f"{fractions[first]:.15g} in {records.place(first)}. For a finer count, export a smaller unit."
         )
-    _unused.warn_of_cancelled(records, unused, inputs)
-    _unused.warn_of_mixed_units(unused, inputs)
+    warn_of_cancelled(records, unused, inputs)
+    warn_of_mixed_units(unused, inputs)
     return OrderLines(order_names, sku_names, order, sku, quantity, records, fractions, unused)
 
 
@@ -130,14 +129,14 @@ def _read_lines(inputs: Inputs, others: Sequence[Column]) -> tuple[Records, list
     """The records, and the columns that they were read with."""
     columns = [ORDER, SKU, *others]
     records = inputs.table(*columns)
-    if not _line_numbers.has_numeric_item(records, inputs):
+    if not line_numbers.has_numeric_item(records, inputs):
         return records, columns
-    if not _line_numbers.are_line_numbers(records):
-        _line_numbers.tell_of_rival(records, inputs)
+    if not line_numbers.are_line_numbers(records):
+        line_numbers.tell_of_rival(records, inputs)
         return records, columns
-    better_columns = [ORDER, _line_numbers.SKU_BEFORE_ITEM, *others]
+    better_columns = [ORDER, line_numbers.SKU_BEFORE_ITEM, *others]
     better = inputs.table(*better_columns)
-    _line_numbers.tell_of_line_numbers(records, better, inputs)
+    line_numbers.tell_of_line_numbers(records, better, inputs)
     return better, better_columns
 
 

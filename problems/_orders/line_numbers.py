@@ -6,7 +6,7 @@ import re
 from dataclasses import replace
 
 from evo_wh import Column, Inputs, Records, some
-from evo_wh.problems._headers import ITEM_TITLES, PRODUCT_TITLES, SKU
+from evo_wh.problems._orders.headers import ITEM_TITLES, PRODUCT_TITLES, SKU
 
 #: The SKU, taken from Item only where there is nothing better.
 SKU_BEFORE_ITEM = replace(

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from evo_wh import Column, InputError, Inputs, Ints, Setting
-from evo_wh.problems._headers import DATE
-from evo_wh.problems._orders import OrderLines
+from evo_wh.problems._orders.headers import DATE
+from evo_wh.problems._orders.lines import OrderLines
 
 TestShare = Annotated[
     float, Setting("Share of the latest orders that is held back to judge the plan.", min=0, max=0.99)
