@@ -13,11 +13,17 @@ from deap import tools
 from numpy.random import Generator
 
 from evo_wh import Genes, Individual, Setting, operator
+from evo_wh.operators._real import clip
 from evo_wh.operators._selection import wheel
 from evo_wh.operators._vector import POSITIONAL
 
 Chance = Annotated[float, Setting("Chance for each gene.", min=0, max=1)]
 Population = list[Individual]
+Crowding = Annotated[float, Setting("The higher, the closer a child stays to its parent.", min=0)]
+_GENE_BY_GENE = (
+    *(tools.mutFlipBit, tools.mutUniformInt, tools.mutGaussian, tools.mutPolynomialBounded),
+    *(tools.cxBlend, tools.cxSimulatedBinary, tools.cxSimulatedBinaryBounded),
+)
 _GLOBAL_RANDOM = threading.Lock()
 
 
@@ -34,7 +40,7 @@ def _seeded(function: Callable[..., Any], rng: Generator, *arguments: Any) -> An
 
 def _varied(function: Callable[..., Any], rng: Generator, parents: tuple[Genes, ...], *settings: Any) -> Any:
     """Apply a crossover or mutation to lists, which is what DEAP expects. Most need two genes to work on."""
-    if len(parents[0]) < 2 and function not in (tools.mutFlipBit, tools.mutUniformInt):
+    if len(parents[0]) < 2 and function not in _GENE_BY_GENE:
         return parents
     children = _seeded(function, rng, *(each.tolist() for each in parents), *settings)
     return tuple(np.array(child, dtype=parents[0].dtype) for child in children)
@@ -105,19 +111,19 @@ def survive_best(parents: Population, offspring: Population, problem: Any, rng: 
     return tools.selBest(offspring + parents, len(parents))
 
 
-@operator("mate", encoding=POSITIONAL, name="cxOnePoint")
+@operator("mate", encoding=(*POSITIONAL, "real"), name="cxOnePoint")
 def cx_one_point(first: Genes, second: Genes, problem: Any, rng: Generator) -> Any:
     """DEAP: exchange the genes after one cut."""
     return _varied(tools.cxOnePoint, rng, (first, second))
 
 
-@operator("mate", encoding=POSITIONAL, name="cxTwoPoint")
+@operator("mate", encoding=(*POSITIONAL, "real"), name="cxTwoPoint")
 def cx_two_point(first: Genes, second: Genes, problem: Any, rng: Generator) -> Any:
     """DEAP: exchange the genes between two cuts."""
     return _varied(tools.cxTwoPoint, rng, (first, second))
 
 
-@operator("mate", encoding=POSITIONAL, name="cxUniform")
+@operator("mate", encoding=(*POSITIONAL, "real"), name="cxUniform")
 def cx_uniform(first: Genes, second: Genes, problem: Any, rng: Generator, *, indpb: Chance = 0.5) -> Any:
     """DEAP: exchange each gene, or not, by lot."""
     return _varied(tools.cxUniform, rng, (first, second), indpb)
@@ -178,3 +184,52 @@ def mut_shuffle(genes: Genes, problem: Any, rng: Generator, *, indpb: Chance = 0
 def mut_inversion(genes: Genes, problem: Any, rng: Generator) -> Any:
     """DEAP: reverse a run of genes."""
     return _varied(tools.mutInversion, rng, (genes,))[0]
+
+
+@operator("mate", encoding="real", name="cxBlend")
+def cx_blend(
+    first: Genes,
+    second: Genes,
+    problem: Any,
+    rng: Generator,
+    *,
+    alpha: Annotated[float, Setting("How far a child may lie beyond its parents, in their distance.", min=0)] = 0.5,
+) -> Any:
+    """DEAP: each gene drawn between the parents', and a little beyond, within its bounds."""
+    return [clip(child, problem, rng) for child in _varied(tools.cxBlend, rng, (first, second), alpha)]
+
+
+@operator("mate", encoding="real", name="cxSimulatedBinary")
+def cx_simulated_binary(first: Genes, second: Genes, problem: Any, rng: Generator, *, eta: Crowding = 15.0) -> Any:
+    """DEAP: simulated binary crossover, cut off at the bounds."""
+    return [clip(child, problem, rng) for child in _varied(tools.cxSimulatedBinary, rng, (first, second), eta)]
+
+
+@operator("mate", encoding="real", name="cxSimulatedBinaryBounded")
+def cx_simulated_bounded(first: Genes, second: Genes, problem: Any, rng: Generator, *, eta: Crowding = 15.0) -> Any:
+    """DEAP: simulated binary crossover that takes the bounds into account, as in NSGA-II."""
+    low, high = problem.real.low.tolist(), problem.real.high.tolist()
+    return _varied(tools.cxSimulatedBinaryBounded, rng, (first, second), eta, low, high)
+
+
+@operator("mutate", encoding="real", name="mutGaussian")
+def mut_gaussian(
+    genes: Genes,
+    problem: Any,
+    rng: Generator,
+    *,
+    mu: Annotated[float, Setting("The mean of a step.")] = 0.0,
+    sigma: Annotated[float | None, Setting("Its deviation; by default, a tenth of the gene's range.", min=0)] = None,
+    indpb: Chance = 0.2,
+) -> Any:
+    """DEAP: add a normal step to each gene, or not, by lot; cut off at the bounds."""
+    deviations = ((problem.real.high - problem.real.low) / 10).tolist() if sigma is None else sigma
+    (child,) = _varied(tools.mutGaussian, rng, (genes,), mu, deviations, indpb)
+    return clip(child, problem, rng)
+
+
+@operator("mutate", encoding="real", name="mutPolynomialBounded")
+def mut_polynomial(genes: Genes, problem: Any, rng: Generator, *, eta: Crowding = 20.0, indpb: Chance = 0.2) -> Any:
+    """DEAP: polynomial mutation within the bounds, as in NSGA-II."""
+    low, high = problem.real.low.tolist(), problem.real.high.tolist()
+    return _varied(tools.mutPolynomialBounded, rng, (genes,), eta, low, high, indpb)[0]

@@ -125,7 +125,8 @@ class Walk:
         elif getattr(kind, "__numba__", None) == "py_func":
             self.visit_kernel(thing)
         elif hasattr(kind, "_reduce_states"):  # numba's intrinsics and ufuncs, which get a new uuid in each process
-            self.visit({name: part for name, part in thing._reduce_states().items() if name != "uuid"})
+            states = thing._reduce_states()  # noqa: SLF001
+            self.visit({name: part for name, part in states.items() if name != "uuid"})
         elif isinstance(thing, _STATELESS) or origins.package_of(kind.__module__) in ("llvmlite", "ctypes"):
             self._note(kind.__name__)
         elif kind.__module__.startswith("numba.core"):  # such as a cfunc, behind which lies the whole compiler

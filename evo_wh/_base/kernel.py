@@ -36,7 +36,7 @@ def kernel(function: Any = None, /, *, inner: bool = False, inline: bool = False
     compiled = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True, **options)
     if numba.config.DISABLE_JIT:
         return compiled
-    compiled._cache = KernelCache(compiled, stored=not inner)
+    compiled._cache = KernelCache(compiled, stored=not inner)  # noqa: SLF001  (numba has no other way in)
     return _without_literals(compiled)
 
 

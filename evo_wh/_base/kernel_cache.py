@@ -133,7 +133,7 @@ def _is_up_to_date(root: Any) -> bool:
 
 def outdated_version(kernel: Any) -> str | None:
     """The version that a kernel was compiled as, if its code or constants in memory have changed since."""
-    compiled = getattr(kernel._cache, "version", None)
+    compiled = getattr(kernel._cache, "version", None)  # noqa: SLF001
     return None if compiled is None or compiled == _version(kernel) else str(compiled)
 
 

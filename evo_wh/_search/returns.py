@@ -48,7 +48,8 @@ def _genes(encoding: Encoding, result: Any) -> Genes:
     given = np.asarray(result)
     with np.errstate(invalid="ignore"):
         genes = np.array(given, dtype=encoding.dtype, order="C")
-    fault = encoding.malformed(genes) if np.array_equal(genes, given) else "its genes are not whole"
+    is_cut_off = np.issubdtype(genes.dtype, np.integer) and not np.array_equal(genes, given)
+    fault = "its genes are not whole" if is_cut_off else encoding.malformed(genes)
     if fault:
         raise Refused(f"{fault}.")
     encoding.tidy(genes)

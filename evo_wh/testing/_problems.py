@@ -14,6 +14,8 @@ from evo_wh._api import loading
 from evo_wh._api.result import Result
 from evo_wh._api.scoring import read_plan
 from evo_wh._api.solving import solve
+from evo_wh._base.arrays import Genes
+from evo_wh._model.encoding import Encoding
 from evo_wh._model.problem import Problem, encodings_of
 from evo_wh._search.stopping import reaches
 from evo_wh.testing._basics import require, sent
@@ -82,8 +84,14 @@ def _check_broken_plans(problem: Problem, sound: list[Result]) -> None:
         good = [sign * problem.fitness(np.asarray(problem.encode(each.solution, name))) for each in sound]
         bad: list[float] = []
         for trial in range(40):  # few values at first, which tends to overload something
-            genes = rng.integers(min(encoding.values, 1 + trial**3), size=encoding.shape, dtype=encoding.dtype)
+            genes = _any_genes(encoding, trial, rng)
             if not encoding.malformed(genes):
                 (bad if problem.violations(problem.decode(genes)) else good).append(sign * problem.fitness(genes))
         last = min(bad, default=math.inf) > max(good, default=-math.inf)
         require(last, f"fitness scores {name} genes that break a rule as well as genes that do not. Add a penalty.")
+
+
+def _any_genes(encoding: Encoding, trial: int, rng: np.random.Generator) -> Genes:
+    if np.issubdtype(encoding.dtype, np.floating):
+        return rng.uniform(getattr(encoding, "low", 0), getattr(encoding, "high", encoding.values), encoding.shape)
+    return rng.integers(min(encoding.values, 1 + trial**3), size=encoding.shape, dtype=encoding.dtype)
