@@ -32,12 +32,12 @@ if TYPE_CHECKING:
     from evo_wh._model.problem import Problem as Problem
     from evo_wh._model.section import Section as Section
     from evo_wh._search.run import Run as Run
-    from evo_wh._tables.codes import code_key as code_key
-    from evo_wh._tables.columns import Column as Column
-    from evo_wh._tables.dates import day_of as day_of
     from evo_wh._tables.inputs import Inputs as Inputs
     from evo_wh._tables.records import Records as Records
+    from evo_wh._tables.rows.columns import Column as Column
     from evo_wh._tables.table import Table as Table
+    from evo_wh._tables.values.codes import code_key as code_key
+    from evo_wh._tables.values.dates import day_of as day_of
     from evo_wh._variants.plugins import load_plugin as load_plugin
     from evo_wh._variants.registry import operator as operator
     from evo_wh._workers.pool import workers as workers
@@ -45,7 +45,7 @@ if TYPE_CHECKING:
     __version__: str
 else:
     _HOMES = {
-        "Column": "_tables.columns",
+        "Column": "_tables.rows.columns",
         "Deadline": "_base.clock",
         "Encoding": "_model.encoding",
         "Floats": "_base.arrays",
@@ -65,9 +65,9 @@ else:
         "Setting": "_base.settings",
         "Table": "_tables.table",
         "WorkerError": "_base.errors",
-        "code_key": "_tables.codes",
+        "code_key": "_tables.values.codes",
         "counted": "_base.words",
-        "day_of": "_tables.dates",
+        "day_of": "_tables.values.dates",
         "figure": "_base.words",
         "generate": "_api.loading",
         "kernel": "_base.kernel",

@@ -33,8 +33,7 @@ from evo_wh._search.tuning import tuned_settings
 from evo_wh._storage import checkpoint as checkpoints
 from evo_wh._storage.checkpoint import Checkpoint
 from evo_wh._storage.identity import Identity, differences, identity
-from evo_wh._tables.folder import Folder
-from evo_wh._tables.lock import held
+from evo_wh._tables.output import Folder, held
 from evo_wh._tables.understanding import in_words
 from evo_wh._variants import completion, editions
 from evo_wh._variants.editions import Choice

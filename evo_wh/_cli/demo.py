@@ -11,7 +11,7 @@ from evo_wh._cli import generate, parsing, solve
 from evo_wh._cli.terminal import notify, say
 from evo_wh._model.problem import Problem, provenance
 from evo_wh._storage.saving import room_for_results, save
-from evo_wh._tables.lock import held
+from evo_wh._tables.output import held
 from evo_wh._variants.plugins import working_problems
 
 _SECONDS = 2

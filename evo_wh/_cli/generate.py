@@ -11,10 +11,8 @@ from evo_wh._base.settings import flag
 from evo_wh._base.words import some
 from evo_wh._cli import parsing
 from evo_wh._cli.terminal import say
-from evo_wh._tables.folder import Folder
-from evo_wh._tables.lock import held
+from evo_wh._tables.output import Folder, csv_bytes, held
 from evo_wh._tables.table import Table
-from evo_wh._tables.writing import csv_bytes
 
 
 def run(arguments: Sequence[str]) -> int:

@@ -18,7 +18,7 @@ from evo_wh._model.problem import Problem, provenance
 from evo_wh._report import wording
 from evo_wh._search.stopping import Budget
 from evo_wh._storage.saving import room_for_results, save
-from evo_wh._tables.lock import held
+from evo_wh._tables.output import held
 from evo_wh._variants.editions import choose
 from evo_wh._variants.recipes import Recipe
 

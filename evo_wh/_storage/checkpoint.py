@@ -15,7 +15,7 @@ from evo_wh._model.problem import Problem
 from evo_wh._search.snapshot import Snapshot
 from evo_wh._storage import archive
 from evo_wh._storage.identity import Identity, differences, doubt
-from evo_wh._tables.folder import replace
+from evo_wh._tables.output import replace
 from evo_wh._variants.recipes import Forms
 
 FILE = "checkpoint.npz"

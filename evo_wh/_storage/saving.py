@@ -14,10 +14,8 @@ from evo_wh._base.version import version
 from evo_wh._model.problem import Problem, encodings_of, provenance
 from evo_wh._search.history import LOG_COLUMNS
 from evo_wh._search.record import Record
-from evo_wh._tables.folder import Folder
-from evo_wh._tables.lock import held
+from evo_wh._tables.output import Folder, csv_bytes, held, workbook_bytes
 from evo_wh._tables.table import Table
-from evo_wh._tables.writing import csv_bytes, workbook_bytes
 
 FORMAT = 1
 _RECORDED = (

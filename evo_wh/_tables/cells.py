@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 
 from evo_wh._base.errors import InputError
 from evo_wh._base.words import counted, some
-from evo_wh._tables import codes, examination
+from evo_wh._tables import examination
 from evo_wh._tables.examination import Fault, Understood
-from evo_wh._tables.parsed import Objection, Parsed
 from evo_wh._tables.remarks import Remarks
+from evo_wh._tables.values import codes
+from evo_wh._tables.values.parsed import Objection, Parsed
 
 T = TypeVar("T")
 

@@ -15,13 +15,14 @@ from numpy.typing import NDArray
 from evo_wh._base.errors import InputError
 from evo_wh._base.settings import Setting
 from evo_wh._base.words import some
-from evo_wh._tables import grids, overlaps, reading, sheets, workbooks
-from evo_wh._tables.columns import Column, Header, check, find_header
 from evo_wh._tables.examination import Fault
-from evo_wh._tables.grids import Grid
+from evo_wh._tables.files import grids, workbooks
+from evo_wh._tables.files.grids import Grid
+from evo_wh._tables.files.text import decode, read_bytes
 from evo_wh._tables.records import Records
 from evo_wh._tables.remarks import Remarks
-from evo_wh._tables.text import decode, read_bytes
+from evo_wh._tables.rows import lines, overlaps, sheets
+from evo_wh._tables.rows.columns import Column, Header, check, find_header
 from evo_wh._tables.understanding import Reading, quoted
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -148,7 +149,7 @@ class Inputs:
                 self.depends_on("in memory", repr([list(row) for row in each]).encode())
             else:
                 raise InputError(f"{_name(each, self.sources)} is no list of rows. Give a path, or a list of lists.")
-            rows = reading.filled_cells(grid, self._remarks)
+            rows = lines.filled_cells(grid, self._remarks)
             content = hash(tuple(map(tuple, rows)))
             if rows and content in earlier:
                 self.notice(f"{earlier[content]} and {grid.name} hold the same lines, which count twice. Give one.")
@@ -252,7 +253,7 @@ class Inputs:
             self._tell_if_hidden(header.grid)
             self._titles |= dict.fromkeys(filter(None, header.titles))
             before = len(records)
-            reading.append(records, header, columns, self._remarks)
+            lines.append(records, header, columns, self._remarks)
             self._understood(header, columns, len(records) - before)
         if len(headers) > 1:
             self._tell_of_overlaps(records)

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from evo_wh._base.words import choices
-from evo_wh._tables.codes import code_key
-from evo_wh._tables.columns import key
 from evo_wh._tables.inputs import Inputs
+from evo_wh._tables.rows.columns import key
 from evo_wh._tables.understanding import Reading, cautions
+from evo_wh._tables.values.codes import code_key
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evo_wh._base.words import choices, counted, some
-from evo_wh._tables import codes, examination
+from evo_wh._tables import examination
 from evo_wh._tables.cells import Cells
-from evo_wh._tables.date_columns import parse_dates
-from evo_wh._tables.dates import is_no_date
-from evo_wh._tables.grids import Padded
-from evo_wh._tables.number_columns import parse_numbers
-from evo_wh._tables.numerals import read_number
-from evo_wh._tables.parsed import Objection
+from evo_wh._tables.files.grids import Padded
+from evo_wh._tables.values import codes
+from evo_wh._tables.values.date_columns import parse_dates
+from evo_wh._tables.values.dates import is_no_date
+from evo_wh._tables.values.number_columns import parse_numbers
+from evo_wh._tables.values.numerals import read_number
+from evo_wh._tables.values.parsed import Objection
 
 T = TypeVar("T")
 _LARGEST = 1e15  # whole numbers up to here are exact as floats, and their sums cannot overflow

@@ -10,9 +10,9 @@ from itertools import islice
 from typing import Any
 
 from evo_wh._base.words import counted, some
-from evo_wh._tables.columns import Column, Header
-from evo_wh._tables.dates import read_date
-from evo_wh._tables.grids import cell_text
+from evo_wh._tables.files.grids import cell_text
+from evo_wh._tables.rows.columns import Column, Header
+from evo_wh._tables.values.dates import read_date
 
 _SAMPLE = 20  # rows, to see what an unused column holds
 _MOST_LINES = 12

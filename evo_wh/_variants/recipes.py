@@ -12,8 +12,8 @@ from typing import Any, NamedTuple, TypeAlias
 from evo_wh._base.errors import InputError
 from evo_wh._base.words import choices
 from evo_wh._model.problem import Problem
-from evo_wh._tables import toml_text
-from evo_wh._tables.text import read_text
+from evo_wh._tables.files import toml_text
+from evo_wh._tables.files.text import read_text
 from evo_wh._variants import registry, steps
 from evo_wh._variants.plugins import load_operators
 from evo_wh._variants.variant import KEYS, PLAIN, Method, Variant, resolve

@@ -8,7 +8,7 @@ import subprocess
 from pathlib import Path
 
 from evo_wh._base.errors import InputError
-from evo_wh._tables.text import read_text
+from evo_wh._tables.files.text import read_text
 
 HERE = "localhost"
 MOST_WORKERS = 4096

@@ -11,7 +11,7 @@ import numpy as np
 
 import evo_wh
 from evo_wh import Table, testing
-from evo_wh._tables.writing import csv_bytes
+from evo_wh._tables.output import csv_bytes
 from evo_wh.experiments._benchmarks.bench import Bench, alone
 
 

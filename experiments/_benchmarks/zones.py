@@ -10,7 +10,7 @@ from statistics import fmean
 
 import evo_wh
 from evo_wh import Table, experiments, testing
-from evo_wh._tables.writing import csv_bytes
+from evo_wh._tables.output import csv_bytes
 from evo_wh.experiments._benchmarks.bench import Bench
 
 

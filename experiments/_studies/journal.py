@@ -13,7 +13,7 @@ from typing import Any
 from evo_wh._base.errors import InputError
 from evo_wh._base.words import counted
 from evo_wh._storage.identity import Index
-from evo_wh._tables.lock import held
+from evo_wh._tables.output import held
 
 FILE = "records.jsonl"
 FORMAT = 1

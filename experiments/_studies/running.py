@@ -19,7 +19,7 @@ from evo_wh._base.words import some
 from evo_wh._model.problem import Problem
 from evo_wh._search.run import Run
 from evo_wh._storage.identity import Fingerprints, outside_things
-from evo_wh._tables.folder import Folder
+from evo_wh._tables.output import Folder
 from evo_wh._variants import importer
 from evo_wh._variants.recipes import variant_for
 from evo_wh._workers import parcels

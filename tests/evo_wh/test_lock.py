@@ -9,12 +9,12 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from evo_wh import InputError
-from evo_wh._tables.lock import held
+from evo_wh._tables.output import held
 
 HOLDER = """
 import os, sys
 from pathlib import Path
-from evo_wh._tables.lock import held
+from evo_wh._tables.output import held
 
 with held(Path(sys.argv[1])):
     if os.fork() == 0:

@@ -20,8 +20,8 @@ from samples import read, small_settings, write
 
 import evo_wh
 from evo_wh import InputError, Inputs, Table
-from evo_wh._tables import grids
-from evo_wh._tables.writing import csv_bytes, workbook_bytes
+from evo_wh._tables.files import grids
+from evo_wh._tables.output import csv_bytes, workbook_bytes
 from evo_wh._variants import plugins
 
 HEADER = ["order", "sku", "quantity", "date"]
@@ -233,7 +233,7 @@ def test_files_past_a_limit_are_refused_before_they_are_read(tmp_path, monkeypat
         with pytest.raises(InputError, match=said):
             evo_wh.load("pods", tmp_path / name)
     for module in ("workbooks", "text"):
-        monkeypatch.setattr(f"evo_wh._tables.{module}.MOST_BYTES", 2**20)
+        monkeypatch.setattr(f"evo_wh._tables.files.{module}.MOST_BYTES", 2**20)
     for file in (tmp_path / "bomb.xlsx", write(tmp_path / "bomb.gz", gzip.compress(bytes(2**22)))):
         with pytest.raises(InputError, match="more than 1 MiB"):
             evo_wh.load("pods", file)

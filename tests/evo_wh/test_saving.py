@@ -15,8 +15,7 @@ import pytest
 import evo_wh
 from evo_wh import Table
 from evo_wh._cli import solve as command
-from evo_wh._tables.lock import held
-from evo_wh._tables.writing import workbook_bytes
+from evo_wh._tables.output import held, workbook_bytes
 from evo_wh.problems.batching import Batching
 
 SOLVE = "solve batching in/orders.csv --capacity 45 --variant savings --out"

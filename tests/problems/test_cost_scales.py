@@ -10,7 +10,7 @@ import pytest
 
 import evo_wh
 from evo_wh import InputError, OperatorError, Table, testing
-from evo_wh._tables.writing import csv_bytes
+from evo_wh._tables.output import csv_bytes
 
 SCALES = [1e-15, 1e-7, 1e-3, 1, 1e10]
 

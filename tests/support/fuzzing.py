@@ -26,7 +26,7 @@ def targets():
     import evo_wh
     from evo_wh import testing
     from evo_wh._api import loading
-    from evo_wh._tables.writing import csv_bytes
+    from evo_wh._tables.output import csv_bytes
     from evo_wh._variants import plugins, recipes
     from evo_wh._workers import hosts
     from evo_wh.experiments._studies.study import Study

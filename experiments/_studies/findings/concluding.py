@@ -10,8 +10,7 @@ from statistics import fmean
 
 from evo_wh import Section, Table
 from evo_wh._base.words import counted, some
-from evo_wh._tables.folder import Folder
-from evo_wh._tables.writing import csv_bytes
+from evo_wh._tables.output import Folder, csv_bytes
 from evo_wh.experiments._studies.findings import markup as _markup
 from evo_wh.experiments._studies.findings import plots as _plots
 from evo_wh.experiments._studies.findings import tables as _tables

@@ -9,7 +9,7 @@ from samples import read, write
 
 import evo_wh
 from evo_wh import Table
-from evo_wh._tables.writing import workbook_bytes
+from evo_wh._tables.output import workbook_bytes
 from evo_wh.experiments._benchmarks.putaway_model import optimum, steps_from
 from evo_wh.problems._racks.floor import FAR, Floor
 from evo_wh.problems._racks.report import route

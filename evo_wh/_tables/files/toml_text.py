@@ -9,7 +9,7 @@ import re
 from functools import partial
 from pathlib import Path
 
-from evo_wh._tables.text import as_typed
+from evo_wh._tables.files.text import as_typed
 
 _TOKEN = re.compile(
     r"(?P<kept>#.*|'''[\s\S]*?'{3,5}|" + r'"""(?:\\[\s\S]|[^\\])*?"{3,5})'

@@ -11,7 +11,7 @@ from itertools import islice
 from evo_wh._base.errors import InputError
 from evo_wh._base.words import choices, some
 from evo_wh._tables.examination import Fault, refuse
-from evo_wh._tables.grids import Grid, cell_text
+from evo_wh._tables.files.grids import Grid, cell_text
 
 _TITLE_ROWS = 50  # at most, above a header
 

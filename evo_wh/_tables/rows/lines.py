@@ -10,14 +10,15 @@ from typing import Any
 
 from evo_wh._base.errors import InputError
 from evo_wh._base.words import counted, some
-from evo_wh._tables import examination, furniture, sheet_rows, totals
+from evo_wh._tables import examination
 from evo_wh._tables.cells import Part
-from evo_wh._tables.columns import Column, Header
-from evo_wh._tables.furniture import Kind
-from evo_wh._tables.grids import MOST_ROWS, Grid, Padded, cell_text
+from evo_wh._tables.files.grids import MOST_ROWS, Grid, Padded, cell_text
+from evo_wh._tables.output.writing import unguard
 from evo_wh._tables.records import Records
 from evo_wh._tables.remarks import Remarks
-from evo_wh._tables.writing import unguard
+from evo_wh._tables.rows import furniture, sheet_rows, totals
+from evo_wh._tables.rows.columns import Column, Header
+from evo_wh._tables.rows.furniture import Kind
 
 _NOT_LINES = "rulers, totals and rows of errors are not read as lines"
 

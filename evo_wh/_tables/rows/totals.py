@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, product
 
-from evo_wh._tables.numerals import read_amount, read_number
+from evo_wh._tables.values.numerals import read_amount, read_number
 
 _WORDS = (
     r"(?:(?:grand|overall|sub|sous|zwischen|end|teil|gesamt)[ -]?)?(?:totals?|totale|totaal|totalt|sum|summe|ergebnis)"

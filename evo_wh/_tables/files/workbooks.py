@@ -11,10 +11,10 @@ from functools import cache, partial
 from typing import Any
 
 from evo_wh._base.errors import InputError
-from evo_wh._tables import sheet_details
-from evo_wh._tables.grids import Grid, Padded, Rows
-from evo_wh._tables.sheet_details import Details
-from evo_wh._tables.text import MOST_BYTES
+from evo_wh._tables.files import sheet_details
+from evo_wh._tables.files.grids import Grid, Padded, Rows
+from evo_wh._tables.files.sheet_details import Details
+from evo_wh._tables.files.text import MOST_BYTES
 
 MOST_CELLS = 50_000_000  # of a sheet, from A1 to its last row and column
 _MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from evo_wh._base.words import some
-from evo_wh._tables.codes import code_key
-from evo_wh._tables.columns import Column, Header, sure
-from evo_wh._tables.grids import Grid, cell_text
+from evo_wh._tables.files.grids import Grid, cell_text
 from evo_wh._tables.remarks import Remarks
+from evo_wh._tables.rows.columns import Column, Header, sure
 from evo_wh._tables.understanding import quoted
+from evo_wh._tables.values.codes import code_key
 
 _VISIBLE_FIRST = "hidden sheets give way to visible ones"
 

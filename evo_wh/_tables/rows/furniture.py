@@ -6,10 +6,10 @@ import re
 from collections.abc import Sequence
 from enum import Enum
 
-from evo_wh._tables import totals
-from evo_wh._tables.codes import is_error
-from evo_wh._tables.columns import Header
-from evo_wh._tables.numerals import is_unit
+from evo_wh._tables.rows import totals
+from evo_wh._tables.rows.columns import Header
+from evo_wh._tables.values.codes import is_error
+from evo_wh._tables.values.numerals import is_unit
 
 _RULE = re.compile(r"[-=_\u2500\u2550]{3}")
 _CODE_FENCE = re.compile(r"```\w*")

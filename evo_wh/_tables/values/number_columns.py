@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from evo_wh._tables.grids import Exact
-from evo_wh._tables.numerals import CURRENCIES, PERCENT, PIECES, Amount, read_amount, read_number
-from evo_wh._tables.parsed import Objection, Parsed
+from evo_wh._tables.files.grids import Exact
+from evo_wh._tables.values.numerals import CURRENCIES, PERCENT, PIECES, Amount, read_amount, read_number
+from evo_wh._tables.values.parsed import Objection, Parsed
 
 _EITHER_MARK = ({"decimal": "."}, {"decimal": ","})
 

@@ -12,9 +12,9 @@ from numbers import Real
 from typing import Any
 
 from evo_wh._base.errors import InputError
-from evo_wh._tables.codes import INVISIBLE
-from evo_wh._tables.sheet_details import Details
+from evo_wh._tables.files.sheet_details import Details
 from evo_wh._tables.table import Table
+from evo_wh._tables.values.codes import INVISIBLE
 
 Rows = Iterator[tuple[int, Sequence[Any]]]
 MOST_ROWS = 5_000_000  # in all the files of one table

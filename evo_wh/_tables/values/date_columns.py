@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from evo_wh._tables.dates import names_its_month, read_date, read_month
-from evo_wh._tables.parsed import Objection, Parsed
+from evo_wh._tables.values.dates import names_its_month, read_date, read_month
+from evo_wh._tables.values.parsed import Objection, Parsed
 
 _YEAR_FIRST = {"date_order": "ymd"}
 _SHORT_YEAR = re.compile(r"[0-9]{2}\D+[0-9]{1,2}\D+[0-9]{2}(?![0-9])")

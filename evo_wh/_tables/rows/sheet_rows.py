@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from evo_wh._base.words import counted, some
-from evo_wh._tables.columns import Header
-from evo_wh._tables.grids import Grid, Rows, cell_text
+from evo_wh._tables.files.grids import Grid, Rows, cell_text
 from evo_wh._tables.remarks import Remarks
+from evo_wh._tables.rows.columns import Header
 
 
 def unmerged(header: Header, remarks: Remarks) -> Rows:

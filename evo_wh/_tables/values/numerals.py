@@ -6,7 +6,7 @@ import math
 import re
 from typing import NamedTuple
 
-from evo_wh._tables.grids import Exact, Padded
+from evo_wh._tables.files.grids import Exact, Padded
 
 PIECES, PERCENT = "pieces", "%"
 _SPACES = " \u00a0\u202f\u2009'\u2019"  # which only ever separate thousands

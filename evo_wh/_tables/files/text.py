@@ -10,9 +10,9 @@ from pathlib import Path
 
 from evo_wh._base.errors import InputError
 from evo_wh._base.words import some
-from evo_wh._tables import code_pages
-from evo_wh._tables.codes import INVISIBLE
+from evo_wh._tables.files import code_pages
 from evo_wh._tables.remarks import Remarks
+from evo_wh._tables.values.codes import INVISIBLE
 
 MOST_BYTES = 2**29  # in one file, unpacked
 _MARKS = {

@@ -1,0 +1,1 @@
+"""Text files, workbooks and tables in memory, each as a grid of cells."""
