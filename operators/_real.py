@@ -1,4 +1,4 @@
-"""The real encoding: numbers between bounds, such as random keys or weights. Its crossovers and mutations are DEAP's."""
+"""The real encoding: numbers between bounds, such as random keys. Its crossovers and mutations are DEAP's."""
 
 from __future__ import annotations
 

@@ -10,10 +10,10 @@ from typing import Any
 from evo_wh._api.loading import SEED
 from evo_wh._base.errors import InputError
 from evo_wh._model.problem import Problem
+from evo_wh._search.guards import adapters_for
 from evo_wh._search.loop import Evolution
 from evo_wh._search.run import Run
 from evo_wh._search.state import State
-from evo_wh._search.toolboxes import GuardedAdapters
 from evo_wh._search.tuning import tuned_settings
 from evo_wh._variants import completion, editions
 from evo_wh._variants.recipes import Recipe
@@ -43,4 +43,4 @@ def toolbox(
     state = State(SEED.check(seed, "--seed"))
     run = Run(problem, state.seed, state)
     tuned = whole.tuned(tuned_settings(whole, run, state))
-    return Evolution(run, state, tuned, map, GuardedAdapters).toolbox
+    return Evolution(run, state, tuned, map, adapters_for(problem, tuned)).toolbox

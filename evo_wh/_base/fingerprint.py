@@ -102,8 +102,8 @@ class Walk:
             with suppress(Exception):
                 its_import = function.__builtins__["__import__"]  # type: ignore[attr-defined]
                 self.visit(its_import(name, function.__globals__, None, ["__name__"]))
-        elif name and not self._is_given(name) and sources.find(package := origins.package_of(name)):
-            self.libraries.add(origins.installed_digest(package))
+        elif name and not self._is_given(name) and sources.find(origins.package_of(name)):
+            self.libraries.add(origins.installed_digest(origins.package_of(name)))
 
     def _object(self, thing: Any) -> None:
         kind = type(thing)

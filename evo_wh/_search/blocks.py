@@ -42,12 +42,12 @@ class Offspring:
     accounts: dict[str, Account]
 
 
-class _Draw(NamedTuple):
-    """What the rates have decided for one child. The first of a pair decides on their crossover."""
+class _Draws(NamedTuple):
+    """What the rates have decided for each child of a block. The first of a pair decides on their crossover."""
 
-    crossover: bool
-    migration: bool
-    mutation: bool
+    crossover: list[bool]
+    migration: list[bool]
+    mutation: list[bool]
 
 
 def breed_block(block: Block) -> Offspring:
@@ -65,20 +65,20 @@ def _children(block: Block, adapters: Adapters) -> list[Packed]:
     toolbox, numbers = build(adapters), block.variant.numbers
     rates = (numbers.crossover_rate, numbers.migration_rate, numbers.mutation_rate)
     lots = adapters.context.rng.random((len(block.parents), len(rates))) < rates
-    all_draws = list(map(_Draw._make, lots.tolist()))
-    has_local_search = "improve" in block.variant.slots
+    draws = _Draws(*lots.T.tolist())
+    is_changed_alone = lots[:, 1:].any(axis=1).tolist()  # by migration or mutation
+    all_are_worked_on = block.generation == 0 or "improve" in block.variant.slots
     children: list[Packed] = []
     for first in range(0, len(block.parents), 2):
-        is_first_of_the_run = not (block.generation or block.index or first)  # every run needs one plan
-        if block.deadline.passed and not is_first_of_the_run:
+        if block.deadline.passed and (block.generation or block.index or first):  # every run needs one plan
             break
-        parents, draws = block.parents[first : first + 2], all_draws[first : first + 2]
-        if block.generation and not (has_local_search or _changes_any(draws)):
+        parents = block.parents[first : first + 2]
+        if not (all_are_worked_on or draws.crossover[first] or any(is_changed_alone[first : first + 2])):
             children += filter(None, parents)  # they go on as they are
             continue
-        pair = [_unpacked(parent, adapters) for parent in parents]
+        pair = [adapters.wrap(each[0].copy(), each[1]) if each else toolbox.individual() for each in parents]
         if block.generation:
-            _vary(toolbox, pair, draws, adapters.context.ledger)
+            _vary(toolbox, pair, draws, first, adapters.context.ledger)
         else:
             for founder in pair:
                 _finish(toolbox, founder)
@@ -86,32 +86,22 @@ def _children(block: Block, adapters: Adapters) -> list[Packed]:
     return children
 
 
-def _changes_any(draws: list[_Draw]) -> bool:
-    first, last = draws[0], draws[-1]
-    return first.crossover or first.migration or first.mutation or last.migration or last.mutation
-
-
-def _unpacked(parent: Packed | None, adapters: Adapters) -> Individual:
-    if parent is None:
-        return adapters.individual()
-    genes, fitness = parent
-    return adapters.wrap(genes.copy(), fitness)
-
-
-def _vary(toolbox: Any, pair: list[Individual], draws: list[_Draw], ledger: Ledger) -> None:
+def _vary(toolbox: Any, pair: list[Individual], draws: _Draws, first: int, ledger: Ledger) -> None:
     """Turn two parents into their children. The steps that made a child better than its parent get the credit."""
     before = [parent.fitness.wvalues for parent in pair]
     ledger.touched.clear()
-    if draws[0].crossover:
+    if draws.crossover[first]:
         partner = pair[1] if len(pair) == 2 else toolbox.clone(pair[0])
         toolbox.mate(pair[0], partner)
     crossed_by = ledger.touched
-    for place, draw in enumerate(draws):
-        ledger.touched = set() if draw.migration else set(crossed_by)
-        if draw.migration:
+    for place in range(len(pair)):
+        if draws.migration[first + place]:
+            ledger.touched = set()
             pair[place] = toolbox.individual()
-        elif draw.mutation:
-            toolbox.mutate(pair[place])
+        else:
+            ledger.touched = set(crossed_by)
+            if draws.mutation[first + place]:
+                toolbox.mutate(pair[place])
         _finish(toolbox, pair[place])
         if pair[place].fitness.wvalues > before[place]:
             ledger.credit()

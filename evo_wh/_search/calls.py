@@ -82,7 +82,9 @@ class Context:
         before = [genes.copy() for genes in returns.genes_in(arguments)]
         result = returns.checked(slot, encoding, self._apply(step, arguments))
         if slot in ("baseline", "exact"):
-            if result is not None and result is not NotImplemented and (hidden := hidden_faults(self.problem, result)):
+            gave_a_plan = result is not None and result is not NotImplemented
+            hidden = hidden_faults(self.problem, result) if gave_a_plan else []
+            if hidden:
                 raise Refused(hidden[0])
         elif encoding is not None:
             made = [result]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -27,6 +26,10 @@ def fitness_class(problem: Problem, variant: Variant) -> Any:
     return FITNESS[evaluate.operator.direction or problem.direction]
 
 
+def has_outside_code(problem: Problem, variant: Variant) -> bool:
+    return not (variant.is_built_in and origins.is_built_in(type(problem).__module__))
+
+
 class Adapters:
     """DEAP's calling conventions around a variant's slots.
 
@@ -37,7 +40,6 @@ class Adapters:
         self.variant, self.context, self.slots = variant, context, variant.slots
         self.fitness = fitness_class(context.problem, variant)
         context.repairs = "repair" in variant.slots
-        self._all_built_in = variant.is_built_in and origins.is_built_in(type(context.problem).__module__)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A toolbox's functions go to a worker without the run, and with a random stream of their own."""
@@ -49,7 +51,9 @@ class Adapters:
 
     def repeatable(self, seed: int, *key: int) -> AbstractContextManager[None]:
         """Within this, a user's code that draws from `random` or `numpy.random` also follows the seed."""
-        return nullcontext() if self._all_built_in else global_generators_seeded(seed, *key)
+        if has_outside_code(self.context.problem, self.variant):
+            return global_generators_seeded(seed, *key)
+        return nullcontext()
 
     def wrap(self, genes: Genes, weighted: tuple[float, ...] = ()) -> Individual:
         fitness = object.__new__(self.fitness)  # DEAP's constructor checks the weights each time
@@ -119,72 +123,6 @@ class Adapters:
         if slot in self.slots:
             individual.genes = self.context.call(self.slots[slot], individual.genes)
             individual.fitness.wvalues = ()
-        return individual
-
-
-class GuardedAdapters(Adapters):
-    """For a user's own loop, whose operators may have put anything into the genes."""
-
-    def __init__(self, variant: Variant, context: Context) -> None:
-        super().__init__(variant, context)
-        self._seed = int(context.rng.bit_generator.seed_seq.generate_state(1)[0])
-        self._calls = itertools.count()
-
-    def individual(self) -> Individual:
-        with self._next_call():
-            return super().individual()
-
-    def select(self, individuals: Sequence[Individual], k: int) -> list[Individual]:
-        with self._next_call():
-            return super().select(individuals, k)
-
-    def mate(self, first: Individual, second: Individual) -> tuple[Individual, Individual]:
-        with self._next_call():
-            return super().mate(self._checked("mate", first), self._checked("mate", second))
-
-    def evaluate(self, individual: Individual) -> tuple[float]:
-        encoding = self.context.encoding
-        assert encoding is not None
-        given = np.ascontiguousarray(individual)
-        must_be_whole = np.issubdtype(encoding.dtype, np.integer)
-        if encoding.malformed(given) or (must_be_whole and (given % 1).any()):
-            return (-math.inf * self.fitness.weights[0],)
-        genes = given.astype(encoding.dtype)
-        if self._is_broken_unnoticed(genes):
-            return (-math.inf * self.fitness.weights[0],)
-        with self._next_call():
-            return super().evaluate(self.wrap(genes))
-
-    def survive(self, parents: Sequence[Individual], offspring: Sequence[Individual]) -> list[Individual]:
-        with self._next_call():
-            return super().survive(parents, offspring)
-
-    def polish(self, population: Sequence[Individual]) -> list[Individual]:
-        with self._next_call():
-            return super().polish(population)
-
-    def _apply(self, slot: str, individual: Individual) -> Individual:
-        self._checked(slot, individual)
-        if slot not in self.slots:
-            return individual
-        with self._next_call():
-            return super()._apply(slot, individual)
-
-    def _is_broken_unnoticed(self, genes: Genes) -> bool:
-        """Whether genes break a rule that the problem leaves to its encoding, and so would not penalise."""
-        problem, encoding = self.context.problem, self.context.encoding
-        if encoding is None or origins.is_built_in(type(problem).__module__):  # those know all their rules
-            return False
-        encoding.tidy(genes)
-        return bool(encoding.faults(genes)) and not problem.violations(problem.decode(genes))
-
-    def _next_call(self) -> AbstractContextManager[None]:
-        return self.repeatable(self._seed, next(self._calls))
-
-    def _checked(self, slot: str, individual: Individual) -> Individual:
-        assert self.context.encoding is not None
-        if fault := self.context.encoding.malformed(individual.genes):
-            raise OperatorError(f"toolbox.{slot} cannot work on this individual: {fault}.")
         return individual
 
 

@@ -89,7 +89,8 @@ def _layer(problem: Problem | type[Problem], recipe: Recipe, folder: Path, forms
     methods = [each.name for each in registry.available("baseline", problem.name)]
     if recipe in methods:
         return _Layer(str(recipe), {"baseline": recipe}, folder)
-    if isinstance(recipe, str | os.PathLike) and _is_file(file := folder / recipe):
+    if isinstance(recipe, str | os.PathLike) and _is_file(folder / recipe):
+        file = folder / recipe
         return _Layer(file.name, read_toml(file), file.parent)
     known = choices(recipe, [*problem.variants, *methods])
     raise InputError(f"{problem.name} has no variant '{recipe}', and there is no such file. {known}")

@@ -96,17 +96,24 @@ def resolve(problem: Problem, data: Mapping[str, Any], place: str) -> Variant | 
     name = str(data["name"])
     method = parse("baseline", None)
     if isinstance(method, Use):
-        for key in data.keys() - {"name", "baseline"}:
-            raise InputError(f"{place}: {method.operator.name} does not evolve, so it has no {key}. Leave it out.")
+        others = [key for key in data if key not in ("name", "baseline")]
+        if others:
+            raise InputError(
+                f"{place}: {method.operator.name} does not evolve, so it has no {others[0]}. Leave it out."
+            )
         return Method(name, method)
 
     encodings = encodings_of(problem)
     encoding = str(data.get("encoding"))
     if encoding not in encodings:
         raise InputError(f"{place}: {problem.name} has no encoding '{encoding}'. {choices(encoding, encodings)}")
-    slots = {slot: step for slot in registry.SLOTS if (step := parse(slot, encoding))}
-    for slot in PLAIN.keys() - slots.keys():
-        raise InputError(f"{place}: {slot} cannot be none. Name an operator, such as {PLAIN[slot]}.")
+    slots = {}
+    for slot in registry.SLOTS:
+        step = parse(slot, encoding)
+        if step is not None:
+            slots[slot] = step
+        elif slot in PLAIN:
+            raise InputError(f"{place}: {slot} cannot be none. Name an operator, such as {PLAIN[slot]}.")
     return Variant(name, encoding, _numbers(data, encodings[encoding], place), slots)
 
 
