@@ -38,6 +38,20 @@ class Grouping(Vector):
         }
         return [rule for rule, broken in rules.items() if broken]
 
+    def insert(self, host: Genes, donor: Genes, at: int, start: int, end: int) -> Genes:
+        """A child by Falkenauer's (1994) crossover: the host, with a run of the donor's groups.
+
+        The host's groups that share an item with the run are dissolved, and their other items placed by best fit.
+
+        Args:
+            host: The parent that takes the groups.
+            donor: The parent that gives them.
+            at: The host's group before which they go.
+            start: The donor's first group to give.
+            end: The donor's group after the last to give.
+        """
+        return _insert(host, donor, at, start, end, self._by_size, self._bins)
+
 
 @operator("init", encoding="grouping", name="random")
 def random_groups(problem: Any, rng: Generator) -> Genes:
@@ -48,11 +62,11 @@ def random_groups(problem: Any, rng: Generator) -> Genes:
 @operator("mate", encoding="grouping")
 def group_two_point(first: Genes, second: Genes, problem: Any, rng: Generator) -> tuple[Genes, Genes]:
     """Insert a run of the other parent's groups, dissolve those that clash, and reinsert their items."""
-    grouping = problem.grouping
-    (start, end), (other_start, other_end) = cuts(first.max() + 1, rng), cuts(second.max() + 1, rng)
+    first_start, first_end = cuts(first.max() + 1, rng)
+    second_start, second_end = cuts(second.max() + 1, rng)
     return (
-        _insert(first, second, start, other_start, other_end, grouping._by_size, grouping._bins),
-        _insert(second, first, other_start, start, end, grouping._by_size, grouping._bins),
+        problem.grouping.insert(first, second, first_start, second_start, second_end),
+        problem.grouping.insert(second, first, second_start, first_start, first_end),
     )
 
 
@@ -62,10 +76,10 @@ def dissolve(
 ) -> Genes:
     """Dissolve a few groups, and reinsert their items in random order by best fit."""
     count = genes.max() + 1
-    doomed = np.zeros(count, dtype=np.bool_)
-    doomed[rng.permutation(count)[:groups]] = True
-    genes[doomed[genes]] = -1
-    refit(genes, rng.permutation(len(genes)), problem.grouping._bins)
+    dissolved = np.zeros(count, dtype=np.bool_)
+    dissolved[rng.permutation(count)[:groups]] = True
+    genes[dissolved[genes]] = -1
+    problem.grouping.refit(genes, rng.permutation(len(genes)))
     renumber(genes)
     return genes
 
@@ -73,14 +87,13 @@ def dissolve(
 @operator("repair", encoding="grouping", name="best_fit")
 def regroup(genes: Genes, problem: Any, rng: Generator) -> Genes:
     """Mend what an outside operator broke: reinsert the items that do not fit, and close gaps."""
-    refit(genes, problem.grouping._by_size, problem.grouping._bins)
+    problem.grouping.refit(genes)
     renumber(genes)
     return genes
 
 
 @kernel
 def _insert(host: Genes, donor: Genes, at: int, start: int, end: int, by_size: Genes, bins: Bins) -> Genes:
-    """The host with the donor's groups `start` to `end - 1` before its group `at` (Falkenauer's crossover)."""
     clashes = np.zeros(len(host), np.bool_)
     for item in range(len(host)):
         if start <= donor[item] < end:

@@ -64,7 +64,9 @@ def swap_bins(genes: Genes, problem: Any, rng: Generator) -> Genes:
 @kernel
 def _swap_duplicates(genes: Genes, vacant: int, first_draw: float, second_draw: float) -> bool:
     """Draw a duplicate, then one of another item in another row. Each is named by the first of its bins."""
-    found, count, columns = np.empty((genes.size, 2), np.int64), 0, genes.shape[1]
+    columns = genes.shape[1]
+    rows_found, columns_found = np.empty(genes.size, np.int64), np.empty(genes.size, np.int64)
+    count = 0
     for row in range(len(genes)):
         for column in range(columns):
             before = after = 0
@@ -72,16 +74,21 @@ def _swap_duplicates(genes: Genes, vacant: int, first_draw: float, second_draw: 
                 before += other < column and genes[row, other] == genes[row, column]
                 after += other > column and genes[row, other] == genes[row, column]
             if after and not before and genes[row, column] != vacant:
-                found[count, 0], found[count, 1] = row, column
+                rows_found[count], columns_found[count] = row, column
                 count += 1
     if count == 0:
         return False
-    one, rivals = (found[int(first_draw * count), 0], found[int(first_draw * count), 1]), 0
+    drawn = int(first_draw * count)
+    row, column = rows_found[drawn], columns_found[drawn]
+
+    partners = 0  # they are moved to the front of those found
     for at in range(count):
-        if found[at, 0] != one[0] and genes[found[at, 0], found[at, 1]] != genes[one]:
-            found[rivals, 0], found[rivals, 1] = found[at, 0], found[at, 1]
-            rivals += 1
-    if rivals:
-        two = (found[int(second_draw * rivals), 0], found[int(second_draw * rivals), 1])
-        genes[one], genes[two] = genes[two], genes[one]
-    return rivals > 0
+        if rows_found[at] != row and genes[rows_found[at], columns_found[at]] != genes[row, column]:
+            rows_found[partners], columns_found[partners] = rows_found[at], columns_found[at]
+            partners += 1
+    if partners == 0:
+        return False
+    drawn = int(second_draw * partners)
+    other_row, other_column = rows_found[drawn], columns_found[drawn]
+    genes[row, column], genes[other_row, other_column] = genes[other_row, other_column], genes[row, column]
+    return True

@@ -85,25 +85,25 @@ def _roomiest(room: Floats) -> int:
 
 
 @kernel
-def refit(genes: Genes, by_size: Genes, fields: tuple[Any, ...]) -> bool:
-    """Fill each bin with its own items, largest first, and place those that are left over by best fit.
+def refit(genes: Genes, order: Genes, fields: tuple[Any, ...]) -> bool:
+    """Fill each bin with its own items, in this `order`, and place those that are left over by best fit.
 
     The bins may come as a plain tuple, which numba recognises much sooner.
     """
     bins = Bins(*fields)
     room = bins.capacities.copy()
     kind = np.full(len(room), -1)
-    homeless = np.empty(len(genes), np.int64)
+    left_over = np.empty(len(genes), np.int64)
     count = 0
-    for item in by_size:
+    for item in order:
         bin_ = genes[item]
         if bin_ >= 0 and bins.sizes[item] <= room[bin_] + SLACK and kind[bin_] in (-1, bins.kinds[item]):
             room[bin_] -= bins.sizes[item]
             kind[bin_] = bins.kinds[item]
         else:
-            genes[item], homeless[count] = -1, item
+            genes[item], left_over[count] = -1, item
             count += 1
-    return count == 0 or place(genes, homeless[:count], bins, True)
+    return count == 0 or place(genes, left_over[:count], bins, True)
 
 
 @kernel
@@ -149,7 +149,10 @@ def _extreme(genes: Genes, bins: Bins, bin_: int, sign: int) -> int:
 
 @kernel
 def renumber(genes: Genes) -> int:
-    """Close the gaps between the numbers in use, keeping their order, and give their count. -1 stays."""
+    """Number the groups from 0 without gaps, in place and in the same order, and give their count.
+
+    A gene of -1 stays. This is a kernel, so other kernels can call it.
+    """
     highest = 0
     for gene in genes:
         highest = max(highest, gene)
@@ -159,7 +162,9 @@ def renumber(genes: Genes) -> int:
             number[gene] = 1
     count = 0
     for old in range(len(number)):
-        number[old], count = count, count + number[old]
+        in_use = number[old]
+        number[old] = count
+        count += in_use
     for item in range(len(genes)):
         if genes[item] >= 0:
             genes[item] = number[genes[item]]

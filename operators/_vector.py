@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from evo_wh import Encoding, Genes, Setting, operator
+from evo_wh import Encoding, Genes, Ints, Setting, operator
 from evo_wh.operators._packing import Bins, place, refit, relieve
 
 #: The encodings in which each gene stands alone, so that any mixture of two parents is well formed.
@@ -45,18 +45,38 @@ class Vector(Encoding):
         Where the paper's two steps no longer help, it tries best fit, and then packing everything anew.
         """
         relieve(genes, self._bins)
-        if refit(genes, self._by_size, self._bins):
+        if self.refit(genes):
             return True
         anew = np.full(len(self), -1, dtype=np.int64)
-        if fits := place(anew, self._by_size, self._bins, True):
+        fits = self.place(anew, self._by_size, best_fit=True)
+        if fits:
             genes[:] = anew
         return fits
 
     def pack(self, items: ArrayLike, *, best_fit: bool = False) -> Genes:
         """Genes from taking the items in this order, each into the first bin with room, or the fullest."""
         genes = np.full(len(self), -1, dtype=np.int64)
-        place(genes, np.ascontiguousarray(items, dtype=np.int64), self._bins, best_fit)
+        self.place(genes, items, best_fit=best_fit)
         return genes
+
+    def place(self, genes: Genes, items: ArrayLike, *, best_fit: bool = False) -> bool:
+        """Add items to unfinished genes, in place, and say whether all of them fit.
+
+        Args:
+            genes: The bin of each item, or -1 for one that has none yet.
+            items: Those to place, in this order. Their genes must be -1.
+            best_fit: Take the fullest bin with room, instead of the first.
+        """
+        return place(genes, np.ascontiguousarray(items, dtype=np.int64), self._bins, best_fit)
+
+    def refit(self, genes: Genes, order: Ints | None = None) -> bool:
+        """Move the items that do not fit their bin to the fullest with room, in place, and say whether all fit now.
+
+        Args:
+            genes: The bin of each item, or -1 for one that has none yet.
+            order: All items, in the order in which they claim room. By default the largest come first.
+        """
+        return refit(genes, self._by_size if order is None else order, tuple(self._bins))
 
 
 @operator("init", encoding="vector", name="random")
@@ -128,7 +148,7 @@ def swap_items(genes: Genes, problem: Any, rng: Generator) -> Genes:
 @operator("repair", encoding="vector")
 def best_fit(genes: Genes, problem: Any, rng: Generator) -> Genes:
     """Take the smallest items out of overloaded bins, and put each in the fullest bin that has room."""
-    refit(genes, problem.vector._by_size, problem.vector._bins[:])
+    problem.vector.refit(genes)
     return genes
 
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from evo_wh import Genes, Run
 from evo_wh.operators import Vector
-from evo_wh.operators._packing import place
 
 _SPELL = 200_000_000  # pairs of item and bin between two looks at the clock, at most
 
@@ -17,9 +16,10 @@ def pack_in_time(vector: Vector, items: Genes, run: Run, *, best_fit: bool = Fal
     """Take the items in this order, each into the first bin with room, or the fullest. None if time runs out."""
     if math.isinf(run.seconds_left):
         return vector.pack(items, best_fit=best_fit)
-    genes, count = np.full(len(vector), -1), 1 + _SPELL // vector.values
+    genes = np.full(len(vector), -1)
+    count = 1 + _SPELL // vector.values
     for first in range(0, len(items), count):
         if first and run.seconds_left <= 0:
             return None
-        place(genes, items[first : first + count], vector._bins, best_fit)
+        vector.place(genes, items[first : first + count], best_fit=best_fit)
     return genes

@@ -4,7 +4,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from evo_wh.operators import Grouping, Vector, _grouping, _vector
+from evo_wh import kernel
+from evo_wh.operators import Grouping, Vector, _grouping, _vector, renumber
 
 ITEMS = st.lists(st.tuples(st.integers(1, 10), st.integers(0, 2)), min_size=1, max_size=25)
 SEEDS = st.integers(0, 1000)
@@ -48,7 +49,7 @@ def test_group_crossover_worked_on_paper():
     grouping = Grouping([1] * 6, 2)
     host, donor = np.array([0, 0, 1, 1, 2, 2]), np.array([1, 0, 0, 2, 1, 2])
     # The donor's group {1, 2} goes in first. The host's {0, 1} and {2, 3} dissolve, and 0 and 3 are reinserted.
-    assert _grouping._insert(host, donor, 0, 0, 1, grouping._by_size, grouping._bins).tolist() == [2, 0, 0, 2, 1, 1]
+    assert grouping.insert(host, donor, at=0, start=0, end=1).tolist() == [2, 0, 0, 2, 1, 1]
 
 
 @given(ITEMS, SEEDS)
@@ -87,3 +88,24 @@ def test_the_correction_says_when_no_repair_exists(caplog):
     problem = SimpleNamespace(vector=Vector(3, 2, sizes=7, capacities=12))
     _vector.correction(np.array([0, 0, 1]), problem, None)
     assert "no way to fit" in caplog.text
+
+
+def test_place_and_refit_worked_on_paper():
+    vector = Vector(4, 3, sizes=[5, 7, 3, 6], capacities=10)
+    first, fullest = np.array([0, 1, -1, -1]), np.array([0, 1, -1, -1])
+    assert vector.place(first, [2]) and vector.place(fullest, [2], best_fit=True)
+    assert (first.tolist(), fullest.tolist()) == ([0, 1, 0, -1], [0, 1, 1, -1])
+    by_size, in_order = np.array([0, 0, 1, 2]), np.array([0, 0, 1, 2])
+    assert vector.refit(by_size) and vector.refit(in_order, np.arange(4))
+    assert (by_size.tolist(), in_order.tolist()) == ([1, 0, 1, 2], [0, 1, 1, 2])
+
+
+@kernel
+def count_groups(genes):
+    return renumber(genes)
+
+
+def test_a_kernel_can_renumber():
+    genes = np.array([7, -1, 2, 7, 4])
+    assert count_groups(genes) == 3
+    assert genes.tolist() == [2, -1, 0, 2, 1]
