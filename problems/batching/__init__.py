@@ -1,6 +1,12 @@
-"""Order batching (Chirici and Wang 2014)."""
+"""Order batching (Chirici and Wang 2014).
 
-from evo_wh.problems.batching import _baselines, _exact, _operators, _relaxing  # noqa: F401
+`tour_length` and `fits` are kernels, for a kernel of your own to call with `problem.kernel_data`.
+"""
+
+from evo_wh.problems.batching import _baselines, _operators  # noqa: F401
+from evo_wh.problems.batching._partitioning import exact as _exact  # noqa: F401
+from evo_wh.problems.batching._partitioning import operators as _partitioning_operators  # noqa: F401
 from evo_wh.problems.batching._problem import Batching
+from evo_wh.problems.batching._tours.costs import fits, tour_length
 
-__all__ = ["Batching"]
+__all__ = ["Batching", "fits", "tour_length"]

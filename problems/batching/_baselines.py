@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +10,10 @@ from numpy.random import Generator
 
 from evo_wh import Floats, Ints, Run, kernel, operator
 from evo_wh.problems._fitting import pack_in_time
-from evo_wh.problems.batching._costs import Loads, join, mark
 from evo_wh.problems.batching._plans import Batches
 from evo_wh.problems.batching._problem import Batching
-from evo_wh.problems.batching._routing import S_SHAPE, Floor, bit_count, tour_length
+from evo_wh.problems.batching._tours.costs import Loads, join, mark
+from evo_wh.problems.batching._tours.routing import S_SHAPE, Floor, bit_count, joint_length
 
 _SPELL = 200_000  # pairs looked at between two looks at the clock
 _MOST_WORDS = 50_000_000  # of marks, for one wave
@@ -30,11 +30,14 @@ def single(problem: Batching, rng: Generator) -> Batches:
 def next_fit(problem: Batching, rng: Generator) -> Batches:
     """First come, first served: an order joins the latest cart of its wave, or opens a new one."""
     latest: dict[int, tuple[int, int]] = {}  # for each wave, the cart and its room
+    loads = problem.kernel_data.loads
     genes = []
-    for part, (size, wave) in enumerate(zip(problem._parts.size.tolist(), problem._parts.wave.tolist(), strict=True)):
+    for part, (size, wave) in enumerate(zip(loads.size.tolist(), problem.waves.tolist(), strict=True)):
         cart, room = latest.get(wave, (part, 0))
-        latest[wave] = (cart, room - size) if size <= room else (part, problem._capacity - size)
-        genes.append(latest[wave][0])
+        if size > room:
+            cart, room = part, loads.capacity
+        latest[wave] = cart, room - size
+        genes.append(cart)
     return problem.decode(np.array(genes))
 
 
@@ -58,13 +61,14 @@ def _fit(problem: Batching, run: Run, *, fullest: bool) -> Batches | None:
 @operator("baseline", problem="batching")
 def seed(problem: Batching, rng: Generator, run: Run) -> Batches | None:
     """Start a cart with the order that has most aisles, and add those that bring the fewest new ones."""
-    return _merge(problem, run, by_savings=False)
+    return _merge(problem, run, _fill_from_seeds, _MOST_PAIRS)
 
 
 @operator("baseline", problem="batching")
 def savings(problem: Batching, rng: Generator, run: Run) -> Batches | None:
     """Clarke and Wright (ii): merge the two batches that save most, and work out the savings again."""
-    return _merge(problem, run, by_savings=True)
+    is_cheap = problem.kernel_data.floor.routing == S_SHAPE
+    return _merge(problem, run, _merge_by_savings, _MOST_PAIRS if is_cheap else _MOST_PAIRS // 10)
 
 
 class _Wave(NamedTuple):
@@ -75,22 +79,26 @@ class _Wave(NamedTuple):
     joined: Ints
     length: Floats
     partner: Ints  # with whom a batch saves most; -1 while that has to be worked out
-    saving: Floats  # at least that saving
+    saving: Floats  # at least that saving; under `seed`, just whether it still waits for a cart
 
 
-def _merge(problem: Batching, run: Run, *, by_savings: bool) -> Batches | None:
-    """Run one of the quadratic heuristics wave by wave, or give up if size or time forbids it."""
-    floor, loads = problem._floor, problem._loads
-    counts = np.bincount(loads.wave)
-    most_pairs = _MOST_PAIRS // (10 if by_savings and floor.routing != S_SHAPE else 1)
+def _merge(
+    problem: Batching, run: Run, advance: Callable[[_Wave, Floor, int], bool], most_pairs: int
+) -> Batches | None:
+    """Run one of the quadratic heuristics wave by wave, or give up if size or time forbids it.
+
+    `advance` merges batches for a short while, and says whether the wave is done.
+    """
+    floor, loads = problem.kernel_data.floor, problem.kernel_data.loads
+    counts = np.bincount(problem.waves)
     if counts.max() * len(floor.depth) > _MOST_WORDS or (counts**2).sum() > most_pairs:
         return None
     genes = np.arange(len(loads.size))
-    for number, parts in enumerate(_by_wave(loads.wave)):
+    for number, parts in enumerate(_by_wave(problem.waves)):
         if number and run.seconds_left <= 0:  # each of many small waves takes less than a spell
             return None
         wave = _alone(parts, floor, loads)
-        while not (_save if by_savings else _grow)(wave, floor, loads.capacity):
+        while not advance(wave, floor, loads.capacity):
             if run.seconds_left <= 0:
                 return None
         root = wave.joined
@@ -107,10 +115,11 @@ def _by_wave(waves: Ints) -> Iterator[Ints]:
 @kernel
 def _alone(parts: Ints, floor: Floor, loads: Loads) -> _Wave:
     count = len(parts)
-    marks, load, length = (np.zeros((count, len(floor.depth)), np.int64), np.zeros(count, np.int64), np.zeros(count))
+    marks = np.zeros((count, len(floor.depth)), np.int64)
+    load, length = np.zeros(count, np.int64), np.zeros(count)
     for at, part in enumerate(parts):
         mark(loads, part, marks, at)
-        load[at], length[at] = loads.size[part], tour_length(floor, marks, at, at)
+        load[at], length[at] = loads.size[part], joint_length(floor, marks, at, at)
     return _Wave(marks, load, np.arange(count), length, np.full(count, -1), np.full(count, np.inf))
 
 
@@ -122,7 +131,7 @@ def _absorb(wave: _Wave, batch: int, other: int) -> None:
 
 
 @kernel
-def _save(wave: _Wave, floor: Floor, capacity: int) -> bool:
+def _merge_by_savings(wave: _Wave, floor: Floor, capacity: int) -> bool:
     """Merge for a spell, and say whether all is done.
 
     A batch whose partner has merged keeps its old saving as a bound, and looks for a new partner only when
@@ -138,14 +147,14 @@ def _save(wave: _Wave, floor: Floor, capacity: int) -> bool:
             return True
         if wave.partner[batch] >= 0:
             _absorb(wave, batch, wave.partner[batch])
-            wave.length[batch] = tour_length(floor, wave.marks, batch, batch)
+            wave.length[batch] = joint_length(floor, wave.marks, batch, batch)
             for other in range(count):
                 if wave.partner[other] >= 0 and wave.joined[wave.partner[other]] == batch:
                     wave.partner[other] = -1
         most, partner, room = 0.0, -1, capacity - wave.load[batch]
         for other in range(count):
             if 0 < wave.load[other] <= room and other != batch:
-                saving = wave.length[batch] + wave.length[other] - tour_length(floor, wave.marks, batch, other)
+                saving = wave.length[batch] + wave.length[other] - joint_length(floor, wave.marks, batch, other)
                 if saving > most:
                     most, partner = saving, other
         wave.saving[batch], wave.partner[batch] = most, partner
@@ -153,7 +162,7 @@ def _save(wave: _Wave, floor: Floor, capacity: int) -> bool:
 
 
 @kernel
-def _grow(wave: _Wave, floor: Floor, capacity: int) -> bool:
+def _fill_from_seeds(wave: _Wave, floor: Floor, capacity: int) -> bool:
     """Fill carts from their seeds for a spell, and say whether all is done. Ties go to the longest tour."""
     count, work = len(wave.load), 0
     while work < _SPELL:

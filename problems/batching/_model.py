@@ -93,18 +93,30 @@ class Parts:
         return np.repeat(np.arange(len(self)), np.diff(self.start))
 
 
+@dataclass(frozen=True)
+class Instance:
+    """All that was read: the picks and their parts, the floor and how it is walked, and what a cart holds."""
+
+    picks: Picks
+    parts: Parts
+    layout: Layout
+    routing: Routing
+    capacity: int
+    capacity_in: Literal["units", "orders"]
+
+
 def cut(picks: Picks, capacity: int | None) -> Parts:
     """Cut each order by wave, then into full carts in aisle and cell order. With no capacity, each counts 1."""
     lines = np.lexsort((picks.cell, picks.aisle, picks.wave, picks.order))
     quantity = picks.quantity[lines]
-    opens = (np.diff(picks.order[lines], prepend=-1) != 0) | (np.diff(picks.wave[lines], prepend=-1) != 0)
+    opens_order = (np.diff(picks.order[lines], prepend=-1) != 0) | (np.diff(picks.wave[lines], prepend=-1) != 0)
     load = int(quantity.sum()) if capacity is None else capacity
 
     # Number an order's units from 0. Unit u goes into the order's cart u // load.
     before = np.cumsum(quantity) - quantity
-    first_unit = before - np.maximum.accumulate(np.where(opens, before, 0))
+    first_unit = before - np.maximum.accumulate(np.where(opens_order, before, 0))
     first_cart, last_cart = first_unit // load, (first_unit + quantity - 1) // load
-    count = int((last_cart[np.roll(opens, -1)] + 1).sum())
+    count = int((last_cart[np.roll(opens_order, -1)] + 1).sum())
     if count > MOST_PARTS:
         raise InputError(
             f"The orders make {count:,} parts to batch, and the limit is {MOST_PARTS:,}. "
@@ -116,7 +128,7 @@ def cut(picks: Picks, capacity: int | None) -> Parts:
     cart = first_cart[source] + piece
     taken = np.minimum((first_unit + quantity)[source], (cart + 1) * load) - np.maximum(first_unit[source], cart * load)
 
-    start = np.flatnonzero((opens[source] & (piece == 0)) | (np.diff(cart, prepend=-1) != 0))
+    start = np.flatnonzero((opens_order[source] & (piece == 0)) | (np.diff(cart, prepend=-1) != 0))
     line = lines[source]
     order = picks.order[line[start]]
     number = np.arange(len(start)) - np.searchsorted(order, order) + 1

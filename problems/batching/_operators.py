@@ -8,9 +8,9 @@ import numpy as np
 from numpy.random import Generator
 
 from evo_wh import Genes, Individual, Setting, operator
-from evo_wh.problems.batching import _search
+from evo_wh.problems.batching._local_search import searches
+from evo_wh.problems.batching._local_search.region import choose, close_region, open_region
 from evo_wh.problems.batching._problem import Batching
-from evo_wh.problems.batching._region import choose, close_region, open_region
 
 Reach = Annotated[int, Setting("Orders in the related batches that one search works on.", min=2, max=2000)]
 
@@ -18,11 +18,11 @@ Reach = Annotated[int, Setting("Orders in the related batches that one search wo
 @operator("improve", problem="batching")
 def swap_and_shift(genes: Genes, problem: Batching, rng: Generator, *, reach: Reach = 500) -> Genes:
     """Swap two orders or shift one, while that shortens the walk: the paper's local search."""
-    floor, loads = problem._floor, problem._loads
+    floor, loads = problem.kernel_data.floor, problem.kernel_data.loads
     searched = np.zeros(len(genes), np.bool_)
     for _ in range(20):  # a region at a time, where there are waves or very many orders
         parts = choose(genes, floor, loads, reach, rng.choice(np.flatnonzero(~searched)), rng)
-        genes = close_region(genes, parts, _search.descend(open_region(genes, parts, floor, loads), floor))
+        genes = close_region(genes, parts, searches.descend(open_region(genes, parts, floor, loads), floor))
         searched[parts] = True
         if searched.all():
             break
@@ -41,10 +41,10 @@ def anneal(
     reach: Reach = 120,
 ) -> Genes:
     """Simulated annealing on swaps and shifts among related batches, through overloaded carts."""
-    floor, loads = problem._floor, problem._loads
+    floor, loads = problem.kernel_data.floor, problem.kernel_data.loads
     parts = choose(genes, floor, loads, reach, int(rng.integers(len(genes))), rng)
     region = open_region(genes, parts, floor, loads)
-    return close_region(genes, parts, _search.anneal(region, floor, moves * len(parts), hot, cold, rng))
+    return close_region(genes, parts, searches.anneal(region, floor, moves * len(parts), hot, cold, rng))
 
 
 @operator("mutate", problem="batching")
@@ -57,12 +57,14 @@ def ruin_and_recreate(
     reach: Reach = 120,
 ) -> Genes:
     """Empty a few related batches, and put their orders, largest first, where they add least to the walk."""
-    floor, loads = problem._floor, problem._loads
+    floor, loads = problem.kernel_data.floor, problem.kernel_data.loads
     parts = choose(genes, floor, loads, reach, int(rng.integers(len(genes))), rng)
-    ruined = np.flatnonzero(np.isin(genes[parts], rng.permutation(np.unique(genes[parts]))[:batches]))
-    ruined = ruined[np.argsort(-loads.size[parts[ruined]] * rng.uniform(0.7, 1.3, len(ruined)))]
+    emptied = rng.permutation(np.unique(genes[parts]))[:batches]
+    ruined = np.flatnonzero(np.isin(genes[parts], emptied))
+    noisy_sizes = loads.size[parts[ruined]] * rng.uniform(0.7, 1.3, len(ruined))
+    ruined = ruined[np.argsort(-noisy_sizes)]
     region = open_region(genes, parts, floor, loads)
-    return close_region(genes, parts, _search.ruin_and_recreate(region, floor, ruined))
+    return close_region(genes, parts, searches.ruin_and_recreate(region, floor, ruined))
 
 
 @operator("survive", problem="batching")
@@ -74,6 +76,11 @@ def graft(
     On a large instance each child has searched another region, and this gathers all their gains.
     """
     genes = max(parents + offspring, key=lambda each: each.merit).genes
-    for child in problem._sound(offspring):
-        genes = _search.graft(genes, problem._lengths(genes), child, problem._lengths(child))
+    for child in feasible(problem, offspring):
+        genes = searches.graft(genes, problem.batch_lengths(genes), child, problem.batch_lengths(child))
     return [*offspring, genes]
+
+
+def feasible(problem: Batching, individuals: list[Individual]) -> list[Genes]:
+    """The genes of those that keep the rules."""
+    return [each.genes for each in individuals if problem.fitness(each.genes) < problem.kernel_data.penalty]

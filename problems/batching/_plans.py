@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
 from evo_wh import Genes, Table
-from evo_wh.problems.batching._walks import Point, walk
+from evo_wh.problems.batching._model import Instance
+from evo_wh.problems.batching._tours.walks import Point, walk
 
-if TYPE_CHECKING:
-    from evo_wh.problems.batching._problem import Batching
 
-PICK_COLUMNS = ("batch", "stop", "aisle", "cell", "sku", "quantity", "order")
+class PickRow(NamedTuple):
+    """A row of `picks.csv`."""
+
+    batch: int
+    stop: int
+    aisle: int
+    cell: int
+    sku: str
+    quantity: float
+    order: str
 
 
 @dataclass(frozen=True)
@@ -32,7 +40,7 @@ class Tour:
     """One cart's walk, and its rows of the pick list."""
 
     points: list[Point]
-    picks: list[tuple[int, int, int, int, str, float, str]]
+    picks: list[PickRow]
 
 
 def in_order(genes: Genes, waves: Genes) -> Batches:
@@ -41,36 +49,44 @@ def in_order(genes: Genes, waves: Genes) -> Batches:
     return Batches(np.argsort(np.lexsort((first, waves[first])))[batch])
 
 
-def plan_table(problem: Batching, batches: Batches) -> Table:
+def plan_table(instance: Instance, batches: Batches) -> Table:
     rows = np.argsort(batches.of_part, kind="stable")
-    orders = [problem._picks.order_names[at] for at in problem._parts.order[rows]]
-    return Table({"batch": batches.of_part[rows] + 1, "order": orders, "part": problem._parts.number[rows]})
+    orders = [instance.picks.order_names[at] for at in instance.parts.order[rows]]
+    return Table({"batch": batches.of_part[rows] + 1, "order": orders, "part": instance.parts.number[rows]})
 
 
-def tours(problem: Batching, batches: Batches) -> list[Tour]:
+def tours(instance: Instance, batches: Batches) -> list[Tour]:
     """The tour of each batch."""
-    picks, parts, layout = problem._picks, problem._parts, problem._layout
+    picks, parts, layout = instance.picks, instance.parts, instance.layout
     batch_of_entry = batches.of_part[parts.owner]
     entries = np.argsort(batch_of_entry, kind="stable")
-    quantities = _as_ordered(problem)
+    quantities = _as_ordered(instance)
     found = []
     for batch, own in enumerate(np.split(entries, np.cumsum(np.bincount(batch_of_entry))[:-1]), 1):
         lines = parts.line[own]
         aisles, cells = picks.aisle[lines].tolist(), picks.cell[lines].tolist()
         spots = list(zip(aisles, layout.depth(picks.cell[lines]).tolist(), strict=True))
-        points, wanted = walk(layout, problem._routing, spots), set(spots)
-        stop = {spot: number for number, spot in enumerate(dict.fromkeys(p for p in points if p in wanted), 1)}
+        points = walk(layout, instance.routing, spots)
+        stop = _stop_numbers(points, set(spots))
         skus = [picks.sku_names[at] for at in picks.sku[lines]]
         orders = [picks.order_names[at] for at in picks.order[lines]]
-        columns = zip(spots, aisles, cells, skus, [quantities[entry] for entry in own], orders, strict=True)
-        rows = [(batch, stop[spot], aisle, cell, sku, units, order) for spot, aisle, cell, sku, units, order in columns]
-        found.append(Tour(points, sorted(rows, key=lambda row: (row[1], row[4]))))
+        rows = [
+            PickRow(batch, stop[spot], aisle, cell, sku, quantities[entry], order)
+            for spot, aisle, cell, sku, entry, order in zip(spots, aisles, cells, skus, own, orders, strict=True)
+        ]
+        found.append(Tour(points, sorted(rows, key=lambda row: (row.stop, row.sku))))
     return found
 
 
-def _as_ordered(problem: Batching) -> list[float]:
+def _stop_numbers(points: list[Point], picked: set[Point]) -> dict[Point, int]:
+    """Number the points that are picked from, in the order in which the walk first reaches them."""
+    stops = dict.fromkeys(point for point in points if point in picked)
+    return {point: number for number, point in enumerate(stops, 1)}
+
+
+def _as_ordered(instance: Instance) -> list[float]:
     """What to pick for each entry of the parts. The last entry of a line that was rounded up gives that back."""
-    picks, parts = problem._picks, problem._parts
+    picks, parts = instance.picks, instance.parts
     quantities: list[float] = parts.quantity.tolist()
     if picks.fractions:
         last_entry = {line: entry for entry, line in enumerate(parts.line.tolist())}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from dataclasses import fields
+from dataclasses import dataclass, fields
 from itertools import compress
 from typing import Any
 
@@ -23,9 +23,9 @@ from evo_wh.problems._orders import (
     look_into,
     read_order_lines,
 )
-from evo_wh.problems.batching._formats import read_benchmark
+from evo_wh.problems.batching._formats.benchmarks import read_benchmark
+from evo_wh.problems.batching._formats.waves import DATED, WaveBy, read_waves
 from evo_wh.problems.batching._model import MOST_AISLES, MOST_CELLS, Layout, Picks
-from evo_wh.problems.batching._waves import DATED, WaveBy, read_waves
 
 #: Unused headers that may part the warehouse into blocks.
 _BLOCK = re.compile(
@@ -36,18 +36,26 @@ _BLOCK = re.compile(
 _LATE_START = {"aisle": 11, "cell": 100}
 
 
-def read(
-    inputs: Inputs, given: dict[str, Any], locations: Any, wave: str | None, wave_by: WaveBy | None, baskets: bool
-) -> tuple[Picks, Layout, int]:
+@dataclass(frozen=True)
+class Reading:
+    """The options that say how to read tables of orders."""
+
+    locations: Any
+    baskets: bool
+    wave: str | None
+    wave_by: WaveBy | None
+
+
+def read(inputs: Inputs, given: dict[str, Any], reading: Reading) -> tuple[Picks, Layout, int]:
     """The picks, the layout and the cart's capacity. What the user has `given` overrides a file's word."""
     benchmark = read_benchmark(inputs)
-    if benchmark and (locations is not None or wave or baskets):
+    if benchmark and (reading.locations is not None or reading.wave or reading.baskets):
         raise InputError("A benchmark file takes no --locations, --wave or --baskets. Leave them out.")
     if benchmark:
         picks, stated = benchmark
         given = stated | given
     else:
-        picks = _read_tables(inputs, given, locations, wave, wave_by, baskets)
+        picks = _read_tables(inputs, given, reading)
     if "capacity" not in given:
         raise InputError("The size of a cart is missing. Give --capacity, in units or with --capacity-in orders.")
     seen = {"aisles": max(int(picks.aisle.max()), given.get("depot_aisle", 1)), "cells": int(picks.cell.max())}
@@ -61,9 +69,8 @@ def read(
     return picks, layout, given["capacity"]
 
 
-def _read_tables(
-    inputs: Inputs, given: dict[str, Any], locations: Any, wave: str | None, wave_by: WaveBy | None, baskets: bool
-) -> Picks:
+def _read_tables(inputs: Inputs, given: dict[str, Any], reading: Reading) -> Picks:
+    locations, baskets, wave = reading.locations, reading.baskets, reading.wave
     if baskets and (locations is None or wave):
         raise InputError("Baskets hold only SKUs. Give --locations with sku, aisle and cell, and no --wave.")
     further, look_at = ([AISLE, CELL], [_BLOCK]) if locations is None else ([], [])
@@ -78,9 +85,19 @@ def _read_tables(
         _tell_of_late_start(lines.records, aisle, cell, given, inputs)
     else:
         aisle, cell = _look_up(lines, locations, given, baskets, inputs)
-    wave_names, waves = read_waves(lines, wave_by, inputs)
-    names = lines.order_names, lines.sku_names, wave_names
-    return Picks(*names, lines.order, lines.sku, waves, lines.quantity, aisle, cell, lines.fractions)
+    wave_names, waves = read_waves(lines, reading.wave_by, inputs)
+    return Picks(
+        order_names=lines.order_names,
+        sku_names=lines.sku_names,
+        wave_names=wave_names,
+        order=lines.order,
+        sku=lines.sku,
+        wave=waves,
+        quantity=lines.quantity,
+        aisle=aisle,
+        cell=cell,
+        fractions=lines.fractions,
+    )
 
 
 def _positions(records: Records, name: str, given: dict[str, Any]) -> Ints:
@@ -92,15 +109,18 @@ def _positions(records: Records, name: str, given: dict[str, Any]) -> Ints:
         match = re.fullmatch(r"(?:([^\W\d]+)[ .-]?)?([0-9]{1,15})(?:[.,]0+)?", _in_digits(text))
         if not match:
             raise ValueError(f"'{text[:40]}' is no {name} number. Write one such as 7 or A07.")
-        if match[1] and prefixes.setdefault(match[1].casefold(), text) and len(prefixes) > 1:
+        prefix, number = match[1], int(match[2])
+        if prefix:
+            prefixes.setdefault(prefix.casefold(), text)
+        if prefix and len(prefixes) > 1:
             other = next(iter(prefixes.values()))
             raise ValueError(f"{text} and {other} have different prefixes. Number the {name}s of one block from 1.")
-        if int(match[2]) < 1:
+        if number < 1:
             raise ValueError(f"{name}s count from 1, not from {text}. Add 1 to each.")
-        if int(match[2]) > most:
+        if number > most:
             remedy = f"Mend the row, or raise --{name}s." if f"{name}s" in given else "Number them from 1."
             raise ValueError(f"{name} {text} is outside the layout, which ends at {most:,}. {remedy}")
-        return int(match[2])
+        return number
 
     return np.array(records.convert(name, position), dtype=np.int64)
 

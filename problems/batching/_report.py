@@ -10,39 +10,40 @@ from typing import Any
 
 import numpy as np
 
-from evo_wh import Section, Table, counted, figure
-from evo_wh.problems.batching._model import Layout
-from evo_wh.problems.batching._plans import PICK_COLUMNS, Batches, Tour, tours
-from evo_wh.problems.batching._problem import Batching
+from evo_wh import Floats, Section, Table, counted, figure
+from evo_wh.problems.batching._model import Instance, Layout
+from evo_wh.problems.batching._plans import Batches, PickRow, Tour, tours
 
 _MOST_BYTES = 2_400_000  # of cards, which keeps the report under 5 MB
 _WIDTH, _HEIGHT, _MARGIN = 320, 170, 16  # of a cart's drawing
 
 
-def sections(problem: Batching, batches: Batches) -> Sequence[Section]:
-    lengths, loads = problem._lengths(batches.of_part), np.bincount(batches.of_part, problem._parts.size)
+def sections(instance: Instance, batches: Batches, lengths: Floats) -> Sequence[Section]:
+    """The traffic of all tours, and a card for each batch. `lengths` are those of the batches' tours."""
+    loads = np.bincount(batches.of_part, instance.parts.size)
     first_part = np.unique(batches.of_part, return_index=True)[1]
-    every, cards, size = tours(problem, batches), [], 0
+    every = tours(instance, batches)
+    cards, size = [], 0
     for at, tour in enumerate(every):
-        orders = counted(len({row[-1] for row in tour.picks}), "order")
-        load = f"{loads[at]:,.0f} of {problem._capacity:,} {problem._capacity_in}"
+        orders = counted(len({row.order for row in tour.picks}), "order")
+        load = f"{loads[at]:,.0f} of {instance.capacity:,} {instance.capacity_in}"
         text = f"{orders}, {load}, length {figure(lengths[at])}"
-        if problem._picks.wave_names:
-            text += f", wave {problem._picks.wave_names[problem._parts.wave[first_part[at]]]}"
-        svg, picks = (
-            _drawing(problem._layout, tour),
-            Table.from_rows(PICK_COLUMNS[1:], (row[1:] for row in tour.picks)),
-        )
-        size += len(svg) * 4 // 3 + sum(80 + 2 * len(row[4] + row[6]) for row in tour.picks) + 400
+        if instance.picks.wave_names:
+            text += f", wave {instance.picks.wave_names[instance.parts.wave[first_part[at]]]}"
+        svg = _drawing(instance.layout, tour)
+        picks = Table.from_rows(PickRow._fields[1:], (row[1:] for row in tour.picks))  # the title names the batch
+        size += len(svg) * 4 // 3 + sum(80 + 2 * len(row.sku + row.order) for row in tour.picks) + 400
         if size > _MOST_BYTES:
             break
         cards.append(Section(f"Batch {at + 1}", text, svg=svg, table=picks))
-    more = f" These are the first {len(cards):,} of {len(every):,}; picks.csv has them all." * (len(cards) < len(every))
+    more = ""
+    if len(cards) < len(every):
+        more = f" These are the first {len(cards):,} of {len(every):,}; picks.csv has them all."
     return [
         Section(
             "Where the pickers walk",
-            f"All tours under {problem._routing} routing. Wider lines are walked more, and larger dots picked more.",
-            draw=partial(_traffic, problem, every),
+            f"All tours under {instance.routing} routing. Wider lines are walked more, and larger dots picked more.",
+            draw=partial(_traffic, instance, every),
         ),
         Section(
             "Pick lists",
@@ -56,10 +57,10 @@ def _from_front(layout: Layout, depth: Any) -> Any:
     return depth if layout.depot_side == "front" else layout.length - depth
 
 
-def _traffic(problem: Batching, every: Sequence[Tour], axes: Any) -> None:
+def _traffic(instance: Instance, every: Sequence[Tour], axes: Any) -> None:
     from matplotlib.collections import LineCollection
 
-    layout, picks = problem._layout, problem._picks
+    layout, picks = instance.layout, instance.picks
     along: Counter[tuple[bool, float, float]] = Counter()  # how the traffic changes at each point of each line
     for (aisle, depth), (to_aisle, to_depth) in (step for tour in every for step in pairwise(tour.points)):
         upright = aisle == to_aisle
@@ -68,7 +69,8 @@ def _traffic(problem: Batching, every: Sequence[Tour], axes: Any) -> None:
         along[upright, line, max(ends)] -= 1
     stretches, walkers, count = [], [], 0
     for (upright, line, start), (_, _, end) in pairwise(sorted(along)):
-        if count := count + along[upright, line, start]:
+        count += along[upright, line, start]
+        if count:
             corners = [(line, start), (line, end)] if upright else [(start, line), (end, line)]
             stretches.append([(aisle, _from_front(layout, depth)) for aisle, depth in corners])
             walkers.append(count)
@@ -81,8 +83,10 @@ def _traffic(problem: Batching, every: Sequence[Tour], axes: Any) -> None:
         LineCollection(stretches, linewidths=widths, color="#1d6fa5", capstyle="butt", rasterized=dense)
     )
     spots, visits = np.unique(np.column_stack([picks.aisle, picks.cell]), axis=0, return_counts=True)
-    heights, sizes = (_from_front(layout, layout.depth(spots[:, 1])), scale**2 * (5 + 50 * visits / visits.max()))
-    axes.scatter(spots[:, 0], heights, sizes, color="#f3a738", linewidths=0, zorder=3, rasterized=dense)
+    aisles, cells = spots.T
+    heights = _from_front(layout, layout.depth(cells))
+    sizes = scale**2 * (5 + 50 * visits / visits.max())
+    axes.scatter(aisles, heights, sizes, color="#f3a738", linewidths=0, zorder=3, rasterized=dense)
     depot = (layout.depot_aisle, _from_front(layout, -0.06 * layout.length))
     axes.annotate("depot", depot, ha="center", va="center", color="white", size=9, bbox={"color": "#1f2933", "pad": 2})
     axes.set(xlabel="aisle", ylabel="distance from the front", xlim=(0.2, layout.aisles + 0.8))
@@ -96,11 +100,10 @@ def _drawing(layout: Layout, tour: Tour) -> str:
     pitch, top, bottom = _WIDTH / (layout.aisles + 1), _MARGIN / 2, _HEIGHT - 1.6 * _MARGIN
 
     def at(aisle: float, depth: float) -> tuple[float, float]:
-        return round(aisle * pitch, 1), round(
-            bottom - (bottom - top) * _from_front(layout, depth) / (layout.length or 1), 1
-        )
+        height = (bottom - top) * _from_front(layout, depth) / (layout.length or 1)
+        return round(aisle * pitch, 1), round(bottom - height, 1)
 
-    stops = {row[1]: at(row[2], layout.depth(row[3])) for row in tour.picks}
+    stops = {row.stop: at(row.aisle, layout.depth(row.cell)) for row in tour.picks}
     path = " ".join(f"{x:g},{y:g}" for x, y in (at(*point) for point in tour.points))
     dots = "".join(f"M{x:g} {y:g}h0" for x, y in stops.values())
     ticks = range(1, layout.aisles + 1, -(-layout.aisles // 15))

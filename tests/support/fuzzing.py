@@ -72,7 +72,7 @@ def attempt(name, content, folder):
 if __name__ == "__main__":
     import atheris
 
-    with atheris.instrument_imports(include=["evo_wh._tables", "evo_wh.problems.batching._formats"]):
+    with atheris.instrument_imports(include=["evo_wh._tables", "evo_wh.problems.batching._formats.benchmarks"]):
         import evo_wh.testing  # noqa: F401
     logging.disable()
     names = list(targets())

@@ -5,11 +5,13 @@ import numpy as np
 import pytest
 import routing_twin
 from samples import batching, read
+from scipy.optimize import linprog
 
 import evo_wh
-from evo_wh.problems.batching import _operators, _search
-from evo_wh.problems.batching._partition import Partition
-from evo_wh.problems.batching._routing import ROUTINGS
+from evo_wh.problems.batching import _operators
+from evo_wh.problems.batching._local_search import searches
+from evo_wh.problems.batching._partitioning.models import SetCovering, SetPartitioning
+from evo_wh.problems.batching._tours.routing import ROUTINGS
 
 
 def groups(result):
@@ -25,7 +27,7 @@ def subset_costs(problem):
     for size in range(1, count + 1):
         for chosen in combinations(range(count), size):
             if problem.grouping.sizes[list(chosen)].sum() <= problem.options["capacity"]:
-                costs[frozenset(chosen)] = problem._lengths(np.where(np.isin(range(count), chosen), 0, -1))[0]
+                costs[frozenset(chosen)] = problem.tour_length(chosen)
     return costs
 
 
@@ -101,11 +103,30 @@ def test_exact_and_default_equal_brute_force(routing, pitch):
 def test_pricing_lists_exactly_the_batches_under_the_bar(seed):
     problem = batching(11, seed=seed, capacity=50, routing=ROUTINGS[seed])
     prices = np.append(np.random.default_rng(seed).uniform(0, 250, 11), 30)
-    model = Partition(problem._floor, problem._loads, np.arange(11), 1, 10**6)
-    listed, whole, _ = model.listed(prices, 10, 1000, 10**6)
+    model = SetCovering(problem.kernel_data, np.arange(11), 10**6)
+    listed, whole, _ = model.price(prices, below=10, keep=1000, steps=10**6)
     expected = {each for each, cost in subset_costs(problem).items() if cost - prices[list(each)].sum() - 30 < 10}
     assert whole
     assert {frozenset(np.flatnonzero(row).tolist()) for row in listed.held} == expected
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_both_relaxations_equal_the_linear_program_over_all_batches(seed):
+    problem, parts = batching(10, seed=seed, capacity=50), np.arange(10)
+    genes, costs = problem.grouping.pack(parts), subset_costs(problem)
+    rows = np.array([[*(part in batch for part in parts), 1] for batch in costs], dtype=float).T
+    lengths, carts = list(costs.values()), int(genes.max()) + 1
+
+    covering = SetCovering(problem.kernel_data, parts, 10**6)
+    needs = np.append(np.ones(10), np.ceil(problem.grouping.sizes.sum() / 50))
+    expected = linprog(lengths, A_ub=-rows, b_ub=-needs).fun
+    assert covering.relax(covering.columns(genes)).value == pytest.approx(expected)
+
+    partitioning = SetPartitioning(problem.kernel_data, parts, 10**6, carts)
+    spare = carts * 50 - problem.grouping.sizes.sum()
+    full_enough = 50 - problem.grouping.sizes @ rows[:-1] <= spare
+    expected = linprog(np.array(lengths)[full_enough], A_eq=rows[:, full_enough], b_eq=[1] * 10 + [carts]).fun
+    assert partitioning.relax(partitioning.columns(genes)).value == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("routing", ROUTINGS)
@@ -121,7 +142,7 @@ def test_swap_and_shift_ends_where_no_swap_or_shift_helps(routing):
 
 def test_graft_takes_the_better_side_of_each_independent_part():
     own, donor = np.array([0, 0, 1, 1, 2, 2, 3, 3]), np.array([0, 1, 0, 1, 2, 3, 2, 3])
-    child = _search.graft(own, np.array([5.0, 5, 5, 5, 0, 0, 0, 0]), donor, np.array([6.0, 5, 3, 6, 0, 0, 0, 0]))
+    child = searches.graft(own, np.array([5.0, 5, 5, 5, 0, 0, 0, 0]), donor, np.array([6.0, 5, 3, 6, 0, 0, 0, 0]))
     assert child.tolist() == [0, 0, 1, 1, 2, 3, 2, 3]
 
 

@@ -9,7 +9,7 @@ from samples import read
 
 import evo_wh
 from evo_wh.problems.batching._plans import tours
-from evo_wh.problems.batching._routing import ROUTINGS
+from evo_wh.problems.batching._tours.routing import ROUTINGS
 
 
 @st.composite
@@ -75,14 +75,14 @@ def test_a_further_pick_never_shortens_a_tour(case, routing):
 def test_the_drawn_walk_is_as_long_as_the_cost_and_passes_every_pick(case, routing):
     layout, picks = case
     problem, batches = one_tour(layout, routing, picks)
-    (tour,) = tours(problem, batches)
+    (tour,) = tours(problem._instance, batches)
     walked = 2 * layout["depot_gap"]
     for (aisle, depth), (to_aisle, to_depth) in pairwise(tour.points):
         assert aisle == to_aisle or depth == to_depth in (0, routing_twin.aisle_length(layout))
         walked += abs(aisle - to_aisle) * layout["aisle_pitch"] + abs(depth - to_depth)
     assert walked == pytest.approx(problem.objective(batches))
     assert tour.points[0] == tour.points[-1] == (layout["depot_aisle"], 0)
-    assert sorted((row[2], row[3]) for row in tour.picks) == sorted(picks)
+    assert sorted((row.aisle, row.cell) for row in tour.picks) == sorted(picks)
 
 
 @pytest.mark.parametrize("routing", ["s-shape", "return", "midpoint", "largest-gap"])

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from evo_wh import Floats, Ints, kernel
-from evo_wh.problems.batching._costs import Loads, join, mark
-from evo_wh.problems.batching._routing import BITS, Floor, tour_length
+from evo_wh.problems.batching._tours.costs import Loads, join, mark
+from evo_wh.problems.batching._tours.routing import BITS, Floor, joint_length
 
 
 class Listing(NamedTuple):
@@ -46,7 +46,8 @@ def cheapest(
     whole, crowded, used = True, False, 0
     for first in range(count - 1, -1, -1):  # the small searches first, which leaves their share to the large
         allowed = used + (steps - used) // (first + 1) * min(first + 1, 3)
-        depth, at, bar, heap = 0, first, below, np.arange(first * keep, (first + 1) * keep)
+        depth, at, bar = 0, first, below
+        heap = np.arange(first * keep, (first + 1) * keep)  # the rows for this first part, the dearest on top
         while depth or at == first:
             if at == count or walked[depth] - earned[depth] - gains[at, room[depth]] >= bar or used > allowed:
                 whole = whole and used <= allowed
@@ -63,11 +64,11 @@ def cheapest(
                 and walked[depth] - price - gains[at + 1, left] < bar
             ):
                 used += 1
-                length = tour_length(floor, marks, count + depth, at)
+                length = joint_length(floor, marks, count + depth, at)
                 path[depth] = at
                 if length - price < bar and left <= spare:
                     lengths[heap[0]], reduced[heap[0]] = length, length - price
-                    _spell(batches, heap[0], order, path, depth + 1)
+                    _write_batch(batches, heap[0], order, path, depth + 1)
                     _sink(heap, reduced)
                     bar = min(below, reduced[heap[0]])
                 if length - price - gains[at + 1, left] < bar:
@@ -92,7 +93,7 @@ def _most_gain(loads: Loads, order: Ints, prices: Floats) -> Floats:
 
 
 @kernel(inner=True)
-def _spell(batches: Ints, row: int, order: Ints, path: Ints, depth: int) -> None:
+def _write_batch(batches: Ints, row: int, order: Ints, path: Ints, depth: int) -> None:
     for word in range(batches.shape[1]):
         batches[row, word] = 0
     for step in range(depth):
@@ -105,7 +106,9 @@ def _sink(heap: Ints, reduced: Floats) -> None:
     at = 0
     while 2 * at + 1 < len(heap):
         child = 2 * at + 1
-        child += child + 1 < len(heap) and reduced[heap[child + 1]] > reduced[heap[child]]
+        if child + 1 < len(heap) and reduced[heap[child + 1]] > reduced[heap[child]]:
+            child += 1
         if reduced[heap[child]] <= reduced[heap[at]]:
             break
-        heap[at], heap[child], at = heap[child], heap[at], child
+        heap[at], heap[child] = heap[child], heap[at]
+        at = child

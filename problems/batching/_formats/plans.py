@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -22,10 +22,8 @@ from evo_wh.problems._orders import (
     titles,
     whole_units,
 )
+from evo_wh.problems.batching._model import Instance
 from evo_wh.problems.batching._plans import Batches
-
-if TYPE_CHECKING:
-    from evo_wh.problems.batching._problem import Batching
 
 _BATCH = Column(
     "batch",
@@ -36,9 +34,8 @@ _BATCH = Column(
     ),
 )
 _PART = Column("part", required=False)
-_NO_BATCH = re.compile(
-    r"(?i)n/a|nan|null|none|#n/?[av]|#[\w/]+[!?]|-+|\?+"
-)  # what people and spreadsheets write for none
+#: What people and spreadsheets write for none.
+_NO_BATCH = re.compile(r"(?i)n/a|nan|null|none|#n/?[av]|#[\w/]+[!?]|-+|\?+")
 Load = Counter[tuple[Any, ...]]
 
 
@@ -49,13 +46,13 @@ def _detail(column: Column) -> Column:
     return Column(column.name, required=False, fallbacks=items_last, added=True)
 
 
-def read_batches(problem: Batching, inputs: Inputs) -> Batches:
+def read_batches(instance: Instance, inputs: Inputs) -> Batches:
     details = [_detail(column) for column in (SKU, QUANTITY, AISLE, CELL)]
-    is_cut = bool((problem._parts.number > 1).any())
+    is_cut = bool((instance.parts.number > 1).any())
     records = inputs.table(_BATCH, ORDER, _PART, *(details if is_cut else ()))
     carry_orders_down(records)
-    records.check_codes("order", problem._picks.order_names)
-    reader = _Reader(problem, records, inputs)
+    records.check_codes("order", instance.picks.order_names)
+    reader = _Reader(instance, records, inputs)
     rows_of: dict[str, list[int]] = {}
     for row, order in enumerate(reader.orders):
         rows_of.setdefault(order, []).append(row)
@@ -73,8 +70,8 @@ def read_batches(problem: Batching, inputs: Inputs) -> Batches:
 class _Reader:
     """Puts the parts into the batches that a plan's rows name, and notes the rows that break a rule."""
 
-    def __init__(self, problem: Batching, records: Records, inputs: Inputs) -> None:
-        self._picks, self._parts = problem._picks, problem._parts
+    def __init__(self, instance: Instance, records: Records, inputs: Inputs) -> None:
+        self._picks, self._parts = instance.picks, instance.parts
         self._records, self._violations = records, inputs.violations
         self.orders = records.text("order")
         self._batches = _batch_cells(records, self.orders)

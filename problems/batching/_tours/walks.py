@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import pairwise, product
+from typing import NamedTuple
 
 from evo_wh.problems.batching._model import Layout, Routing
 
@@ -24,8 +25,10 @@ def walk(layout: Layout, routing: Routing, picks: Iterable[Point]) -> list[Point
         return [depot, *_around(aisles, layout, routing), depot]
     if routing == "combined":
         through = _best_crossings(aisles, length)
+    elif routing == "s-shape":
+        through = set(list(aisles)[: len(aisles) // 2 * 2])  # all but an odd last one
     else:
-        through = set(list(aisles)[: len(aisles) // 2 * 2]) if routing == "s-shape" else set()
+        through = set()
     points, side = [depot], 0.0
     for aisle, depths in aisles.items():
         end = length - side if aisle in through else side
@@ -35,7 +38,11 @@ def walk(layout: Layout, routing: Routing, picks: Iterable[Point]) -> list[Point
 
 
 def _visit(aisle: int, depths: list[float], start: float, end: float) -> list[Point]:
-    return [(aisle, depth) for depth in (start, *(depths[::-1] if start else depths), end)] if depths else []
+    """Into an aisle at the depth `start`, past its picks, and out at `end`."""
+    if not depths:
+        return []
+    in_order = depths[::-1] if start else depths
+    return [(aisle, depth) for depth in (start, *in_order, end)]
 
 
 def _split(depths: list[float], length: float) -> int:
@@ -46,12 +53,14 @@ def _split(depths: list[float], length: float) -> int:
 
 def _around(aisles: Aisles, layout: Layout, routing: Routing) -> list[Point]:
     """Up the first aisle, along the back, down the last, and along the front, dipping into the others."""
-    length, (first, *between, last) = layout.length, aisles
+    length = layout.length
+    first, *between, last = aisles
     front, back = {}, {}
     for aisle in between:
         depths = aisles[aisle]
         cut = sum(depth <= length / 2 + 1e-9 for depth in depths) if routing == "midpoint" else _split(depths, length)
-        front[aisle], back[aisle] = (_visit(aisle, depths[:cut], 0, 0), _visit(aisle, depths[cut:], length, length))
+        front[aisle] = _visit(aisle, depths[:cut], 0, 0)
+        back[aisle] = _visit(aisle, depths[cut:], length, length)
     return [
         *(point for aisle in reversed(between) if aisle < layout.depot_aisle for point in front[aisle]),
         *_visit(first, aisles[first], 0, length),
@@ -61,17 +70,23 @@ def _around(aisles: Aisles, layout: Layout, routing: Routing) -> list[Point]:
     ]
 
 
+class _Way(NamedTuple):
+    """The start of a tour: its length, and the aisles that it has gone through."""
+
+    length: float
+    through: list[int]
+
+
 def _best_crossings(aisles: Aisles, length: float) -> set[int]:
     """The aisles that the combined routing goes through."""
-    Way = tuple[float, list[int]]
-    front: Way = (0.0, [])
-    back: Way = (float("inf"), [])
+    front, back = _Way(0.0, []), _Way(float("inf"), [])  # the best ways that end at each cross aisle
     for aisle, depths in aisles.items():
-        front, back = (
-            min((front[0] + 2 * depths[-1], front[1]), (back[0] + length, [*back[1], aisle])),
-            min((back[0] + 2 * (length - depths[0]), back[1]), (front[0] + length, [*front[1], aisle])),
-        )
-    return set(front[1])
+        stay_front = _Way(front.length + 2 * depths[-1], front.through)
+        stay_back = _Way(back.length + 2 * (length - depths[0]), back.through)
+        to_front = _Way(back.length + length, [*back.through, aisle])
+        to_back = _Way(front.length + length, [*front.through, aisle])
+        front, back = min(stay_front, to_front), min(stay_back, to_back)
+    return set(front.through)
 
 
 # The states of Ratliff and Rosenthal's recursion, and how each way of serving an aisle changes them.
@@ -110,14 +125,15 @@ def _shortest_edges(aisles: Aisles, layout: Layout) -> list[tuple[Point, Point]]
             "split": [points[:cut], points[cut:]] * 2,
         }
         costs = {way: sum(each[-1][1] - each[0][1] for each in stretches) for way, stretches in ways.items()}
-        along = [[(previous, side), (aisle, side)] for side in (0.0, length)]
+        along_front = [(previous, 0.0), (aisle, 0.0)]
+        along_back = [(previous, length), (aisle, length)]
         reached: dict[str, tuple[float, list[list[Point]]]] = {}
         for state, (cost, walked) in best.items():
             for (fronts, backs, arrival), way in product(_ONWARD[state], ways):
                 total = cost + (fronts + backs) * (aisle - previous) * layout.aisle_pitch + costs[way]
                 after = _AFTER[arrival].get(way)
                 if after and (after not in reached or total < reached[after][0]):
-                    reached[after] = (total, walked + along[:1] * fronts + along[1:] * backs + ways[way])
+                    reached[after] = (total, walked + [along_front] * fronts + [along_back] * backs + ways[way])
         best, previous = reached, aisle
     _, stretches = min(best[state] for state in ("front", "back", "joined") if state in best)
     return [edge for stretch in stretches for edge in pairwise(stretch)]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,10 +12,17 @@ from evo_wh import InputError, Inputs
 from evo_wh.problems._orders import MOST_UNITS, numbered
 from evo_wh.problems.batching._model import MOST_AISLES, MOST_CELLS, Picks
 
-Line = tuple[int, str, int, int, int]  # order, SKU, quantity, aisle, cell
 _HESSLER = re.compile(r"^\s*ARTICLE_SECTION\s*$", re.MULTILINE)
 _HENN = re.compile(r"\s*Order\s+\d+\s+number\s+of\s+articles\s+\d+")
 _HENN_SETTINGS = re.compile(r"\s*no_aisles_\s*:")
+
+
+class Line(NamedTuple):
+    order: int
+    sku: str
+    quantity: int
+    aisle: int
+    cell: int
 
 
 class _File:
@@ -69,7 +76,8 @@ def read_benchmark(inputs: Inputs) -> tuple[Picks, dict[str, Any]] | None:
         return None
     if len(inputs.sources) > (2 if settings else 1):
         raise InputError(f"{instance.path} is a whole benchmark instance. Give it alone, or with its sett file.")
-    lines, stated = _henn(instance, settings, inputs) if instance.rows[0][1][0] == "Order" else _hessler(instance)
+    _, first_words = instance.rows[0]
+    lines, stated = _henn(instance, settings, inputs) if first_words[0] == "Order" else _hessler(instance)
     if not lines:
         raise InputError(f"{instance.path} holds no order. Get the file again.")
     orders, skus, quantity, aisle, cell = zip(*lines, strict=True)
@@ -99,14 +107,16 @@ def _hessler(file: _File) -> tuple[list[Line], dict[str, Any]]:
             if places.setdefault(file.field(row, words, "ID"), (aisle, cell)) != (aisle, cell):
                 raise file.error(row, "an article with two places is not supported")
         elif section == "ORDER_SECTION":
-            if (sku := file.field(row, words, "ID")) not in places:
+            sku = file.field(row, words, "ID")
+            if sku not in places:
                 raise file.error(row, f"article {sku} has no place in the SKU_SECTION")
-            lines.append((len(promised) - 1, str(sku), file.field(row, words, "QUANTITY", 1), *places[sku]))
-    _check_counts(file, lines, promised, "NUM_ORDERS" in file.headers and file.whole("NUM_ORDERS", 0, MOST_UNITS))
+            lines.append(Line(len(promised) - 1, str(sku), file.field(row, words, "QUANTITY", 1), *places[sku]))
+    orders = file.whole("NUM_ORDERS", 0, MOST_UNITS) if "NUM_ORDERS" in file.headers else 0
+    _check_counts(file, lines, promised, orders)
     if "PICKER_CAPACITY" in file.headers:
         stated["capacity"] = file.whole("PICKER_CAPACITY", 1, MOST_UNITS)
     elif len(promised) == 1:  # a routing instance: one tour takes all
-        stated["capacity"] = sum(line[2] for line in lines)
+        stated["capacity"] = sum(line.quantity for line in lines)
     return lines, stated
 
 
@@ -133,8 +143,10 @@ def _hessler_layout(file: _File) -> dict[str, Any]:
 def _henn(file: _File, settings: _File | None, inputs: Inputs) -> tuple[list[Line], dict[str, Any]]:
     """`29s-40-30-0.txt` finds its layout in `sett29.txt` beside it, unless that file was given too."""
     number = re.match(r"\d+", file.path.name)
-    if settings is None and number and (beside := file.path.with_name(f"sett{number[0]}.txt")).is_file():
-        settings = _File(beside, inputs.text(beside) or "")
+    if settings is None and number:
+        beside = file.path.with_name(f"sett{number[0]}.txt")
+        if beside.is_file():
+            settings = _File(beside, inputs.text(beside) or "")
     stated: dict[str, Any] = {}
     if settings is None:
         inputs.notice(f"{file.path} has no sett file beside it, so the layout comes from the options.")
@@ -155,14 +167,14 @@ def _henn(file: _File, settings: _File | None, inputs: Inputs) -> tuple[list[Lin
         else:  # each side of an aisle has its own number
             side = file.field(row, words, "Aisle", 0, 2 * stated.get("aisles", MOST_AISLES) - 1)
             place = file.field(row, words, "Location", 0, stated.get("cells", MOST_CELLS) - 1)
-            lines.append((len(promised) - 1, f"{side}/{place}", 1, side // 2 + 1, place + 1))
+            lines.append(Line(len(promised) - 1, f"{side}/{place}", 1, side // 2 + 1, place + 1))
     _check_counts(file, lines, promised, 0)
     return lines, stated
 
 
 def _check_counts(file: _File, lines: list[Line], promised: list[tuple[int, int]], orders: int) -> None:
     """A file that was cut short must not pass for a smaller instance."""
-    counts = np.bincount(np.array([line[0] + 1 for line in lines], dtype=np.int64), minlength=len(promised) + 1)
+    counts = np.bincount(np.array([line.order + 1 for line in lines], dtype=np.int64), minlength=len(promised) + 1)
     if counts[0] or (orders and orders != len(promised)):
         raise file.error(file.rows[-1][0], "the orders are not as many as the file states")
     for (row, count), found in zip(promised, counts[1:], strict=True):

@@ -2,7 +2,7 @@
 
 A set of picks is a row of bit *marks*: first a bit for each aisle that has a pick, then for each aisle a bit
 for each of its cells that has one, nearest to the depot first. Only aisles and cells that the instance uses
-get a bit. Joining two sets is an OR, so `tour_length` costs the union of two rows without building it.
+get a bit. Joining two sets is an OR, so `joint_length` costs the union of two rows without building it.
 """
 
 from __future__ import annotations
@@ -34,7 +34,7 @@ class Floor(NamedTuple):
 
 
 @kernel(inner=True)
-def tour_length(floor: Floor, marks: Ints, one: int, other: int) -> float:
+def joint_length(floor: Floor, marks: Ints, one: int, other: int) -> float:
     """The length of the tour through the picks of two rows of `marks`."""
     count, first, last = 0, -1, -1
     for word in range(floor.aisle_words):
@@ -106,11 +106,13 @@ def _shortest(floor: Floor, marks: Ints, one: int, other: int) -> float:
             nearest = _nearest(floor, marks, one, other, aisle)
             if depot_waits and floor.depot_across == across:
                 nearest, depot_waits = 0.0, False
-            deepest, gap = (_deepest(floor, marks, one, other, aisle), _largest_gap(floor, marks, one, other, aisle))
+            deepest = _deepest(floor, marks, one, other, aisle)
+            gap = _largest_gap(floor, marks, one, other, aisle)
             states, here = _stage(states, here, across, floor.length, nearest, deepest, gap), across
     if depot_waits:
         states = _stage(states, here, floor.depot_across, floor.length, 0.0, 0.0, floor.length)
-    return min(states[1], states[2], states[3])
+    _, front_only, back_only, joined, _ = states
+    return min(front_only, back_only, joined)
 
 
 States = tuple[float, float, float, float, float]
@@ -129,8 +131,9 @@ def _stage(
     if here < 0:
         return length, front, back, 2 * length, split
     step = 2 * (across - here)
-    odd, joined, apart = states[0] + step, states[3] + 2 * step, states[4] + 2 * step
-    at_front, at_back = min(states[1], states[3]) + step, min(states[2], states[3]) + step
+    was_odd, was_front, was_back, was_joined, was_apart = states
+    odd, joined, apart = was_odd + step, was_joined + 2 * step, was_apart + 2 * step
+    at_front, at_back = min(was_front, was_joined) + step, min(was_back, was_joined) + step
     even, dip = min(at_front, at_back, apart), min(front, back, split)
     return (
         min(odd + dip, even + length),

@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from evo_wh import Deadline, InputError, Run, operator
 from evo_wh.problems._highs import Model
-from evo_wh.problems.batching._partition import MOST_PARTS, Columns, Partition, suits
+from evo_wh.problems.batching._partitioning.models import MOST_PARTS, Columns, SetCovering, suits
 from evo_wh.problems.batching._plans import Batches
 from evo_wh.problems.batching._problem import Batching
 
@@ -20,9 +20,9 @@ _STEPS = 2**24
 def exact(problem: Batching, rng: Generator, run: Run) -> Batches | None:
     """The paper's 0-1 model (Eq. 2-4) on HiGHS, over every batch that can be part of an optimal plan."""
     parts = np.arange(len(problem.grouping))
-    if not suits(len(parts), problem._loads):
+    if not suits(problem.kernel_data, len(parts)):
         raise InputError(f"exact takes up to {MOST_PARTS} orders, in small carts. Use the default variant.")
-    model = Partition(problem._floor, problem._loads, parts, problem._unit, _STEPS)
+    model = SetCovering(problem.kernel_data, parts, _STEPS)
     plan = model.columns(problem.grouping.pack(np.argsort(-problem.grouping.sizes, kind="stable")))
     relaxation = model.relax(plan, Deadline(run.seconds_left))
     if relaxation is None and run.seconds_left > 0:
@@ -31,8 +31,8 @@ def exact(problem: Batching, rng: Generator, run: Run) -> Batches | None:
         return None
     run.prove(model.rounded_up(relaxation.value) if relaxation.proven else None)
     for keep in (10, 100, 2000):  # each shorter plan leaves fewer batches that could beat it
-        rivals, complete = model.rivals(relaxation, plan.lengths.sum(), keep)
-        plan, bound = _solve(model, plan, rivals, run.seconds_left)
+        candidates, complete = model.candidates(relaxation, plan.lengths.sum(), keep)
+        plan, bound = _solve(model, plan, candidates, run.seconds_left)
         if complete and math.isfinite(bound):
             run.prove(model.rounded_up(bound))
         if complete or run.seconds_left <= 0:
@@ -40,8 +40,10 @@ def exact(problem: Batching, rng: Generator, run: Run) -> Batches | None:
     return problem.decode(plan.carts())
 
 
-def _solve(model: Partition, plan: Columns, rivals: Columns, seconds: float) -> tuple[Columns, float]:
-    columns = plan + rivals
+def _solve(model: SetCovering, plan: Columns, candidates: Columns, seconds: float) -> tuple[Columns, float]:
+    columns = plan + candidates
     highs = Model(model.needs, np.inf).add(columns.lengths, columns.matrix())
     answer = highs.solve(seconds, start=np.arange(len(columns)) < len(plan))
-    return plan if answer.values is None else model.columns(columns[answer.values > 0.5].carts()), answer.bound
+    if answer.values is not None:
+        plan = model.columns(columns[answer.values > 0.5].carts())
+    return plan, answer.bound

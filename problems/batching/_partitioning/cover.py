@@ -10,7 +10,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from evo_wh import Floats, Ints, kernel
-from evo_wh.problems.batching._routing import BITS, bit_count
+from evo_wh.problems.batching._tours.routing import BITS, bit_count
 
 
 @kernel
@@ -24,10 +24,10 @@ def exact_cover(
     """
     count, words = batches.shape
     parts = words * BITS
-    alive = np.zeros(
-        count * 8 + parts * parts, np.int64
-    )  # for each depth, the batches that still fit, one after another
-    start, at, row = np.zeros(parts + 2, np.int64), np.zeros(parts + 1, np.int64), np.zeros(parts + 1, np.int64)
+    alive = np.zeros(count * 8 + parts * parts, np.int64)  # the batches that still fit, one depth after another
+    start = np.zeros(parts + 2, np.int64)  # where each depth begins in `alive`
+    at = np.zeros(parts + 1, np.int64)  # and how far it has got
+    row = np.zeros(parts + 1, np.int64)  # the part that each depth must cover
     path, best, found = np.zeros(parts + 1, np.int64), np.zeros(parts + 1, np.int64), 0
     spent, free = np.zeros(parts + 1), np.zeros((parts + 1, words), np.int64)
     covers, least = np.zeros(parts, np.int64), np.zeros(parts)

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.random import Generator
 
 from evo_wh import Floats, Genes, Ints, kernel
-from evo_wh.operators._packing import renumber
-from evo_wh.problems.batching._region import Region, put, refresh, take
-from evo_wh.problems.batching._routing import Floor, tour_length
+from evo_wh.operators import renumber
+from evo_wh.problems.batching._local_search.region import Region, put, refresh, take
+from evo_wh.problems.batching._tours.routing import Floor, joint_length
 
 _GAIN = 1e-9  # less than this is rounding
 _EPOCH = 500  # moves between changes of temperature and penalty
@@ -22,12 +22,15 @@ def _change(region: Region, floor: Floor, part: int, target: int, other: int, mo
     """
     count, source = region.parts, region.cart[part]
     change = region.rest[part] - region.length[source] - region.length[target]
-    kept, row = (region.rest[other], count + other) if other >= 0 else (region.length[target], 2 * count + target)
+    if other >= 0:  # the length and the marks of what stays in the target
+        kept, row = region.rest[other], count + other
+    else:
+        kept, row = region.length[target], 2 * count + target
     if change + kept > most:
         return np.inf
-    change += tour_length(floor, region.marks, row, part)
+    change += joint_length(floor, region.marks, row, part)
     if other >= 0 and change <= most:
-        change += tour_length(floor, region.marks, count + part, other) - region.rest[part]
+        change += joint_length(floor, region.marks, count + part, other) - region.rest[part]
     return float(change)
 
 
@@ -52,8 +55,11 @@ def descend(region: Region, floor: Floor) -> Ints:
         improved = False
         for part in range(region.parts):
             for choice in range(-carts, part):  # first each cart to shift to, then each part to swap with
-                other = max(choice, -1)
-                source, target = region.cart[part], region.cart[choice] if choice >= 0 else choice + carts
+                source = region.cart[part]
+                if choice < 0:
+                    other, target = -1, choice + carts
+                else:
+                    other, target = choice, region.cart[choice]
                 moved = size[part] - (size[other] if other >= 0 else 0)
                 fits = source != target and max(load[target] + moved, load[source] - moved) <= region.capacity
                 if fits and _change(region, floor, part, target, other, -_GAIN) < -_GAIN:
@@ -75,7 +81,9 @@ def anneal(region: Region, floor: Floor, moves: int, hot: float, cold: float, rn
         total, units = total + region.length[cart], units + load[cart]
         overload += max(0, load[cart] - capacity)
     best, best_total = region.cart.copy(), np.inf
-    price, scale, epochs = total / units, total / count, max(2, moves // _EPOCH)
+    price = total / units  # of one unit of overload
+    scale = total / count
+    epochs = max(2, moves // _EPOCH)
     for epoch in range(epochs):
         temperature = scale * hot * (cold / hot) ** (epoch / (epochs - 1))
         for _ in range(_EPOCH):
@@ -92,8 +100,8 @@ def anneal(region: Region, floor: Floor, moves: int, hot: float, cold: float, rn
             if source == target:
                 continue
             change = _change(region, floor, part, target, other, 8 * temperature - price * extra)
-            felt = change + price * extra
-            if felt > 8 * temperature or (felt > 0 and rng.random() > np.exp(-felt / temperature)):
+            penalised = change + price * extra
+            if penalised > 8 * temperature or (penalised > 0 and rng.random() > np.exp(-penalised / temperature)):
                 continue
             _move(region, floor, part, target, other)
             total, overload = total + change, overload + extra
@@ -115,7 +123,7 @@ def ruin_and_recreate(region: Region, floor: Floor, ruined: Ints) -> Ints:
         best, least = -1, np.inf
         for cart in range(len(region.load)):
             if region.load[cart] + region.size[part] <= region.capacity:
-                added = tour_length(floor, region.marks, 2 * region.parts + cart, part) - region.length[cart]
+                added = joint_length(floor, region.marks, 2 * region.parts + cart, part) - region.length[cart]
                 if added < least - _GAIN or (added < least + _GAIN and region.load[cart] > region.load[best]):
                     best, least = cart, added
         if best < 0:  # no room anywhere: a cart of its own, which the search need not know

@@ -64,14 +64,14 @@ def beam(pool: Pool, needs: Floats, limits: Limits) -> Ints:
     budget, step, spare, width, pull = limits
     rows, size, slots = len(needs), len(pool.cost), 2 * width + 1
     nodes = Nodes(
-        np.zeros(slots),
-        np.full(slots, spare),
-        np.zeros(slots, np.int64),
-        np.full((slots, rows), -1),
-        np.full((slots, rows + 1), -1),
-        np.zeros((slots, rows, rows + 2)),
-        np.zeros((slots, size), np.int64),
-        np.zeros((slots, size)),
+        value=np.zeros(slots),
+        spare=np.full(slots, spare),
+        live=np.zeros(slots, np.int64),
+        basis=np.full((slots, rows), -1),
+        fixed=np.full((slots, rows + 1), -1),
+        table=np.zeros((slots, rows, rows + 2)),
+        alive=np.zeros((slots, size), np.int64),
+        reduced=np.zeros((slots, size)),
     )
     best, pivots, weights = np.full(rows - 1, -1), np.zeros(size), np.zeros(rows)
     for row in range(rows):
@@ -93,7 +93,7 @@ def beam(pool: Pool, needs: Floats, limits: Limits) -> Ints:
                     row = other if shares[other] > shares[row] else row
                 if shares[row] < 1e-5:
                     if branch == 0:
-                        _read(nodes, parent, pool, best)
+                        _read_plan(nodes, parent, pool, best)
                         budget = nodes.value[parent] - step
                     break
                 for at in range(width, width + children):
@@ -106,7 +106,8 @@ def beam(pool: Pool, needs: Floats, limits: Limits) -> Ints:
                     new = new and abs(nodes.value[slot[at]] - nodes.value[child]) > 1e-9
                 if new:
                     place = worst if children == width else width + children
-                    slot[-1], slot[place], children = slot[place], child, min(width, children + 1)
+                    slot[-1], slot[place] = slot[place], child
+                    children = min(width, children + 1)
         for at in range(children):
             slot[at], slot[width + at] = slot[width + at], slot[at]
         parents = children
@@ -114,7 +115,7 @@ def beam(pool: Pool, needs: Floats, limits: Limits) -> Ints:
 
 
 @kernel(inner=True)
-def _read(nodes: Nodes, node: int, pool: Pool, plan: Ints) -> None:
+def _read_plan(nodes: Nodes, node: int, pool: Pool, plan: Ints) -> None:
     for part in range(len(plan)):
         plan[part] = nodes.fixed[node, part]
     for row in range(len(plan) + 1):
@@ -184,7 +185,8 @@ def _solve(nodes: Nodes, node: int, pool: Pool, limit: float, pivots: Floats, we
         if basis[leaving] >= 0:
             alive[entering], reduced[entering] = basis[leaving], ratio
         else:
-            alive[entering], reduced[entering], nodes.live[node] = alive[count - 1], reduced[count - 1], count - 1
+            alive[entering], reduced[entering] = alive[count - 1], reduced[count - 1]
+            nodes.live[node] = count - 1
         basis[leaving], weights[leaving] = column, 0.0
         for at in range(rows + 2):
             line[at] *= scale

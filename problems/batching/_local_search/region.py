@@ -11,9 +11,9 @@ import numpy as np
 from numpy.random import Generator
 
 from evo_wh import Floats, Genes, Ints, kernel
-from evo_wh.operators._packing import renumber
-from evo_wh.problems.batching._costs import Loads, clear, join, mark, members
-from evo_wh.problems.batching._routing import Floor, tour_length
+from evo_wh.operators import renumber
+from evo_wh.problems.batching._tours.costs import Loads, clear, join, mark, members
+from evo_wh.problems.batching._tours.routing import Floor, joint_length
 
 _SAMPLE = 400  # batches that are compared with the first when a region is chosen
 
@@ -21,6 +21,7 @@ _SAMPLE = 400  # batches that are compared with the first when a region is chose
 class Region(NamedTuple):
     """So many `parts` in carts, of which at least one starts empty.
 
+    Each part has a `size` and a `cart`. Each cart has a `load`, a tour `length`, and `held_count` parts in `held`.
     The rows of `marks` are: each part; each part's cart without it (from `parts`); each cart (from
     `2 * parts`); and one to spare. `rest` has the length of each part's cart without it.
     """
@@ -63,23 +64,27 @@ def _unlikeness(genes: Genes, batches: Ints, floor: Floor, loads: Loads) -> Floa
         while part >= 0:
             mark(loads, part, marks, row)
             part = following[part]
-        unlike[at] = 2 * tour_length(floor, marks, 0, row)
-        unlike[at] -= tour_length(floor, marks, 0, 0) + tour_length(floor, marks, row, row)
+        unlike[at] = 2 * joint_length(floor, marks, 0, row)
+        unlike[at] -= joint_length(floor, marks, 0, 0) + joint_length(floor, marks, row, row)
     return unlike
 
 
 @kernel
 def open_region(genes: Genes, parts: Ints, floor: Floor, loads: Loads) -> Region:
+    """The region of these parts, which must be whole batches of one wave, with two empty carts."""
     count, carts = len(parts), 0
     number, cart, size = np.full(len(genes), -1), np.zeros(count, np.int64), np.zeros(count, np.int64)
     for at, part in enumerate(parts):
         if number[genes[part]] < 0:
-            number[genes[part]], carts = carts, carts + 1
+            number[genes[part]] = carts
+            carts += 1
         cart[at], size[at] = number[genes[part]], loads.size[part]
     carts += 2
     marks = np.zeros((2 * count + carts + 1, len(floor.depth)), np.int64)
-    held, held_count, load = (np.zeros((carts, count), np.int64), np.zeros(carts, np.int64), np.zeros(carts, np.int64))
-    region = Region(count, loads.capacity, size, cart, held, held_count, load, np.zeros(carts), np.zeros(count), marks)
+    held = np.zeros((carts, count), np.int64)
+    held_count, load = np.zeros(carts, np.int64), np.zeros(carts, np.int64)
+    length, rest = np.zeros(carts), np.zeros(count)
+    region = Region(count, loads.capacity, size, cart, held, held_count, load, length, rest, marks)
     for at, part in enumerate(parts):
         mark(loads, part, marks, at)
         put(region, at, cart[at])
@@ -128,5 +133,5 @@ def refresh(region: Region, floor: Floor, cart: int) -> None:
         part = region.held[cart, at]
         join(marks, count + part, count + part, behind)
         join(marks, behind, behind, part)
-        region.rest[part] = tour_length(floor, marks, count + part, count + part)
-    region.length[cart] = tour_length(floor, marks, row, row)
+        region.rest[part] = joint_length(floor, marks, count + part, count + part)
+    region.length[cart] = joint_length(floor, marks, row, row)

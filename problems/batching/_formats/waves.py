@@ -96,9 +96,8 @@ def _tell_of_days(lines: OrderLines, inputs: Inputs) -> None:
     records = lines.records
     spans = {}
     if "date" in records:
-        spans[records.title("date")] = set(records.convert("date", lambda text: day_of(text) or text, blank=True)) - {
-            ""
-        }
+        dates = records.convert("date", lambda text: day_of(text) or text, blank=True)
+        spans[records.title("date")] = set(dates) - {""}
     else:
         for header, cells in fitting(lines.unused, DATED).items():
             spans[header] = set(filter(None, map(day_of, set(cells))))

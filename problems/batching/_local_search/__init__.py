@@ -1,0 +1,1 @@
+"""The compiled local searches, and the regions that they work on."""

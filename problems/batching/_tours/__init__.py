@@ -1,0 +1,1 @@
+"""Tours: their lengths for the search, and their way for the pick lists."""
