@@ -99,24 +99,40 @@ def summary(thing: object) -> str:
 
 @cache
 def parameters(function: Callable[..., Any]) -> dict[str, Parameter]:
-    """The settings of `function`. One without an annotation takes the type of its default."""
+    """The settings of `function`. One without an annotation takes the type of its default.
+
+    Settings that several functions share are declared once, in a TypedDict: `**floor: Unpack[FloorOptions]`.
+    Each of those is False by default if it is a bool, and otherwise None.
+    """
     found = {}
     for name, argument in inspect.signature(function).parameters.items():
-        if argument.kind is not argument.KEYWORD_ONLY:
-            continue
-        kind, note, default = argument.annotation, Setting(), argument.default
-        if isinstance(kind, str):  # get_type_hints would also need the other arguments' types to resolve
-            kind = eval(kind, inspect.unwrap(function).__globals__)
-        if kind is argument.empty:
-            kind = type(default) if type(default) in _KINDS else Any
-        if typing.get_origin(kind) is Annotated:
-            kind, *extras = typing.get_args(kind)
-            note = next((extra for extra in extras if isinstance(extra, Setting)), note)
-        members = typing.get_args(kind) if typing.get_origin(kind) in (typing.Union, UnionType) else ()
-        if len(members) == 2 and NoneType in members:
-            (kind,) = set(members) - {NoneType}
-        found[name] = Parameter(name, kind, default is None or NoneType in members, default, note)
+        if argument.kind is argument.KEYWORD_ONLY:
+            found[name] = _parameter(name, _annotation(argument, function), argument.default)
+        elif argument.kind is argument.VAR_KEYWORD and "Unpack[" in str(argument.annotation):
+            (group,) = typing.get_args(_annotation(argument, function))
+            for key, kind in typing.get_type_hints(group, include_extras=True).items():
+                found[key] = _parameter(key, kind, False if _parameter(key, kind, None).type is bool else None)
     return found
+
+
+def _annotation(argument: inspect.Parameter, function: Callable[..., Any]) -> Any:
+    """One at a time, since get_type_hints would also need the other arguments' types to resolve."""
+    if isinstance(argument.annotation, str):
+        return eval(argument.annotation, inspect.unwrap(function).__globals__)
+    return argument.annotation
+
+
+def _parameter(name: str, kind: Any, default: Any) -> Parameter:
+    note = Setting()
+    if kind is inspect.Parameter.empty:
+        kind = type(default) if type(default) in _KINDS else Any
+    if typing.get_origin(kind) is Annotated:
+        kind, *extras = typing.get_args(kind)
+        note = next((extra for extra in extras if isinstance(extra, Setting)), note)
+    members = typing.get_args(kind) if typing.get_origin(kind) in (typing.Union, UnionType) else ()
+    if len(members) == 2 and NoneType in members:
+        (kind,) = set(members) - {NoneType}
+    return Parameter(name, kind, default is None or NoneType in members, default, note)
 
 
 def checked(

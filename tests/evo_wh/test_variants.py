@@ -1,4 +1,5 @@
 import json
+from typing import Annotated, TypedDict, Unpack
 
 import pytest
 from samples import batching, write
@@ -77,3 +78,18 @@ def test_an_operator_that_its_slot_could_not_call_is_refused():
         evo_wh.operator("mutation")
     with pytest.raises(InputError, match="already has a select operator named 'tournament'"):
         evo_wh.operator("select", name="tournament")(lambda population, count, problem, rng: population)
+
+
+def test_settings_that_belong_together_are_declared_once():
+    class Steps(TypedDict, total=False):
+        reach: Annotated[int | None, evo_wh.Setting("How far.", min=1)]
+        wrap: bool
+
+    @evo_wh.operator("mutate")
+    def shared(genes, problem, rng, *, own: int = 2, **steps: Unpack[Steps]):
+        return genes
+
+    result = evo_wh.solve(batching(), {"mutate": {"name": "shared", "reach": "3"}}, generations=0)
+    assert result.variant["mutate"] == {"name": "shared", "own": 2, "reach": 3, "wrap": False}
+    with pytest.raises(evo_wh.InputError, match="at least 1"):
+        evo_wh.solve(batching(), {"mutate": {"name": "shared", "reach": 0}})
