@@ -12,7 +12,7 @@ from evo_wh._base.words import counted, some
 from evo_wh._cli import parsing, pooling, progress
 from evo_wh._cli.terminal import complain, say, say_figures
 from evo_wh._variants.plugins import load_plugin
-from evo_wh.experiments._studies.format import SHIPPED
+from evo_wh.experiments._studies.format import shipped
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -21,8 +21,8 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def study_parser(command: str) -> parsing.Parser:
-    parser, shipped = parsing.Parser(command), ", ".join(file.stem for file in sorted(SHIPPED.glob("*.toml")))
-    parser.add_argument("study", metavar="STUDY", help=f"a TOML file, or one of: {shipped}")
+    parser = parsing.Parser(command)
+    parser.add_argument("study", metavar="STUDY", help=f"a TOML file, or one of: {', '.join(shipped())}")
     parser.add_argument("--out", type=Path, metavar="DIR", help="the folder for the results (default: STUDY-results)")
     parser.add_argument("--quick", action="store_true", help="a token run, to see that the study works")
     parser.add_plugins()
@@ -31,6 +31,7 @@ def study_parser(command: str) -> parsing.Parser:
 
 
 def carry_out(work: Callable[..., experiments.Findings], given: argparse.Namespace, hidden: Sequence[str]) -> int:
+    """Do a study or an ablation, print its tables except the `hidden` ones, and give the exit status."""
     out = given.out or Path(f"{Path(given.study).stem}-results")
     for plugin in given.plugin:
         load_plugin(plugin)

@@ -1,27 +1,38 @@
-"""Which of the differences between two variants matter (after Fawcett and Hoos 2016)."""
+"""Ablation: measuring each difference between two variants, alone and along a greedy path.
+
+After Fawcett and Hoos (2016), Analysing differences between algorithm configurations through ablation.
+"""
 
 from __future__ import annotations
 
 import logging
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from evo_wh import InputError, Table
-from evo_wh._variants import registry
-from evo_wh._variants.editions import Choice
+from evo_wh import Table
 from evo_wh._workers.pool import Pool
-from evo_wh.experiments._ablation.differences import Differences
-from evo_wh.experiments._statistics import comparisons as _statistics
-from evo_wh.experiments._studies.findings import concluding as _findings
-from evo_wh.experiments._studies.findings.concluding import Findings
-from evo_wh.experiments._studies.format import MOST_RUNS, Source
-from evo_wh.experiments._studies.gaps import Gaps, Outcome
-from evo_wh.experiments._studies.running import Progress, runner
-from evo_wh.experiments._studies.study import STOPS, Study
+from evo_wh.experiments._ablation.differences import Place
+from evo_wh.experiments._ablation.ends import Ends
+from evo_wh.experiments._statistics import comparisons
+from evo_wh.experiments._studies.findings.concluding import Findings, conclude
+from evo_wh.experiments._studies.format import Source
+from evo_wh.experiments._studies.gaps import Gaps
+from evo_wh.experiments._studies.jobs import Outcome
+from evo_wh.experiments._studies.runner import Progress, Runner, open_runner
+from evo_wh.experiments._studies.study import Study
 
-Made = frozenset[str]  # the changes that a variant on the way has made
+Made = frozenset[Place]  # the changes that a variant on the way has made
+_COLUMNS = ("kind", "step", "change", "gap_before", "gap_after", "gain", "low", "high", "p_holm", "verdict")
+
+
+class _Change(NamedTuple):
+    """One difference, and the labels of the variants just before and just after it is made."""
+
+    name: str
+    before: str
+    after: str
 
 
 def ablate(
@@ -36,81 +47,81 @@ def ablate(
 ) -> Findings:
     """Take each difference out of `target` alone, and walk greedily from `source` to `target`.
 
-    The two are variants of the study or of its problem, or TOML files. The rest is as for `run`.
+    Args:
+        study: As for `run`. It gives the instances, the seeds and the budget.
+        source: Where the path starts: a variant of the study or of its problem, or a TOML file.
+        target: The variant to take apart, named in the same way. It may have another encoding.
+        out: The folder for the records and results.
+        pool: Workers from `evo_wh.workers`, each of which gets whole runs.
+        quick: One seed and two generations of six individuals, to see that the study works.
+        progress: Called with the counts of the new runs that are done, and of all new runs so far.
     """
     loaded = Study(study, quick)
-    _differences(loaded, _ends(loaded, source, target))  # refuses a faulty pair before anything is written
+    Ends(loaded, source, target)  # refuses a faulty pair before anything is written
     if loaded.grid or any(each.variants for each in loaded.instances):
         logging.getLogger("evo_wh").warning("An ablation leaves out the grid, and the instances' own variants.")
+    loaded.spec.title = f"From {source} to {target}"
 
-    with runner(loaded, Path(out), pool, progress) as doer:
-        ends = _ends(loaded, source, target)
-        differences = _differences(loaded, ends)
-        names, everything = differences.names, frozenset(differences.names)
-        labels: dict[Made, str] = {frozenset(): source, everything: target}
-        outcomes: dict[Made, list[Outcome]] = {}
-
-        def measure(wanted: dict[Made, str]) -> Gaps:
-            new = {made: labels.setdefault(made, label) for made, label in wanted.items() if made not in outcomes}
-            jobs = [
-                job
-                for made, label in new.items()
-                for instance in loaded.instances
-                for job in loaded.runs(instance, label, differences.between(made) | {"name": label}, {}, ends)
-            ]
-            done = doer(jobs)
-            outcomes.update({made: [each for each in done if each.job.label == label] for made, label in new.items()})
-            return Gaps([each for own in outcomes.values() for each in own])
-
-        gaps = measure(labels | {everything - {name}: f"all but {name}" for name in names})
-        path: list[Made] = [frozenset()]
-        while left := [name for name in names if name not in path[-1]]:
-            candidates = {path[-1] | {name}: f"step {len(path)}, {name}" for name in left}
-            gaps = measure(candidates)
-            path.append(min(candidates, key=lambda made: gaps.mean(labels[made])))
-        alone = [(name, labels[everything - {name}], target) for name in names]
-        steps = [(min(path[at] - path[at - 1]), labels[path[at - 1]], labels[path[at]]) for at in range(1, len(path))]
-        columns = ("kind", "step", "change", "gap_before", "gap_after", "gain", "low", "high", "p_holm", "verdict")
-        table = Table.from_rows(columns, [*_rows("alone", alone, gaps), *_rows("path", steps, gaps)])
-        loaded.spec.title = f"From {source} to {target}"
-        return _findings.conclude(
-            loaded, [each for own in outcomes.values() for each in own], doer.new, doer.folder, table
-        )
+    with open_runner(loaded, Path(out), pool, progress) as runner:
+        ends = Ends(loaded, source, target)  # again, now in the forms that the folder keeps
+        for note in ends.notes():
+            loaded.note(note)
+        ablation = _Ablation(ends, runner, source, target)
+        alone = ablation.each_alone()
+        path = ablation.greedy_path()
+        gaps = Gaps(ablation.outcomes)
+        table = Table.from_rows(_COLUMNS, [*_rows("alone", alone, gaps), *_rows("path", path, gaps)])
+        return conclude(loaded, ablation.outcomes, runner.new, runner.folder, table)
 
 
-def _ends(study: Study, *names: str) -> list[Choice]:
-    """The two variants, as the study's first instance has them."""
-    chosen = []
-    for name in names:
-        here = Path(name).absolute() if name.endswith(".toml") and Path(name).is_file() else name
-        chosen.append(study.choose(study.instances[0], name, [study.variants.get(name, here)]))
-        if "baseline" in chosen[-1].data:
-            raise InputError(f"{name} does not evolve, so it has no parts. Name a genetic variant.")
-    return chosen
+class _Ablation:
+    """Runs the variants between two ends. Each runs once, and keeps the label under which it first did."""
+
+    def __init__(self, ends: Ends, runner: Runner, source: str, target: str) -> None:
+        self._ends = ends
+        self._runner = runner
+        self._source = source
+        self._target = target
+        self._labels: dict[Made, str] = {}
+        self.outcomes: list[Outcome] = []
+
+    def each_alone(self) -> list[_Change]:
+        """Run both ends, and the target without each difference."""
+        names = self._ends.names
+        everything = frozenset(names)
+        all_but_one = {everything - {place}: f"all but {name}" for place, name in names.items()}
+        both_ends = {frozenset[Place](): self._source, everything: self._target}
+        self._run(both_ends | {made: label for made, label in all_but_one.items() if made not in both_ends})
+        return [_Change(name, self._labels[everything - {place}], self._target) for place, name in names.items()]
+
+    def greedy_path(self) -> list[_Change]:
+        """From the source on, make the change that gives the least mean gap, until none is left."""
+        path: list[_Change] = []
+        made: Made = frozenset()
+        left = dict(self._ends.names)
+        while left:
+            self._run({made | {place}: f"step {len(path) + 1}, {name}" for place, name in left.items()})
+            gaps = Gaps(self.outcomes)
+            mean_gaps = {place: gaps.mean(self._labels[made | {place}]) for place in left}
+            best = min(mean_gaps, key=mean_gaps.__getitem__)
+            path.append(_Change(left.pop(best), self._labels[made], self._labels[made | {best}]))
+            made |= {best}
+        return path
+
+    def _run(self, variants: Mapping[Made, str]) -> None:
+        jobs = []
+        for made, label in variants.items():
+            if made not in self._labels:
+                self._labels[made] = label
+                jobs += self._ends.jobs(made, label)
+        self.outcomes += self._runner.run(jobs)
 
 
-def _differences(study: Study, chosen: Sequence[Choice]) -> Differences:
-    source, target = (each.variant.name for each in chosen)
-    ends = [each.data | {slot: each.variant.as_data()[slot] for slot in registry.SLOTS} for each in chosen]
-    if ends[0]["encoding"] != ends[1]["encoding"]:
-        encodings = f"{source} has the {ends[0]['encoding']} encoding, and {target} {ends[1]['encoding']}"
-        raise InputError(f"{encodings}. Name two variants of one encoding.")
-    budgeted = all(any(each.budget[key] is not None for key in STOPS) for each in study.instances)
-    found = Differences(ends[0], ends[1], stops=not budgeted)
-    if not found.names:
-        raise InputError(f"{source} and {target} do not differ under the study's budget. Name two that do.")
-    count = len(found.names)
-    if (runs := (count * (count + 3) // 2) * len(study.instances) * len(study.seeds)) > MOST_RUNS:
-        raise InputError(f"{count} differences would take {runs:,} runs, over {MOST_RUNS:,}. Use fewer seeds.")
-    return found
-
-
-def _rows(kind: str, changes: Sequence[tuple[str, str, str]], gaps: Gaps) -> list[tuple[Any, ...]]:
-    """`changes` has each one's name, and the variants before and after it. They are one family for Holm."""
-    family = [_statistics.compare(gaps.runs[before], gaps.runs[after]) for _, before, after in changes]
-    _statistics.correct(family)
-    rows = []
-    for step, ((name, *ends), each) in enumerate(zip(changes, family, strict=True), 1):
-        figures = (*map(gaps.mean, ends), each.difference, each.low, each.high, each.p_holm)
-        rows.append((kind, step if kind == "path" else None, name, *figures, each.verdict("hurts", "helps")))
-    return rows
+def _rows(kind: str, changes: Sequence[_Change], gaps: Gaps) -> Iterator[tuple[Any, ...]]:
+    """The changes are one family for Holm's correction."""
+    family = [comparisons.compare(gaps.runs[change.before], gaps.runs[change.after]) for change in changes]
+    comparisons.correct(family)
+    for number, (change, test) in enumerate(zip(changes, family, strict=True), 1):
+        step = number if kind == "path" else None
+        figures = (gaps.mean(change.before), gaps.mean(change.after), test.difference, test.low, test.high, test.p_holm)
+        yield (kind, step, change.name, *figures, test.verdict("hurts", "helps"))

@@ -20,6 +20,8 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, kw_only=True)
 class Bench:
+    """The settings of all benchmarks. Its methods give the seeds, time and cases to use, cut short if `quick`."""
+
     data: Annotated[str | None, Setting("The folder of public data (default: $EVO_WH_DATA).")] = None
     seeds: Annotated[int, Setting("Runs of each case.", min=1)] = 3
     quick: Annotated[bool, Setting("A token run, to see that it works. Its figures mean nothing.")] = False
@@ -59,10 +61,6 @@ def mebibytes(field: str) -> float:
 
 def hardware() -> str:
     info = Path("/proc/cpuinfo")
-    names = (
-        [line.partition(":")[2].strip() for line in info.read_text().splitlines() if "model name" in line]
-        if info.exists()
-        else []
-    )
-    processor = names[0] if names else platform.processor() or platform.machine()
+    model = re.search(r"model name\s*:(.*)", info.read_text()) if info.exists() else None
+    processor = model[1].strip() if model else platform.processor() or platform.machine()
     return f"{processor}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}"

@@ -11,7 +11,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 from statistics import median
-from typing import Any
+from typing import Any, NamedTuple
 
 from deap import algorithms, base, creator, tools
 
@@ -44,11 +44,16 @@ def against_deap(bench: Bench) -> Table:
         ),
     }
     ways["iga"](0)  # to compile
-    runs = [[_timed(partial(way, seed)) for way in ways.values()] for seed in range(len(bench.runs()) * 3)]
-    seconds, lengths = ([median(run[at][part] for run in runs) for at in (0, 1)] for part in (0, 1))
-    return Table(
-        {"code": ways, "seconds": seconds, "speed": [seconds[0] / each for each in seconds], "length": lengths}
-    )
+    runs: dict[str, list[_Timed]] = {name: [] for name in ways}
+    for seed in range(len(bench.runs()) * 3):
+        for name, way in ways.items():
+            runs[name].append(_timed(partial(way, seed)))
+    seconds = {name: median(run.seconds for run in own) for name, own in runs.items()}
+    rows = [
+        (name, seconds[name], seconds["plain DEAP"] / seconds[name], median(run.value for run in own))
+        for name, own in runs.items()
+    ]
+    return Table.from_rows(("code", "seconds", "speed", "length"), rows)
 
 
 def waiting(bench: Bench) -> Table:
@@ -56,7 +61,7 @@ def waiting(bench: Bench) -> Table:
     rows: list[tuple[Any, ...]] = []
     for name, words in {"python -c pass": ["-c", "pass"], "evo-wh --help": ["-m", "evo_wh", "--help"]}.items():
         start = partial(subprocess.run, [sys.executable, *words], check=True, capture_output=True)
-        rows.append((name, None, median(_timed(start)[0] for _ in range(9))))
+        rows.append((name, None, median(_timed(start).seconds for _ in range(9))))
     for name in [] if bench.quick else problem_names():
         with tempfile.TemporaryDirectory() as cache:
             command, variables = [sys.executable, "-c", _COMPILE, name], {**os.environ, "NUMBA_CACHE_DIR": cache}
@@ -64,10 +69,15 @@ def waiting(bench: Bench) -> Table:
     return Table.from_rows(("what", "first", "later"), rows)
 
 
-def _timed(work: Callable[[], Any]) -> tuple[float, Any]:
+class _Timed(NamedTuple):
+    seconds: float
+    value: Any
+
+
+def _timed(work: Callable[[], Any]) -> _Timed:
     started = time.perf_counter()
     value = work()
-    return time.perf_counter() - started, value
+    return _Timed(time.perf_counter() - started, value)
 
 
 def _plain_deap(lines: Table, generations: int, seed: int) -> float:
@@ -101,7 +111,8 @@ def _plain_deap(lines: Table, generations: int, seed: int) -> float:
         total = 0.0
         for members in batches.values():
             aisles = set[int]().union(*members)
-            total += 2 * _PITCH * ((last := max(aisles)) - 1) + len(aisles) // 2 * 2 * _LENGTH
+            last = max(aisles)
+            total += 2 * _PITCH * (last - 1) + len(aisles) // 2 * 2 * _LENGTH
             if len(aisles) % 2:
                 total += 2 * (_END_GAP + max(picks.get(last, 0) for picks in members) - 1)
         return (total,)

@@ -33,7 +33,8 @@ def at_equal_time(bench: Bench) -> Table:
         for seed in bench.runs():
             problem = testing.example(name, seed=seed, **settings)
             evo_wh.solve(problem, plain, generations=1)  # to compile
-            ours, highs = (_ours(problem, each, seed, seconds) for each in ("default", "exact" * modelled))
+            ours = _ours(problem, "default", seed, seconds)
+            highs = _ours(problem, "exact", seed, seconds) if modelled else np.nan
             found.append([ours, _pymoo(problem, plain, seed, seconds), highs])
         means = [None if np.isnan(each).any() else fmean(each) for each in zip(*found, strict=True)]
         rows.append((name, f"{problem.direction} {problem.measure}", *means))
@@ -43,7 +44,7 @@ def at_equal_time(bench: Bench) -> Table:
 def _ours(problem: Problem, variant: str, seed: int, seconds: float) -> float:
     try:
         result = evo_wh.solve(problem, variant, seed=seed, time_limit=seconds)
-    except InputError:  # no such method, or no plan in the time
+    except InputError:  # no plan in the time
         return np.nan
     return result.objective if result.feasible else np.nan
 
@@ -59,10 +60,10 @@ def _pymoo(problem: Problem, variant: str, seed: int, seconds: float) -> float:
     except ImportError:
         raise InputError("This benchmark needs pymoo. Install it with: pip install pymoo") from None
     toolbox, sign = evo_wh.toolbox(problem, variant, seed=seed), 1 if problem.direction == "min" else -1
-    founders = toolbox.population(n=100)
+    first_population = toolbox.population(n=100)
 
     def individual(flat: Any) -> Any:
-        made = toolbox.clone(founders[0])
+        made = toolbox.clone(first_population[0])
         made.genes.flat = flat
         return made
 
@@ -79,7 +80,7 @@ def _pymoo(problem: Problem, variant: str, seed: int, seconds: float) -> float:
         def _do(self, _: Any, children: Any, *__: Any, **___: Any) -> Any:
             return np.array([toolbox.mutate(individual(flat))[0].genes.ravel() for flat in children])
 
-    first = np.array([each.genes.ravel() for each in founders])
+    first = np.array([each.genes.ravel() for each in first_population])
     algorithm = GA(len(first), first, crossover=Mate(2, 2), mutation=Mutate(prob=0.5), eliminate_duplicates=False)
     best = minimize(Task(n_var=first.shape[1]), algorithm, TimeBasedTermination(seconds), seed=seed).opt[0].X
     solution = problem.decode(individual(best).genes)

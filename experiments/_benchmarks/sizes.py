@@ -5,7 +5,7 @@ from __future__ import annotations
 import tempfile
 import time
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -42,14 +42,23 @@ def history(lines: int, skus: int) -> Table:
     return Table({"order": [f"O{each}" for each in order.tolist()], "sku": [f"S{each}" for each in sku.tolist()]})
 
 
-def _plan(name: str, file: Path, options: dict[str, Any], seconds: float) -> tuple[Any, ...]:
+class _Figures(NamedTuple):
+    reading_seconds: float
+    search_seconds: float
+    feasible: bool
+    gain: float
+    report_megabytes: float
+
+
+def _plan(name: str, file: Path, options: dict[str, Any], seconds: float) -> _Figures:
     started = time.perf_counter()
     problem = evo_wh.load(name, file, **options)
     reading = time.perf_counter() - started
     result = evo_wh.solve(problem, time_limit=seconds)
     result.save(file.parent / "out")
     gain = 100 * (1 - result.objective / min(each for each in result.baselines.values() if each is not None))
-    return reading, result.seconds, result.feasible, gain, (file.parent / "out/report.html").stat().st_size / 1e6
+    report = file.parent / "out/report.html"
+    return _Figures(reading, result.seconds, result.feasible, gain, report.stat().st_size / 1e6)
 
 
 def reading(bench: Bench) -> Table:
@@ -65,7 +74,7 @@ def reading(bench: Bench) -> Table:
         for name in bench.cases(list(options)):
             small, large = (min(alone(_load, name, file, options[name])[0] for _ in bench.runs()) for file in files)
             figures, peak = alone(_plan, name, files[1], options[name], bench.seconds(5))
-            rows.append((name, small, large, large / small, figures[-1], round(peak, 0)))
+            rows.append((name, small, large, large / small, figures.report_megabytes, round(peak, 0)))
     return Table.from_rows(("problem", "100,000", "a million", "ratio", "report MB", "MiB"), rows)
 
 

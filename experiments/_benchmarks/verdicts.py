@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from evo_wh import Floats, Table
 from evo_wh.experiments._benchmarks.bench import Bench
-from evo_wh.experiments._statistics import comparisons as _statistics
+from evo_wh.experiments._statistics import comparisons
 
 Draw = Callable[[Generator, int], Floats]  # so many gaps of one variant
 GAPS: dict[str, Draw] = {
@@ -44,8 +44,8 @@ def false_winners(draw: Draw, variants: int, unit: str, count: int, trials: int)
     rng, alarms = np.random.default_rng(0), 0
     for _ in range(trials):
         runs = [_runs(draw(rng, count), unit) for _ in range(variants)]
-        family = [_statistics.compare(first, second) for first, second in combinations(runs, 2)]
-        _statistics.correct(family)
+        family = [comparisons.compare(first, second) for first, second in combinations(runs, 2)]
+        comparisons.correct(family)
         alarms += any(each.verdict("wins", "wins").startswith("wins") for each in family)
     return alarms / trials
 
@@ -54,7 +54,7 @@ def false_differences(draw: Draw, instances: int, trials: int) -> float:
     """The share of studies of three equal variants in which Friedman's test says that they differ."""
     rng, alarms = np.random.default_rng(0), 0
     for _ in range(trials):
-        _, _, verdict = _statistics.friedman([draw(rng, instances).tolist() for _ in range(3)])
+        _, _, verdict = comparisons.friedman([draw(rng, instances).tolist() for _ in range(3)])
         alarms += verdict == "they differ"
     return alarms / trials
 
@@ -64,11 +64,11 @@ def coverage(unit: str, count: int, trials: int) -> float:
     rng, held, truth = np.random.default_rng(0), 0, 2.0
     for _ in range(trials):
         first, second = rng.normal(20 + truth, 3, count), rng.normal(20, 1, count)
-        found = _statistics.compare(_runs(first, unit), _runs(second, unit))
+        found = comparisons.compare(_runs(first, unit), _runs(second, unit))
         assert found.low is not None and found.high is not None
         held += found.low <= truth <= found.high
     return held / trials
 
 
-def _runs(gaps: Floats, unit: str) -> _statistics.Runs:
+def _runs(gaps: Floats, unit: str) -> comparisons.Runs:
     return {"only": gaps.tolist()} if unit == "seeds" else {str(at): [gap] for at, gap in enumerate(gaps.tolist())}

@@ -36,13 +36,13 @@ def speed(bench: Bench) -> Table:
         evo_wh.solve(problem, variant, generations=2)  # to compile
     rows = []
     for name, work in bench.cases(cases):
-        seconds, results = [], []
+        seconds, results = {}, {}  # by the number of workers
         for count in (1, 2):
             started = time.perf_counter()
             with evo_wh.workers(count) as pool:
-                results.append(work(pool))
-            seconds.append(time.perf_counter() - started)
-        rows.append((name, *seconds, seconds[0] / seconds[1], results[0] == results[1]))
+                results[count] = work(pool)
+            seconds[count] = time.perf_counter() - started
+        rows.append((name, seconds[1], seconds[2], seconds[1] / seconds[2], results[1] == results[2]))
     return Table.from_rows(("work", "one worker", "two workers", "ratio", "the same"), rows)
 
 

@@ -11,8 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from evo_wh.experiments._statistics import rank_tests as _rank_tests
-from evo_wh.experiments._statistics import rounding as _rounding
+from evo_wh.experiments._statistics import rank_tests, rounding
 
 LEVEL = 0.05
 _BAR = LEVEL * (1 - 1e-9)  # so that a p of just 1 in 20 is on one side of the level, however it was rounded
@@ -52,13 +51,14 @@ def compare(first: Runs, second: Runs) -> Comparison:
     shared = [name for name in first if name in second]
     first_means = [fmean(first[name]) for name in shared]
     second_means = [fmean(second[name]) for name in shared]
-    difference = float(_rounding.differences([fmean(first_means)], [fmean(second_means)])[0])
+    difference = float(rounding.differences([fmean(first_means)], [fmean(second_means)])[0])
     if len(shared) == 1:
         one, other = first[shared[0]], second[shared[0]]
-        test = _rank_tests.mann_whitney(*np.split(_rounding.levelled([*one, *other]), [len(one)]))
+        pooled = rounding.levelled([*one, *other])
+        test = rank_tests.mann_whitney(pooled[: len(one)], pooled[len(one) :])
         return Comparison("Mann-Whitney", len(one), difference, *interval(difference, one, other), *test)
-    differences = _rounding.differences(first_means, second_means)
-    test = _rank_tests.wilcoxon(differences)
+    differences = rounding.differences(first_means, second_means)
+    test = rank_tests.wilcoxon(differences)
     return Comparison("Wilcoxon", len(shared), difference, *interval(difference, differences), *test)
 
 
@@ -93,5 +93,5 @@ def interval(estimate: float, *samples: ArrayLike) -> tuple[float | None, float 
 
 def friedman(columns: Sequence[Sequence[float]]) -> tuple[float, float, str]:
     """Kendall's W, the p-value and the verdict, for each variant's mean gaps on the same instances."""
-    test = _rank_tests.friedman(np.array([_rounding.levelled(row) for row in np.transpose(columns)]))
+    test = rank_tests.friedman(np.array([rounding.levelled(row) for row in np.transpose(columns)]))
     return test.effect, test.p, "they differ" if test.p < _BAR else _undecided(test.least_p >= _BAR)

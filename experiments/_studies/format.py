@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, TypeAlias
 
@@ -18,6 +20,7 @@ from evo_wh._variants.recipes import read_toml
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 SHIPPED = Path(__file__).parents[1] / "studies"
 MOST_RUNS = 100_000
+STOPS = ("generations", "time_limit", "stall")
 Seed = Annotated[int, Meta(ge=0)]
 Count = Annotated[int, Meta(ge=1, le=MOST_RUNS)]
 
@@ -64,32 +67,77 @@ class Spec(_Shared):
     published: list[Published] = []
 
 
-def read(source: Source) -> tuple[Spec, Path, str]:
-    """A study from a file, a dict, or the name of one that ships; the folder of its paths; and its name in messages."""
-    shipped = {file.stem: file for file in sorted(SHIPPED.glob("*.toml"))}
+@dataclass(frozen=True)
+class StudyFile:
+    """A study as it was written.
+
+    Attributes:
+        folder: Where its paths start.
+        place: Its name in messages.
+    """
+
+    spec: Spec
+    folder: Path
+    place: str
+
+    @contextmanager
+    def errors_about(self, part: str) -> Iterator[None]:
+        """Put the names of the study and of this part of it before any error in the input."""
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{self.place}, {part}: {error}") from None
+
+
+def read(source: Source) -> StudyFile:
+    """A study from a file, a dict, or the name of one that ships."""
     if isinstance(source, Mapping):
-        data, folder, place = _texts(source), Path(), "The study"
-    elif os.path.isfile(source) or os.fspath(source) in shipped:  # noqa: PTH113  (never raises)
-        file = Path(source) if Path(source).is_file() else shipped[os.fspath(source)]
-        data, folder, place = read_toml(file), file.parent, os.fspath(source)
+        data, folder, place = _as_toml_has_it(source), Path(), "The study"
     else:
-        raise InputError(f"There is no study file {source}, and no study of that name. {choices(source, shipped)}")
+        file = _find(source)
+        data, folder, place = read_toml(file), file.parent, os.fspath(source)
     try:
-        spec = msgspec.convert(data, Spec)
+        spec = msgspec.convert(data, Spec, strict=False)  # so that a number may be typed as text
     except msgspec.ValidationError as error:
-        fault, _, path = str(error).partition(" - at `$.")
-        kind = InstanceSpec if path.startswith("instances") else Published if path else Spec
-        unknown = re.search(r"unknown field `(.*)`", fault)
-        fault = f"there is no key '{unknown[1]}'. {choices(unknown[1], kind.__struct_fields__)}" if unknown else fault
-        remedy = "" if unknown else ". See docs/studies.md for the keys."
-        raise InputError(f"{place}{', ' + path.rstrip('`') if path else ''}: {fault}{remedy}") from None
+        raise InputError(_in_words(error, place)) from None
     spec.title = spec.title or Path(place).stem
-    return spec, folder, place
+    return StudyFile(spec, folder, place)
 
 
-def _texts(value: Any) -> Any:
+def shipped() -> dict[str, Path]:
+    """The studies that ship with the package, by name."""
+    return {file.stem: file for file in sorted(SHIPPED.glob("*.toml"))}
+
+
+def by_label(variants: dict[str, Any] | list[str]) -> dict[str, Any]:
+    """In a list of names, each is its own label."""
+    return variants if isinstance(variants, dict) else {name: name for name in variants}
+
+
+def _find(source: str | os.PathLike[str]) -> Path:
+    if os.path.isfile(source):  # noqa: PTH113  (never raises)
+        return Path(source)
+    if os.fspath(source) in shipped():
+        return shipped()[os.fspath(source)]
+    raise InputError(f"There is no study file {source}, and no study of that name. {choices(source, shipped())}")
+
+
+def _in_words(error: msgspec.ValidationError, place: str) -> str:
+    fault, _, path = str(error).partition(" - at `$.")
+    table: type[Struct] = Spec
+    if path:
+        place = f"{place}, {path.rstrip('`')}"
+        table = InstanceSpec if path.startswith("instances") else Published
+    unknown = re.search(r"unknown field `(.*)`", fault)
+    if unknown:
+        return f"{place}: there is no key '{unknown[1]}'. {choices(unknown[1], table.__struct_fields__)}"
+    return f"{place}: {fault}. See docs/studies.md for the keys."
+
+
+def _as_toml_has_it(value: Any) -> Any:
+    """Paths as text, and tuples and ranges as lists. Options stay as they are, since one may be a table."""
     if isinstance(value, Mapping):
-        return {key: each if key == "options" else _texts(each) for key, each in value.items()}
+        return {key: each if key == "options" else _as_toml_has_it(each) for key, each in value.items()}
     if isinstance(value, list | tuple | range):
-        return [_texts(each) for each in value]
+        return [_as_toml_has_it(each) for each in value]
     return os.fspath(value) if isinstance(value, os.PathLike) else value

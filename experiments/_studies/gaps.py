@@ -4,22 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from statistics import fmean
-from typing import Any, NamedTuple
 
 from evo_wh.experiments._statistics.rounding import levelled, noise
-from evo_wh.experiments._studies.study import Job
+from evo_wh.experiments._studies.jobs import Job, Outcome
 
 LEAST_PENALTY = 100.0
 _NO_GAP = float(noise(0))
-
-
-class Outcome(NamedTuple):
-    job: Job
-    record: dict[str, Any]
-
-    @property
-    def sound(self) -> bool:
-        return bool(self.record.get("feasible"))
 
 
 class Gaps:
@@ -33,15 +23,17 @@ class Gaps:
     """
 
     def __init__(self, outcomes: Sequence[Outcome]) -> None:
-        found: dict[str, list[float]] = {each.job.instance.name: [] for each in outcomes}
+        costs: dict[str, list[float]] = {each.job.instance.name: [] for each in outcomes}
         for each in outcomes:
-            found[each.job.instance.name] += [_signed(each.job, each.record["objective"])] if each.sound else []
-        self._span = {name: (min(values, default=0), max(values, default=0)) for name, values in found.items()}
+            if each.sound:
+                costs[each.job.instance.name].append(_as_cost(each.job, each.record["objective"]))
+        self._best = {name: min(own, default=0) for name, own in costs.items()}
+        self._worst = {name: max(own, default=0) for name, own in costs.items()}
         self.runs: dict[str, dict[str, list[float]]] = {}
         for each in outcomes:
             self.runs.setdefault(each.job.label, {}).setdefault(each.job.instance.name, []).append(self.of(each))
         self._means: dict[str, dict[str, float]] = {variant: {} for variant in self.runs}
-        for instance in self._span:
+        for instance in self._best:
             means = {variant: fmean(own[instance]) for variant, own in self.runs.items() if instance in own}
             for variant, mean in _levelled(means).items():
                 self._means[variant][instance] = mean
@@ -50,16 +42,29 @@ class Gaps:
     def of(self, outcome: Outcome) -> float:
         if outcome.sound:
             return self.at(outcome.job, outcome.record["objective"])
-        worst = _signed(outcome.job, self._span[outcome.job.instance.name][1])
-        return max(LEAST_PENALTY, 2 * self.at(outcome.job, worst))
+        name = outcome.job.instance.name
+        return max(LEAST_PENALTY, 2 * self._gap(name, self._worst[name]))
 
     def at(self, job: Job, objective: float) -> float:
+        """The gap that a job's run would have with this objective."""
+        return self._gap(job.instance.name, _as_cost(job, objective))
+
+    def _gap(self, instance: str, cost: float) -> float:
         """Where the best objective is 0, the gap is a share of the worst."""
-        best, worst = self._span[job.instance.name]
-        gap = 100 * (_signed(job, objective) - best) / (abs(best) or abs(worst) or 1)
+        best, worst = self._best[instance], self._worst[instance]
+        gap = 100 * (cost - best) / (abs(best) or abs(worst) or 1)
         return gap if abs(gap) > _NO_GAP else 0.0
 
+    def samples(self, variant: str) -> list[float]:
+        """A variant's mean gap on each instance; or, if it ran on only one, the gap of each seed."""
+        by_instance = self.runs[variant]
+        if len(by_instance) > 1:
+            return list(self.means(variant).values())
+        (seeds,) = by_instance.values()
+        return seeds
+
     def means(self, variant: str) -> dict[str, float]:
+        """A variant's mean gap on each instance."""
         return self._means[variant]
 
     def mean(self, variant: str) -> float:
@@ -67,12 +72,13 @@ class Gaps:
 
     def common(self) -> list[str]:
         """The instances that every variant ran on."""
-        return [name for name in self._span if all(name in each for each in self.runs.values())]
+        return [name for name in self._best if all(name in each for each in self.runs.values())]
 
 
 def _levelled(gaps: Mapping[str, float]) -> dict[str, float]:
     return dict(zip(gaps, levelled(list(gaps.values())).tolist(), strict=True))
 
 
-def _signed(job: Job, objective: float) -> float:
+def _as_cost(job: Job, objective: float) -> float:
+    """The objective, turned so that less is better."""
     return objective if job.instance.problem.direction == "min" else -objective

@@ -30,29 +30,34 @@ class Journal:
         content = file.read_bytes() if file.exists() else b""
         if not _START.startswith(content[: len(_START)]):
             raise InputError(f"{file} was not written by evo-wh. Move it away, or choose another --out.")
-        self._torn, damaged = not content.endswith(b"\n") and bool(content), 0
+        self._ends_in_mid_line = bool(content) and not content.endswith(b"\n")
+        damaged = 0
         for line in content.splitlines():
             try:
                 record = json.loads(line)
-                newer = record["format"] > FORMAT
-                if not newer:
+                is_newer = record["format"] > FORMAT
+                if not is_newer:
                     self._keep(record)
             except (ValueError, KeyError, TypeError, AttributeError):
-                damaged, newer = damaged + 1, False
-            if newer:
+                damaged += 1
+                continue
+            if is_newer:
                 raise InputError(f"{file} is from a later version of evo-wh. Upgrade, or choose another --out.")
         if damaged:
             logging.getLogger("evo_wh").warning("%s: passing over %s.", file, counted(damaged, "incomplete record"))
 
     def add(self, record: dict[str, Any]) -> None:
+        line = json.dumps({"format": FORMAT, **record}).encode() + b"\n"
+        if self._ends_in_mid_line:
+            line = b"\n" + line
         try:
             with self._file.open("ab") as file:
-                file.write(b"\n" * self._torn + json.dumps({"format": FORMAT, **record}).encode() + b"\n")
+                file.write(line)
                 file.flush()
                 os.fsync(file.fileno())
         except OSError as error:
             raise InputError(f"Cannot write to {self._file}: {error.strerror}. Make room, and run again.") from None
-        self._torn = False
+        self._ends_in_mid_line = False
         self._keep(record)
 
     def _keep(self, record: dict[str, Any]) -> None:
@@ -61,7 +66,7 @@ class Journal:
 
 
 @contextmanager
-def opened(folder: Path) -> Iterator[Journal]:
+def open_journal(folder: Path) -> Iterator[Journal]:
     """A folder's journal, for this run alone."""
     with held(folder):
         try:

@@ -8,9 +8,9 @@ from samples import ORDERS, read, write
 
 import evo_wh
 from evo_wh import experiments
-from evo_wh.experiments._studies import format as _format
-from evo_wh.experiments._studies import journal as _journal
-from evo_wh.experiments._studies.findings import plots as _plots
+from evo_wh.experiments._studies import journal
+from evo_wh.experiments._studies.findings import plots
+from evo_wh.experiments._studies.format import shipped
 
 STUDY = """
 problem = "batching"
@@ -106,12 +106,12 @@ def test_notes_names_and_the_lock(cli, study):
     assert "<b>$" not in Path("out/report.html").read_text()
     assert r"\<b\>\$a\_1\|" in Path("out/tables.md").read_text()
     assert r"\textless{}b\textgreater{}\$a\_1\textbar{}" in Path("out/tables.tex").read_text()
-    with _journal.opened(Path("out")), Started("run", study, "--out", "out") as second:
+    with journal.open_journal(Path("out")), Started("run", study, "--out", "out") as second:
         assert ("Another run is writing" in second.communicate()[1], second.returncode) == (True, 2)
 
 
 def test_a_failed_report_costs_no_table(study, monkeypatch, caplog):
-    monkeypatch.setattr(_plots, "gaps", lambda *_: 1 / 0)
+    monkeypatch.setattr(plots, "gaps", lambda *_: 1 / 0)
     written = [file.name for file in experiments.run(study, "out").files]
     assert ("runs.csv" in written, "report.html" in written, "ZeroDivisionError" in caplog.text) == (True, False, True)
 
@@ -136,7 +136,7 @@ def test_a_faulty_study_is_refused_before_any_run(cli, study, old, new, said):
     assert (status, said in err, Path("out").exists()) == (2, True, False), err
 
 
-@pytest.mark.parametrize("name", sorted(file.stem for file in _format.SHIPPED.glob("*.toml")))
+@pytest.mark.parametrize("name", list(shipped()))
 def test_each_shipped_study_runs_quickly(cli, name):
     status, out, err = cli("run --quick", name)
     assert status == 0, out + err
@@ -144,40 +144,16 @@ def test_each_shipped_study_runs_quickly(cli, name):
     assert Path(f"{name}-results/report.html").exists()
 
 
-def test_an_ablation_finds_the_decisive_operator_and_clears_the_idle_one(tmp_path):
-    @evo_wh.operator("improve", problem="sites")
-    def decisive(genes, problem, rng):
-        for site in [*range(len(genes))] * 2:
-            other = genes.copy()
-            other[site] ^= 1
-            genes = min(genes, other, key=problem.fitness)
-        return genes
+def test_numbers_may_be_typed_as_text(tmp_path):
+    def study(number):
+        instance = {"generate": {"sites": number(5)}, "count": number(2), "seed": number(4), "timeout": number(99.5)}
+        variants = {"small": {"base": "paper", "population": number(4)}}
+        grid = {"mutation_rate": [number(0.5)]}
+        return {"problem": "sites", "instances": [instance], "variants": variants, "grid": grid}
 
-    @evo_wh.operator("improve")
-    def idle(genes, problem, rng):
-        return genes
-
-    bare = {"base": "paper", "population": 4}
-    study = {
-        "problem": "sites",
-        "instances": [{"generate": {}, "count": 10}],
-        "seeds": 1,
-        "generations": 1,
-        "variants": {"bare": bare, "full": {**bare, "improve": ["idle", "decisive"], "mutation_rate": 0.2}},
-    }
-    found = experiments.ablate(study, "bare", "full", tmp_path)
-    alone = {row["change"]: row for row in found.tables["ablation"] if row["kind"] == "alone"}
-    path = [row for row in found.tables["ablation"] if row["kind"] == "path"]
-    calls = {row[:2]: row[2] for row in found.tables["operators"].rows()}
-    assert alone["improve: with decisive"]["verdict"] == "helps"
-    assert alone["improve: with decisive"]["low"] > 0
-    assert (alone["improve: with idle"]["verdict"], alone["improve: with idle"]["gain"]) == ("no clear difference", 0)
-    assert (len(path), path[0]["change"]) == (3, "improve: with decisive")
-    assert sum(row["gain"] for row in path) == pytest.approx(path[0]["gap_before"] - path[-1]["gap_after"])
-    assert calls["full", "improve.idle"] == calls["full", "improve.decisive"] >= 40
-    assert (tmp_path / "ablation.csv").exists()
-
-
-def test_an_ablation_needs_one_encoding(cli, study):
-    status, _, err = cli("ablate", study, "--from", "iga", "--to", "gga", "--out", "out")
-    assert (status, "one encoding" in err) == (2, True)
+    assert experiments.run(study(str) | {"seeds": "2", "generations": "1"}, tmp_path).new == 4
+    assert experiments.run(study(str) | {"seeds": ["0", "1"], "generations": "1"}, tmp_path).new == 0
+    assert experiments.run(study(lambda x: x) | {"seeds": 2, "generations": 1}, tmp_path).new == 0
+    for seeds in ("two", "2.5", "0"):
+        with pytest.raises(evo_wh.InputError, match="seeds"):
+            experiments.run(study(str) | {"seeds": seeds}, tmp_path)

@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from evo_wh import Table
-from evo_wh.experiments._studies.gaps import Gaps, Outcome
+from evo_wh import Floats, Table
+from evo_wh.experiments._studies.gaps import Gaps
+from evo_wh.experiments._studies.jobs import Outcome
+from evo_wh.experiments._studies.one_run import CurvePoint
 
-MOST_CURVES = 8
+_LEAST_EFFORT = 1e-4  # since the axis is logarithmic
 
 
 def gaps(names: Sequence[str], found: Gaps, axes: Any) -> None:
     """A dot for each instance, or for each seed if there is one instance."""
     rng = np.random.default_rng(0)
     for at, name in enumerate(names):
-        own = found.runs[name]
-        values = list(found.means(name).values()) if len(own) > 1 else next(iter(own.values()))
+        values = found.samples(name)
         dots = {"color": "C0", "alpha": 0.5, "markersize": 5, "markeredgewidth": 0, "rasterized": len(values) > 100}
         axes.plot(values, at + rng.uniform(-0.2, 0.2, len(values)), "o", **dots)
         axes.plot(np.mean(values), at, "|", color="C3", markersize=18, markeredgewidth=2.5)
@@ -26,35 +27,53 @@ def gaps(names: Sequence[str], found: Gaps, axes: Any) -> None:
     axes.set_xlabel("gap to the best run, %")
 
 
-def convergence(groups: Mapping[str, Sequence[Outcome]], found: Gaps, axis: int, axes: Any) -> None:
-    """The mean gap from the point at which all of a variant's sound runs have a plan. An ended run keeps its last."""
+def convergence(groups: Mapping[str, Sequence[Outcome]], found: Gaps, effort: str, axes: Any) -> None:
+    """Each variant's mean gap over its sound runs, by `effort`: evaluations or seconds."""
     for name, outcomes in groups.items():
-        curves = [
-            np.array([(max(point[axis], 1e-4), found.at(each.job, point[2])) for point in each.record["curve"]])
-            for each in outcomes
-            if each.sound
-        ]
-        if curves:
-            steps = np.geomspace(max(each[0, 0] for each in curves), max(each[-1, 0] for each in curves), 120)
-            places = [np.searchsorted(each[:, 0], steps * 1.000001) - 1 for each in curves]
-            means = np.mean([each[at, 1] for each, at in zip(curves, places, strict=True)], axis=0)
-            axes.step(steps, means, where="post", label=f" {_cut(name)}", linewidth=2, marker="o", markevery=[-1])
-    axes.set(xscale="log", xlabel=("evaluations", "seconds")[axis], ylabel="mean gap, %")
+        steps, means = _mean_curve([_curve(each, found, effort) for each in outcomes])
+        axes.step(steps, means, where="post", label=f" {_cut(name)}", linewidth=2, marker="o", markevery=[-1])
+
+    def minor_label(value: float, _: int) -> str:
+        left, right = axes.get_xlim()
+        return f"{value:,.4g}" if left / right > 0.15 else ""  # a short axis may have no power of ten on it
+
+    axes.set(xscale="log", xlabel=effort, ylabel="mean gap, %")
     axes.xaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
-    axes.xaxis.set_minor_formatter(lambda value, _: f"{value:,.4g}" * bool(np.divide(*axes.get_xlim()) > 0.15))
-    if axes.lines:
-        axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    axes.xaxis.set_minor_formatter(minor_label)
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
 
 
-def ablation(rows: Table, column: str, label: str, axes: Any) -> None:
+class _Curve(NamedTuple):
+    efforts: Floats
+    gaps: Floats
+
+
+def _curve(outcome: Outcome, found: Gaps, effort: str) -> _Curve:
+    points = [CurvePoint(*point) for point in outcome.record["curve"]]
+    efforts = [max(getattr(point, effort), _LEAST_EFFORT) for point in points]
+    return _Curve(np.array(efforts), np.array([found.at(outcome.job, point.objective) for point in points]))
+
+
+def _mean_curve(curves: Sequence[_Curve]) -> _Curve:
+    """From the point at which all runs have a plan. A run that has ended keeps its last gap."""
+    start = max(each.efforts[0] for each in curves)
+    end = max(each.efforts[-1] for each in curves)
+    steps = np.geomspace(start, end, 120)
+    just_after = steps * 1.000001
+    reached = [each.gaps[np.searchsorted(each.efforts, just_after) - 1] for each in curves]
+    return _Curve(steps, np.mean(reached, axis=0))
+
+
+def gains(rows: Table, axes: Any) -> None:
+    """A bar for each change of an ablation, with its interval."""
     for at, row in enumerate(rows):
-        clear = row["verdict"] in ("helps", "hurts")
-        axes.barh(at, row[column], height=0.6, color="#b8c2cc" if not clear else "C0" if row["gain"] > 0 else "C3")
+        color = {"helps": "C0", "hurts": "C3"}.get(row["verdict"], "#b8c2cc")
+        axes.barh(at, row["gain"], height=0.6, color=color)
         if row["low"] is not None:
             axes.plot([row["low"], row["high"]], [at, at], color="#1f2933", marker="|")
     axes.axvline(0, color="#9aa5b1", linewidth=1)
     _rows(rows.columns["change"], axes)
-    axes.set_xlabel(label)
+    axes.set_xlabel("gain, in points of gap")
 
 
 def _rows(names: Sequence[str], axes: Any) -> None:

@@ -5,29 +5,33 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator, Sequence
 from statistics import fmean, median
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
 from scipy.stats import rankdata
 
 from evo_wh import Table
-from evo_wh.experiments._statistics import comparisons as _statistics
+from evo_wh.experiments._statistics.comparisons import compare, correct, friedman, interval
 from evo_wh.experiments._studies.format import Published
-from evo_wh.experiments._studies.gaps import Gaps, Outcome
+from evo_wh.experiments._studies.gaps import Gaps
+from evo_wh.experiments._studies.jobs import Outcome, by_variant
 
+OWN_TABLES = ("runs", "summary", "comparisons", "operators", "ablation")  # each has a CSV file
 _FIGURES = ("objective", "feasible", "generations", "evaluations", "seconds")
 _MOST_FOR_ALL_PAIRS = 12  # variants; with more, each is compared with the first
 
 
-def by_variant(outcomes: Sequence[Outcome]) -> dict[str, list[Outcome]]:
-    groups: dict[str, list[Outcome]] = {}
-    for each in outcomes:
-        groups.setdefault(each.job.label, []).append(each)
-    return groups
+def usual_tables(outcomes: Sequence[Outcome], gaps: Gaps) -> dict[str, Table]:
+    return {
+        "runs": runs(outcomes, gaps),
+        "summary": summary(outcomes, gaps),
+        "comparisons": comparisons(gaps),
+        "operators": operators(outcomes),
+    }
 
 
 def runs(outcomes: Sequence[Outcome], gaps: Gaps) -> Table:
-    own = ("instance", "variant", "seed", *_FIGURES, "gap", "error")
+    """A row for each run, with the problem's metrics."""
+    first_columns, last_columns = ("instance", "variant", "seed", *_FIGURES), ("gap", "error")
     metrics = list(dict.fromkeys(name for each in outcomes for name in each.record.get("metrics", ())))
 
     def row(outcome: Outcome) -> Iterator[Any]:
@@ -37,81 +41,128 @@ def runs(outcomes: Sequence[Outcome], gaps: Gaps) -> Table:
         yield from (record.get("metrics", {}).get(name) for name in metrics)
         yield from (gaps.of(outcome), record["error"])
 
-    titles = [f"metric_{name}" if name in own else name for name in metrics]
-    return Table.from_rows((*own[:-2], *titles, *own[-2:]), (list(row(each)) for each in outcomes))
+    titles = [f"metric_{name}" if name in first_columns + last_columns else name for name in metrics]
+    return Table.from_rows((*first_columns, *titles, *last_columns), (list(row(each)) for each in outcomes))
+
+
+class _SummaryRow(NamedTuple):
+    variant: str
+    mean_rank: float | None
+    mean_gap: float
+    low: float | None
+    high: float | None
+    median_gap: float
+    runs: int
+    infeasible: int
+    failed: int
+    evaluations: float | None
+    seconds: float | None
 
 
 def summary(outcomes: Sequence[Outcome], gaps: Gaps) -> Table:
-    """A row for each variant, from the least mean gap on. Ranks are over the instances that all ran on."""
-    common, means = gaps.common(), {name: gaps.means(name) for name in gaps.runs}
-    ranks = rankdata([[own[name] for name in common] for own in means.values()], axis=0) if common else None
-    rows: list[tuple[Any, ...]] = []
-    for at, (name, own) in enumerate(by_variant(outcomes).items()):
-        ended, units = [each.record for each in own if not each.record["error"]], list(means[name].values())
-        units = units if len(units) > 1 else next(iter(gaps.runs[name].values()))
-        effort = [fmean(each[key] for each in ended) if ended else None for key in ("evaluations", "seconds")]
-        counts = (len(own), sum(not each["feasible"] for each in ended), len(own) - len(ended))
-        rank = None if ranks is None else float(ranks[at].mean())
-        low, high = _statistics.interval(gaps.mean(name), units)
-        low = None if low is None else max(low, 0.0)  # no gap is less
-        rows.append((name, rank, gaps.mean(name), low, high, median(units), *counts, *effort))
-    columns = ("variant", "mean_rank", "mean_gap", "low", "high", "median_gap", "runs", "infeasible", "failed")
-    return Table.from_rows((*columns, "evaluations", "seconds"), sorted(rows, key=lambda row: row[2]))
+    """A row for each variant, from the least mean gap on."""
+    ranks, rows = _mean_ranks(gaps), []
+    for name, own in by_variant(outcomes).items():
+        ended = [each for each in own if not each.failed]
+        low, high = interval(gaps.mean(name), gaps.samples(name))
+        row = _SummaryRow(
+            variant=name,
+            mean_rank=ranks.get(name),
+            mean_gap=gaps.mean(name),
+            low=None if low is None else max(low, 0.0),  # no gap is less
+            high=high,
+            median_gap=median(gaps.samples(name)),
+            runs=len(own),
+            infeasible=sum(not each.sound for each in ended),
+            failed=len(own) - len(ended),
+            evaluations=fmean(each.record["evaluations"] for each in ended) if ended else None,
+            seconds=fmean(each.record["seconds"] for each in ended) if ended else None,
+        )
+        rows.append(row)
+    return Table.from_rows(_SummaryRow._fields, sorted(rows, key=lambda row: row.mean_gap))
+
+
+def _mean_ranks(gaps: Gaps) -> dict[str, float]:
+    """Over the instances that all variants ran on, if there are any."""
+    if not gaps.common():
+        return {}
+    ranks = rankdata(_common_means(gaps), axis=0)
+    return {name: float(own.mean()) for name, own in zip(gaps.runs, ranks, strict=True)}
+
+
+def _common_means(gaps: Gaps) -> list[list[float]]:
+    """For each variant, its mean gap on each instance that all ran on."""
+    common = gaps.common()
+    return [[gaps.means(variant)[instance] for instance in common] for variant in gaps.runs]
 
 
 def comparisons(gaps: Gaps) -> Table:
-    names, common = list(gaps.runs), gaps.common()
-    pairs = (
-        itertools.combinations(names, 2) if len(names) <= _MOST_FOR_ALL_PAIRS else ((names[0], b) for b in names[1:])
-    )
-    found = {
-        (a, b): _statistics.compare(gaps.runs[a], gaps.runs[b]) for a, b in pairs if gaps.runs[a].keys() & gaps.runs[b]
-    }
-    _statistics.correct(list(found.values()))
+    """A test for each pair of variants that share an instance, and Friedman's for all together."""
+    names = list(gaps.runs)
+    if len(names) <= _MOST_FOR_ALL_PAIRS:
+        pairs = list(itertools.combinations(names, 2))
+    else:
+        pairs = [(names[0], other) for other in names[1:]]
+    pairs = [(first, second) for first, second in pairs if gaps.runs[first].keys() & gaps.runs[second]]
+    family = [compare(gaps.runs[first], gaps.runs[second]) for first, second in pairs]
+    correct(family)
     figures = ("test", "n", "difference", "low", "high", "effect", "p", "p_holm")
-    rows = [
-        (a, b, *(getattr(each, name) for name in figures), each.verdict(f"{a} is better", f"{b} is better"))
-        for (a, b), each in found.items()
-    ]
-    if len(names) > 2 and len(common) > 1:
-        columns = [[own[name] for name in common] for own in map(gaps.means, names)]
-        concordance, p, verdict = _statistics.friedman(columns)
-        rows.append(("all", "", "Friedman", len(common), None, None, None, concordance, p, None, verdict))
+    rows = []
+    for (first, second), test in zip(pairs, family, strict=True):
+        verdict = test.verdict(f"{first} is better", f"{second} is better")
+        rows.append((first, second, *(getattr(test, name) for name in figures), verdict))
+    if len(names) > 2 and len(gaps.common()) > 1:
+        concordance, p, verdict = friedman(_common_means(gaps))
+        rows.append(("all", "", "Friedman", len(gaps.common()), None, None, None, concordance, p, None, verdict))
     return Table.from_rows(("first", "second", *figures, "verdict"), rows)
 
 
 def operators(outcomes: Sequence[Outcome]) -> Table:
-    totals: dict[tuple[str, str], Any] = {}
+    """What each operator of each variant did, summed over the runs."""
+    figures = ("calls", "seconds", "improvements")
+    totals: dict[tuple[str, str], dict[str, float]] = {}
     for job, record in outcomes:
-        for label, account in record.get("operators", {}).items():
-            totals[job.label, label] = totals.get((job.label, label), 0) + np.array(list(account.values()))
-    rows = ((*names, int(calls), seconds, int(gains)) for names, (calls, seconds, gains) in totals.items())
-    return Table.from_rows(("variant", "operator", "calls", "seconds", "improvements"), rows)
+        for operator, account in record.get("operators", {}).items():
+            total = totals.setdefault((job.label, operator), dict.fromkeys(figures, 0))
+            for name in figures:
+                total[name] += account[name]
+    rows = [(variant, operator, *total.values()) for (variant, operator), total in totals.items()]
+    return Table.from_rows(("variant", "operator", *figures), rows)
 
 
 def published(table: Published, outcomes: Sequence[Outcome]) -> Table:
-    """A paper's figures beside the means of ours. A mean is left blank if any of its runs failed or broke a rule."""
-
-    def mean(group: str, variant: str) -> float | None:
-        own = [each for each in outcomes if (each.job.instance.group, each.job.label) == (group, variant)]
-        values = [
-            [(record["metrics"] | record).get(name) for name in table.metrics]
-            for _, record in own
-            if not record["error"]
-        ]
-        whole = (
-            own and all(each.sound for each in own) and all(isinstance(x, int | float) for row in values for x in row)
-        )
-        return table.scale * fmean(map(sum, values)) if whole else None
-
-    def cell(group: str, variant: str) -> float | None:
-        value, base = mean(group, variant), table.against and mean(group, table.against)
-        return value if not table.against else 100 * (1 - value / base) if value is not None and base else None
-
+    """A paper's figures beside the means of ours."""
     columns: dict[str, Any] = {"instance": table.instances}
-    for name in dict.fromkeys([*(name for name in table.figures if name not in table.variants), *table.variants]):
+    only_published = [name for name in table.figures if name not in table.variants]
+    for name in [*only_published, *table.variants]:
         if name in table.figures:
             columns[f"{name}, published"] = table.figures[name]
         if name in table.variants:
-            columns[name] = [cell(group, name) for group in table.instances]
+            columns[name] = [_our_figure(table, outcomes, group, name) for group in table.instances]
     return Table(columns)
+
+
+def _our_figure(table: Published, outcomes: Sequence[Outcome], group: str, variant: str) -> float | None:
+    """A variant's mean; or, if the table is `against` another, by how many percent it is less than that one's."""
+    mean = _mean(table, outcomes, group, variant)
+    if not table.against:
+        return mean
+    reference = _mean(table, outcomes, group, table.against)
+    if mean is None or not reference:
+        return None
+    return 100 * (1 - mean / reference)
+
+
+def _mean(table: Published, outcomes: Sequence[Outcome], group: str, variant: str) -> float | None:
+    """The mean sum of the table's metrics, or None if any run failed, broke a rule or lacks one of them."""
+    own = [each for each in outcomes if each.job.instance.group == group and each.job.label == variant]
+    if not own or not all(each.sound for each in own):
+        return None
+    sums = []
+    for each in own:
+        figures = each.record["metrics"] | each.record
+        values = [figures.get(name) for name in table.metrics]
+        if not all(isinstance(value, int | float) for value in values):
+            return None
+        sums.append(sum(values))
+    return table.scale * fmean(sums)

@@ -1,0 +1,65 @@
+"""The sections of a study's report."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+
+from evo_wh import Section, Table
+from evo_wh.experiments._studies.findings import plots
+from evo_wh.experiments._studies.findings.tables import OWN_TABLES
+from evo_wh.experiments._studies.gaps import Gaps
+from evo_wh.experiments._studies.jobs import Outcome, by_variant
+from evo_wh.experiments._studies.study import Study
+
+_MOST_ROWS = 40  # of a plot
+_MOST_CURVES = 8
+
+
+def sections(study: Study, outcomes: Sequence[Outcome], gaps: Gaps, tables: Mapping[str, Table]) -> Iterator[Section]:
+    yield from (Section(title, table=table) for title, table in tables.items() if title not in OWN_TABLES)
+    if "ablation" in tables:
+        yield from _ablation(tables["ablation"])
+    text = "A gap is the distance to the best run on the instance, in percent. Low and high bound the mean at 95%."
+    yield Section("Ranks", text, table=_rounded(tables["summary"]))
+    best_first = tables["summary"].columns["variant"]
+    unit = "instance" if len({each.job.instance.name for each in outcomes}) > 1 else "seed"
+    draw = partial(plots.gaps, best_first[:_MOST_ROWS], gaps)
+    yield Section("Gaps", f"A dot for each {unit}, and a bar at the mean.", draw=draw)
+    if len(tables["comparisons"]) and "ablation" not in tables:
+        text = "The difference is the first's mean gap less the second's. The effect is rank-biserial, or Kendall's W."
+        key = "Verdicts go by rank, at the 5% level after Holm's correction. Intervals are of the mean, uncorrected."
+        yield Section("Comparisons", f"{text} {key}", table=tables["comparisons"])
+    yield from _convergence(outcomes, gaps, best_first)
+    if len(tables["operators"]):
+        yield Section("Operators", "An improvement is a child that beat its parent.", table=tables["operators"])
+    if study.how_read or study.notices:
+        yield Section("The input", table=Table({"what was read": [*study.how_read, *study.notices]}))
+
+
+def _ablation(table: Table) -> Iterator[Section]:
+    key = "Lines are 95% intervals of the mean. A bar is grey unless the test by rank is clear and agrees."
+    shown = [name for name in table.columns if name not in ("kind", "step")]
+    for kind, title, text in (
+        ("alone", "Each difference taken out alone", "What the target loses without it."),
+        ("path", "The greedy path", "Each step makes the best remaining change. That choice flatters the early steps."),
+    ):
+        rows = [row for row in table if row["kind"] == kind]
+        changes = Table({name: [row[name] for row in rows] for name in shown})
+        yield Section(title, f"{text} {key}", draw=partial(plots.gains, changes), table=changes)
+
+
+def _convergence(outcomes: Sequence[Outcome], gaps: Gaps, best_first: Sequence[str]) -> Iterator[Section]:
+    runs = by_variant([each for each in outcomes if each.job.evolves and each.sound])
+    names = [name for name in best_first if name in runs]
+    if not names:
+        return
+    shown = {name: runs[name] for name in names[:_MOST_CURVES]}
+    text = f"These are the best {len(shown)} of {len(runs)} variants." if len(shown) < len(runs) else ""
+    yield Section("Convergence by evaluations", text, draw=partial(plots.convergence, shown, gaps, "evaluations"))
+    yield Section("Convergence by time", text, draw=partial(plots.convergence, shown, gaps, "seconds"))
+
+
+def _rounded(table: Table) -> Table:
+    columns = table.columns.items()
+    return Table({name: [round(x, 3) if isinstance(x, float) else x for x in column] for name, column in columns})
