@@ -6,9 +6,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from evo_wh._base.errors import InputError
+
+
+class Row(NamedTuple):
+    """A row of a file or sheet."""
+
+    source: str
+    number: int
 
 
 class Fault(InputError):
@@ -23,7 +30,7 @@ class Fault(InputError):
     def __init__(
         self,
         message: str,
-        row: tuple[str, int] | None = None,
+        row: Row | None = None,
         column: str | None = None,
         mends: Sequence[dict[str, Any]] = (),
     ) -> None:

@@ -45,13 +45,16 @@ class Reader(Inputs):
     @classmethod
     def of_plan(cls, plan: Any, instance: Provenance, *, with_flags: bool) -> Reader:
         reader = cls([plan], **(instance.flags if with_flags else {}))
-        reader._usual_sheet = "plan"
-        reader._remarks.padded.update(instance.padded)  # plans of version 0.1.0 have the bare numbers
+        reader.expect_plan(instance)
         return reader
+
+    def expect_plan(self, instance: Provenance) -> None:
+        self._finder.usual_sheet = "plan"
+        self._remarks.padded.update(instance.padded)  # plans of version 0.1.0 have the bare numbers
 
     @property
     def readings(self) -> list[Reading]:
-        return list(self._readings.values())
+        return list(self._finder.readings.values())
 
     @property
     def guessed_code_page(self) -> bool:
@@ -59,31 +62,35 @@ class Reader(Inputs):
 
     def idle_flags(self) -> dict[str, str]:
         """Each --column and --sheet that has had no effect, with the error that says so."""
+        finder, sheet_names = self._finder, self._sources.sheet_names
         idle = {}
-        for ours, theirs in self._renames.items():
+        for ours, theirs in finder.renames.items():
             flag = f"--column {ours}={theirs}"
-            if ours not in self._asked:
-                idle[flag] = f"{flag}: no column '{ours}' is read. {choices(ours, self._asked)}"
-            elif key(theirs) not in map(key, self._titles):
-                idle[flag] = f"{flag}: no input has a column '{theirs}'. {choices(theirs, self._titles)}"
-        if self._sheet is not None and code_key(self._sheet) not in map(code_key, self._sheets):
-            idle["--sheet"] = f"--sheet: no input has a sheet '{self._sheet}'. {choices(self._sheet, self._sheets)}"
+            if ours not in finder.asked:
+                idle[flag] = f"{flag}: no column '{ours}' is read. {choices(ours, finder.asked)}"
+            elif key(theirs) not in map(key, finder.titles):
+                idle[flag] = f"{flag}: no input has a column '{theirs}'. {choices(theirs, finder.titles)}"
+        if finder.sheet is not None and code_key(finder.sheet) not in map(code_key, sheet_names):
+            idle["--sheet"] = f"--sheet: no input has a sheet '{finder.sheet}'. {choices(finder.sheet, sheet_names)}"
         return idle
 
     def finish(self, flags: Mapping[str, Any], options: Mapping[str, Any], usual: Sequence[str]) -> Provenance:
         """Tell of the files and columns that the problem has passed over, and sum up what it has read."""
         for each in self.sources:  # a problem may have opened a file by itself
             if isinstance(each, Path) and each.absolute() not in self.files and each.is_file():
-                self._bytes(each)
-        for grid in self._all_grids if self._in_tables else ():
-            if not grid.sheet and grid.name not in self._in_tables:
-                self.notice(f"{grid.name} has the columns of no table, and was left out.")
+                self._sources.content(each)
+        if self._finder.taken:
+            for grid in self._sources.all_grids:
+                if not grid.sheet and grid.name not in self._finder.taken:
+                    self.notice(f"{grid.name} has the columns of no table, and was left out.")
         for caution in list(cautions(self.readings, self.notices)):
             self.notice(caution)
         return Provenance(
-            digests=list(self._digests),
+            digests=list(self._sources.digests),
             flags=flags,
-            table_options=[name for name, value in options.items() if any(value is each for each in self._named)],
+            table_options=[
+                name for name, value in options.items() if any(value is each for each in self._sources.named)
+            ],
             usual=usual,
             tables=[reading.as_data() for reading in self.readings],
             corrections=sorted(self._remarks.corrections),

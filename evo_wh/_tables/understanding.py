@@ -67,7 +67,8 @@ class Reading:
 
     @property
     def unused(self) -> list[str]:
-        return [title for title in self.headers if title not in self.columns.values()]
+        used = set(self.columns.values())
+        return [title for title in self.headers if title not in used]
 
     def seems(self, title: str) -> str | None:
         """What a column looks like, by its header or its first cells, if that is something that could matter."""

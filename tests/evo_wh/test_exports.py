@@ -210,6 +210,29 @@ def test_whole_numbers_settle_the_decimal_mark_if_only_one_gives_them():
         column("2,000")[0].integers("x")
 
 
+@pytest.mark.parametrize("cell", ["1.200", "1,200"])
+@pytest.mark.parametrize("delimiter", [",", ";", "\t", None])
+def test_a_whole_number_with_a_thousands_mark_is_read_in_any_table(file, cell, delimiter):
+    source = file(f'n{delimiter}x\na{delimiter}"{cell}"\nb{delimiter}3\n') if delimiter else {"x": [cell, "3"]}
+    inputs = Inputs([source])
+    assert inputs.table("x").integers("x").tolist() == [1200, 3]
+    (notice,) = inputs.notices
+    assert f"{cell} was read as 1200" in notice
+
+
+@pytest.mark.parametrize(("cells", "how"), [([1.125], {}), (["1.200", "1.5"], {}), (["1.200"], {"decimal": "."})])
+def test_a_sure_fraction_is_not_taken_for_thousands(cells, how):
+    with pytest.raises(InputError, match="not a whole number"):
+        column(*cells, **how)[0].integers("x")
+
+
+def test_what_stands_in_for_a_blank_may_lie_outside_the_range():
+    table, _ = column("-", "", "4")
+    assert table.numbers("x", max=5, blank=float("inf"), also_blank=["-"]).tolist() == [float("inf"), float("inf"), 4]
+    with pytest.raises(InputError, match="4 is out of range"):
+        table.numbers("x", max=3, blank=float("inf"), also_blank=["-"])
+
+
 def test_units_must_agree_between_tables():
     inputs = Inputs([])
     inputs.table("max_weight", source={"max_weight": ["1 t"]}).numbers("max_weight")
@@ -340,7 +363,7 @@ def test_a_host_file_from_a_web_page(file):
 def test_a_peek_leaves_no_trace():
     inputs = Inputs([{"sku": ["#N/A", "a"], "unit": ["box", "box"]}])
     assert inputs.peek("sku", "unit").text("sku") == ["#N/A", "a"]
-    assert not (inputs.notices or inputs._digests or inputs._readings)
+    assert not (inputs.notices or inputs._sources.digests or inputs._finder.readings)
 
 
 def test_a_line_with_one_empty_cell_is_no_total_although_its_numbers_add_up():

@@ -47,6 +47,10 @@ class Grid:
     details: Details = field(default_factory=Details)
 
     @property
+    def in_memory(self) -> bool:
+        return self.delimiter is None and self.sheet is None
+
+    @property
     def book(self) -> str | None:
         """The workbook that a sheet is in."""
         return None if self.sheet is None else self.name.removesuffix(f", sheet '{self.sheet}'")

@@ -15,6 +15,7 @@ from evo_wh._tables.remarks import Remarks
 from evo_wh._tables.values.codes import INVISIBLE
 
 MOST_BYTES = 2**29  # in one file, unpacked
+_CHUNK = 2**20
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -33,7 +34,10 @@ def read_bytes(path: Path) -> bytes:
             packed = file.peek(2)[:2] == b"\x1f\x8b"
             stream = gzip.GzipFile(fileobj=file) if packed else file
             chunks: list[bytes] = []
-            while len(chunks) << 20 <= MOST_BYTES and (chunk := stream.read(1 << 20)):
+            while len(chunks) * _CHUNK <= MOST_BYTES:
+                chunk = stream.read(_CHUNK)
+                if not chunk:
+                    break
                 chunks.append(chunk)
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise InputError(f"{path} is a damaged gzip file. Pack or copy it again.") from None

@@ -53,11 +53,13 @@ class Header:
 
     @property
     def merit(self) -> tuple[int, int, int]:
+        """The best header lacks the fewest columns, then has the most of ours, then the most titles."""
         return -len(self.missing), len(self.places), sum(map(bool, self.titles))
 
 
 @lru_cache(maxsize=8192)
 def key(title: str) -> str:
+    """What two spellings of one header share."""
     plain = unicodedata.normalize("NFKC", title).casefold()
     return "".join(filter(str.isalnum, plain)) or plain.strip()
 
@@ -65,10 +67,12 @@ def key(title: str) -> str:
 def find_header(grid: Grid, columns: Sequence[Column], renames: Mapping[str, str]) -> Header:
     """The first row that has every required column, without fallbacks if any row does; or else the nearest."""
     best = Header(grid, 0, [], {}, [column for column in columns if column.required], [])
+    search = _Search(grid, columns, renames)
+    with_fallbacks = [column for column in columns if column.fallbacks and not column.header]
     try:
         for row, cells in islice(grid.rows(), _TITLE_ROWS):
-            plain = _match(grid, row, [cell_text(cell) for cell in cells], columns, renames)
-            header = _with_fallbacks(plain, columns, renames)
+            plain = search.match(row, [cell_text(cell) for cell in cells])
+            header = _with_fallbacks(plain, with_fallbacks)
             if not plain.missing and plain.places:
                 return header
             if best.missing or not best.places:
@@ -86,20 +90,24 @@ def sure(headers: Sequence[Header], columns: Sequence[Column]) -> list[Header]:
     return [header for header in whole if required.isdisjoint(header.by_fallback)] or whole
 
 
-def _with_fallbacks(header: Header, columns: Sequence[Column], renames: Mapping[str, str]) -> Header:
+def _with_fallbacks(header: Header, columns: Sequence[Column]) -> Header:
+    """The header with those of these columns added that only a fallback finds."""
     places, rivals, found = dict(header.places), list(header.rivals), []
     for column in columns:
-        if not column.fallbacks or column.name in places or column.header:
+        if column.name in places:
             continue
         taken = {at for each in places.values() for at in each}
         free = [(at, _loose_key(title)) for at, title in enumerate(header.titles) if title and at not in taken]
         wanted = _ranks(tuple(column.fallbacks))
         candidates = sorted((wanted[title], at) for at, title in free if title in wanted)
         if candidates:
-            places[column.name] = [candidates[0][1]]
+            _, likeliest = candidates[0]
+            places[column.name] = [likeliest]
             found.append(column.name)
         if len(candidates) > 1:
             rivals.append(column.name)
+    if not found:
+        return header
     missing = [column for column in header.missing if column.name not in places]
     return replace(header, places=places, missing=missing, rivals=rivals, by_fallback=tuple(found))
 
@@ -111,32 +119,57 @@ def _ranks(fallbacks: tuple[str, ...]) -> dict[str, int]:
 
 def _loose_key(title: str) -> str:
     """A key that also ignores accents."""
+    if title.isascii():
+        return key(title)
     return key("".join(each for each in unicodedata.normalize("NFKD", title) if not unicodedata.combining(each)))
 
 
-def _match(grid: Grid, row: int, titles: list[str], columns: Sequence[Column], renames: Mapping[str, str]) -> Header:
-    by_title: dict[str, list[int]] = {}
-    by_key: dict[str, list[int]] = {}
-    for at, title in enumerate(titles):
-        by_title.setdefault(title, []).append(at)
-        by_key.setdefault(key(title), []).append(at)
-    taken = {key(renames[column.name]) for column in columns if column.name in renames}
-    names = {key(column.name) for column in columns}
-    places, rivals = {}, []
-    for column in columns:
-        theirs = column.header or renames.get(column.name)
-        aliases = {key(alias) for alias in column.aliases} - taken - names
-        named = (by_title.get(theirs) or by_key.get(key(theirs), [])) if theirs else []
-        exact = [] if key(column.name) in taken else by_key.get(key(column.name), [])
-        similar = sorted(at for alias in aliases for at in by_key.get(alias, ()))
-        if column.added and not named:  # which must not make a header ambiguous that was read before
-            exact, similar = (exact or similar)[:1], (exact + similar)[1:]
-        if found := named if column.header else named or exact or similar:
-            places[column.name] = found
-        if exact and similar and not named:
-            rivals.append(column.name)
-    missing = [column for column in columns if column.required and column.name not in places]
-    return Header(grid, row, titles, places, missing, rivals)
+class _Search:
+    """Matches rows to the wanted columns. There may be thousands, so only those that a row names are tried."""
+
+    def __init__(self, grid: Grid, columns: Sequence[Column], renames: Mapping[str, str]) -> None:
+        self._grid, self._columns, self._renames = grid, columns, renames
+        self._required = [column for column in columns if column.required]
+        self._renamed = {key(renames[column.name]) for column in columns if column.name in renames}
+        self._names = {key(column.name) for column in columns}
+        self._known_as: dict[str, list[int]] = {}  # by a title's key, the columns that it could be
+        for at, column in enumerate(columns):
+            chosen = column.header or renames.get(column.name) or column.name
+            for title in (column.name, chosen, *column.aliases):
+                self._known_as.setdefault(key(title), []).append(at)
+
+    def match(self, row: int, titles: list[str]) -> Header:
+        """The row as a header, by names and aliases alone."""
+        by_key: dict[str, list[int]] = {}
+        for at, title in enumerate(titles):
+            title_key = key(title)
+            if title_key in self._known_as:
+                by_key.setdefault(title_key, []).append(at)
+        candidates = sorted({at for title_key in by_key for at in self._known_as[title_key]})
+        places, rivals = {}, []
+        for column in (self._columns[at] for at in candidates):
+            found, has_rival = self._places_of(column, titles, by_key)
+            if found:
+                places[column.name] = found
+            if has_rival:
+                rivals.append(column.name)
+        missing = [column for column in self._required if column.name not in places]
+        return Header(self._grid, row, titles, places, missing, rivals)
+
+    def _places_of(self, column: Column, titles: list[str], by_key: Mapping[str, list[int]]) -> tuple[list[int], bool]:
+        """Where the column could be, and whether its name won over an alias that is there too."""
+        chosen = column.header or self._renames.get(column.name)
+        if chosen and key(chosen) in by_key:
+            alike = by_key[key(chosen)]
+            return [at for at in alike if titles[at] == chosen] or alike, False
+        aliases = {key(alias) for alias in column.aliases} - self._renamed - self._names
+        by_name = [] if key(column.name) in self._renamed else by_key.get(key(column.name), [])
+        by_alias = sorted(at for alias in aliases for at in by_key.get(alias, ()))
+        if column.added:  # which must not make a header ambiguous that was read before
+            both = by_name + by_alias
+            by_name, by_alias = both[:1], both[1:]
+        found = [] if column.header else by_name or by_alias
+        return found, bool(by_name and by_alias)
 
 
 def check(header: Header, renames: Mapping[str, str]) -> None:

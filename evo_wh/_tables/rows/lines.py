@@ -11,10 +11,9 @@ from typing import Any
 from evo_wh._base.errors import InputError
 from evo_wh._base.words import counted, some
 from evo_wh._tables import examination
-from evo_wh._tables.cells import Part
+from evo_wh._tables.cells import Cells, Part
 from evo_wh._tables.files.grids import MOST_ROWS, Grid, Padded, cell_text
 from evo_wh._tables.output.writing import unguard
-from evo_wh._tables.records import Records
 from evo_wh._tables.remarks import Remarks
 from evo_wh._tables.rows import furniture, sheet_rows, totals
 from evo_wh._tables.rows.columns import Column, Header
@@ -23,19 +22,20 @@ from evo_wh._tables.rows.furniture import Kind
 _NOT_LINES = "rulers, totals and rows of errors are not read as lines"
 
 
-def append(records: Records, header: Header, columns: Sequence[Column], remarks: Remarks) -> None:
-    """Add the rows under `header` to `records`."""
-    lines = _Lines(header, columns, remarks)
-    lines.read(room=MOST_ROWS - len(records))
+def append(table: Cells, header: Header, columns: Sequence[Column]) -> None:
+    """Add the rows under `header` to `table`."""
+    lines = _Lines(header, columns, table.remarks)
+    lines.read(room=MOST_ROWS - len(table))
     lines.drop_totals()
     errors = lines.errors()
     lines.tell()
     titles = {name: header.titles[at] for name, at in lines.places.items()}
-    unread = [title for title in header.titles if title and title not in titles.values()]
-    records._parts.append(Part(len(records), header.grid.name, titles, header.grid.delimiter, unread, errors))
-    records._missing.update(column.name for column in header.missing)
-    records._rows += lines.rows
-    for name, cells in records._cells.items():
+    read = set(titles.values())
+    unread = [title for title in header.titles if title and title not in read]
+    table.parts.append(Part(len(table), header.grid.name, titles, header.grid.delimiter, unread, errors))
+    table.missing.update(column.name for column in header.missing)
+    table.rows += lines.rows
+    for name, cells in table.columns.items():
         cells += lines.cells.pop(name) if name in titles else [""] * len(lines.rows)
 
 
@@ -138,7 +138,8 @@ class _Lines:
     def tell(self) -> None:
         sheet_rows.tell_of_hidden(self.grid, self.rows, self.remarks)
         for kind in Kind:
-            if kind is not Kind.EMPTY and (rows := sorted(self.left_out[kind])):
+            rows = sorted(self.left_out[kind])
+            if rows and kind is not Kind.EMPTY:
                 left_out = f"{counted(len(rows), 'row')} {kind.value} (row {some(rows)})"
                 self.remarks.notice(f"{self.grid.name}: left out {left_out}.")
 
@@ -169,7 +170,7 @@ class _Lines:
     def _refuse_long_row(self, row: int, count: int) -> None:
         message = f"{self.grid.name}, row {row}: there are {count} cells under {len(self.header.titles)} headers."
         remedy = f"Put quotes around any value with a '{self.grid.delimiter}' in it."
-        examination.refuse(examination.Fault(f"{message} {remedy}", (self.grid.name, row)))
+        examination.refuse(examination.Fault(f"{message} {remedy}", examination.Row(self.grid.name, row)))
 
 
 class _Texts(dict[Any, str]):

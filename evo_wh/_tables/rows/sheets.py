@@ -47,7 +47,7 @@ def without_header(grids: Sequence[Grid], usual: str | None, chosen: str | None,
     if not found:
         filled = [grid for grid in grids if any(any(map(cell_text, cells)) for _, cells in grid.rows())]
         found = [grid for grid in filled if not grid.hidden] or filled or list(grids)
-        if found[1:]:
+        if len(found) > 1:
             others = some(f"'{grid.sheet}'" for grid in found[1:])
             remarks.notice(f"{found[0].name} was read, and not {others}. For another, give --sheet.")
         if grids[0].hidden and grids[0] is not found[0]:

@@ -52,11 +52,18 @@ def turned_into(cell: str, codes: Sequence[tuple[float, str]]) -> str | None:
     if not match:
         return None
     value = float(cell.replace(",", "."))
-    slack = (
-        0.51 * float(f"1{match[2]}") / 10 ** len(match[1] or "") if match[2] else abs(value) * 1e-14 * (len(cell) > 15)
-    )
+    decimals, exponent = match.groups("")
+    if exponent:  # the last digit shown was rounded
+        slack = 0.51 * float(f"1{exponent}") / 10 ** len(decimals)
+    elif len(cell) > _EXACT_DIGITS:
+        slack = abs(value) * 1e-14
+    else:
+        slack = 0.0
     at = bisect_left(codes, (value - slack, ""))
-    return codes[at][1] if at < len(codes) and codes[at][0] <= value + slack else None
+    if at == len(codes):
+        return None
+    nearest_value, nearest_code = codes[at]
+    return nearest_code if nearest_value <= value + slack else None
 
 
 def is_error(text: str) -> bool:
@@ -80,7 +87,9 @@ def damage(codes: Iterable[str], *, may_be_blank: bool) -> Iterator[tuple[str, s
     long_codes = _LONG.findall(lines)
     tails = "".join(code[_EXACT_DIGITS:] for code in long_codes)
     cut_short = long_codes if len(tails) >= 5 and not tails.strip("0") else []  # too many zeros for chance
-    for code in [*_ROUNDED.findall(lines), *cut_short][:1]:
+    rounded = _ROUNDED.findall(lines) + cut_short
+    if rounded:
+        code = rounded[0]
         remedy = "Export it again, and keep the column as text."
         yield (
             code,

@@ -56,8 +56,12 @@ def read_date(text: str, order: str, year_first: bool = False) -> int | None:
     day = _read_day(text[: time.start()] if time else text, order, year_first)
     if day is None or time is None:
         return day
-    hour, minute, second, _, shift, shift_minutes = time.groups("0")
-    hours = int(hour) % 12 + 12 * (time[4] in "pP") if time[4] else int(hour)
+    hour, minute, second, half_of_day, shift, shift_minutes = time.groups("0")
+    hours = int(hour)
+    if half_of_day in "aA":
+        hours %= 12
+    elif half_of_day in "pP":
+        hours = hours % 12 + 12
     if hours > 24 or int(minute) > 59 or int(second) > 60:
         return None
     zone = int(shift) * 3600 + int(shift_minutes) * 60 * (-1 if shift.startswith("-") else 1)
@@ -111,11 +115,23 @@ def _read_day(text: str, order: str, year_first: bool) -> int | None:
         return None
     leads = len(numbers[0]) == 4 or (year_first and len(numbers[-1]) < 4 and words[0] == numbers[0])
     year, rest = (numbers[0], numbers[1:]) if leads else (numbers[-1], numbers[:-1])
-    month, day = (named[0], rest[0]) if named else rest if leads or order == "mdy" else rest[::-1]
-    if len(year) % 2:
+    if len(year) not in (2, 4):
         return None
-    century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
-    return _seconds(century + int(year), int(month), int(day))
+    if named:
+        month, day = named[0], int(rest[0])
+    elif leads or order == "mdy":
+        month, day = map(int, rest)
+    else:
+        day, month = map(int, rest)
+    return _seconds(_full_year(year), month, day)
+
+
+def _full_year(digits: str) -> int:
+    """Two digits stand for a year from 1969 to 2068, as in POSIX."""
+    year = int(digits)
+    if len(digits) == 4:
+        return year
+    return year + (2000 if year < 69 else 1900)
 
 
 def _seconds(year: int, month: int, day: int) -> int | None:

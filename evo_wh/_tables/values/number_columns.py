@@ -20,9 +20,11 @@ def parse_numbers(
     readings = {mark: _amounts(texts, mark) for mark in marks}
     mark = max(readings, key=lambda mark: len(readings[mark]))
     if len(readings) > 1 and readings["."].keys() == readings[","].keys():
-        _weigh_marks(parsed, readings["."], readings[","], delimiter)
-    if whole and parsed.doubts:
-        mark = _mark_of_whole_numbers(parsed, readings) or mark
+        whole_mark = _mark_of_whole_numbers(parsed, readings) if whole else None
+        if whole_mark:
+            mark = whole_mark
+        else:
+            _weigh_marks(parsed, readings["."], readings[","], delimiter)
     amounts = readings[mark]
     parsed.values = {text: amount.value for text, amount in amounts.items()}
     for text in texts:
@@ -56,13 +58,14 @@ def _weigh_marks(
 
 
 def _mark_of_whole_numbers(parsed: Parsed[float], readings: Mapping[str, Mapping[str, Amount]]) -> str | None:
-    """The only mark under which all are whole, if there is one. It settles the doubt."""
+    """The only mark under which all are whole, if there is one. It settles the doubt, with a notice."""
     marks = [mark for mark, amounts in readings.items() if all(each.value % 1 == 0 for each in amounts.values())]
     if len(marks) != 1:
         return None
-    text, _ = parsed.doubts.popitem()
-    parsed.notices.append(f"{text} was read as {readings[marks[0]][text].value:.0f}, since it must be a whole number.")
-    return marks[0]
+    (mark,) = marks
+    text = next(text for text, amount in readings["."].items() if amount != readings[","][text])
+    parsed.notices.append(f"{text} was read as {readings[mark][text].value:.0f}, since it must be a whole number.")
+    return mark
 
 
 def _one_unit(parsed: Parsed[float], amounts: Mapping[str, Amount], earlier_unit: str) -> str:
