@@ -28,18 +28,19 @@ def careful() -> Iterator[None]:
 
 
 def _handle(_: int, frame: FrameType | None) -> None:
-    if not _under_numba(frame):
+    if not under_numba(frame):
         raise KeyboardInterrupt
     sys.setprofile(_raise_when_safe)
 
 
 def _raise_when_safe(frame: FrameType, *_: object) -> None:
-    if _module(frame).startswith("evo_wh.") and _module(frame) != __name__ and not _under_numba(frame):
+    if _module(frame).startswith("evo_wh.") and _module(frame) != __name__ and not under_numba(frame):
         sys.setprofile(None)
         raise KeyboardInterrupt
 
 
-def _under_numba(frame: FrameType | None) -> bool:
+def under_numba(frame: FrameType | None) -> bool:
+    """Whether numba has called this frame, directly or not, so that an exception in it is unsafe."""
     while frame and not _module(frame).startswith(("numba.", "llvmlite.", "namedtuple_", "ctypes")):
         frame = frame.f_back
     return frame is not None

@@ -49,7 +49,7 @@ def run(arguments: Sequence[str]) -> int:
 
 def _table(reading: Reading, understood: Mapping[str, Understood], faults: Sequence[Fault]) -> None:
     columns = {name: understood[name] for name in (*reading.columns, *understood) if name in understood}
-    faulty = {(fault.column, fault.row[1]) for fault in faults if fault.row and fault.row[0] == reading.source}
+    faulty = {(fault.column, fault.row.number) for fault in faults if fault.row and fault.row.source == reading.source}
     summary = []
     for name, column in columns.items():
         rows = column.rows[: column.in_first_file]
@@ -105,12 +105,13 @@ def _findings(findings: Sequence[Finding]) -> None:
     kinds: dict[object, list[Finding]] = {}
     for finding in findings:
         fault = finding.fault
-        kinds.setdefault((fault.row[0], fault.column) if fault.row else finding.fault, []).append(finding)
+        kinds.setdefault((fault.row.source, fault.column) if fault.row else finding.fault, []).append(finding)
     say("Faults")
     for group in kinds.values():
         for finding in group[:_MOST_OF_A_KIND]:
             say(f"  {_worded(finding)}")
-        if rest := [each.fault.row[1] for each in group[_MOST_OF_A_KIND:] if each.fault.row]:
+        rest = [each.fault.row.number for each in group[_MOST_OF_A_KIND:] if each.fault.row]
+        if rest:
             say(f"  The same column has {counted(len(rest), 'more fault')}, in row {some(rest, 20)}.")
 
 

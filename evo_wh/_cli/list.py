@@ -52,7 +52,8 @@ def _problem(problem: type[Problem]) -> None:
 
 def _operators(operators: Sequence[Operator]) -> None:
     for slot in registry.ARGUMENTS:
-        if own := [each for each in operators if each.slot == slot]:
+        own = [each for each in operators if each.slot == slot]
+        if own:
             say(f"\n{slot}")
         for each in own:
             scope = ", ".join([*filter(None, [each.problem]), *each.encodings])
@@ -63,11 +64,8 @@ def _operators(operators: Sequence[Operator]) -> None:
 def _settings(function: Callable[..., Any]) -> Sequence[tuple[str, str]]:
     rows = []
     for name, each in parameters(function).items():
-        usual = (
-            ""
-            if each.default in (None, REQUIRED)
-            else f" = {str(each.default).lower() if each.type is bool else each.default}"
-        )
+        default = str(each.default).lower() if each.type is bool else each.default
+        usual = "" if each.default in (None, REQUIRED) else f" = {default}"
         rows.append((name + usual, f"{each.note.help} ({each.expected})".strip()))
     return rows
 

@@ -12,19 +12,9 @@ from importlib import import_module
 from evo_wh._base.errors import InputError, OperatorError, WorkerError
 from evo_wh._base.interrupts import careful
 from evo_wh._base.words import choices
+from evo_wh._cli.commands import COMMANDS
 from evo_wh._cli.terminal import Messages, complain
 
-COMMANDS = {
-    "demo": "write example inputs, solve every problem, and point at the reports",
-    "inspect": "show how your files are understood, and every fault in them",
-    "solve": "make a plan from your files",
-    "score": "check and cost any plan, and name each rule that it breaks",
-    "generate": "write a random instance",
-    "list": "show the problems, or one problem's variants, operators and settings",
-    "run": "run a study of variants, instances and seeds; run it again to resume",
-    "ablate": "find which of the differences between two variants matter",
-    "benchmark": "measure the figures that the documentation gives",
-}
 _HELP = """usage: evo-wh COMMAND ...
 
 Evolutionary planning for warehouses.

@@ -11,7 +11,6 @@ from typing import Any
 from evo_wh._base.errors import InputError
 from evo_wh._base.settings import flag as as_flag
 from evo_wh._base.words import choices
-from evo_wh._variants.recipes import read_toml
 
 _OTHER_NAMES = {"--columns": "--column"}  # as the library calls it
 _PATHS = ("FILE", "DIR", "NAME|FILE")  # the metavars of flags that name one
@@ -19,6 +18,8 @@ _PATHS = ("FILE", "DIR", "NAME|FILE")  # the metavars of flags that name one
 
 def flags_in(file: Path, actions: Mapping[str, argparse.Action], foreign: Collection[str]) -> list[str]:
     """The file's keys as a command line. Those of other commands, the `foreign` ones, are passed over."""
+    from evo_wh._variants.recipes import read_toml  # which is slow to import
+
     words: list[str] = []
     content = read_toml(file)
     for key, value in content.items():
@@ -34,13 +35,18 @@ def flags_in(file: Path, actions: Mapping[str, argparse.Action], foreign: Collec
     return words
 
 
+def takes_many(action: argparse.Action) -> bool:
+    """Whether a flag may be given several times."""
+    return isinstance(action, argparse._AppendAction)  # noqa: SLF001  (argparse has no public name for it)
+
+
 def _words(file: Path, key: str, flag: str, action: argparse.Action, value: Any) -> list[str]:
     if action.nargs == 0:
         if not isinstance(value, bool):
             raise InputError(f"{file}: {key} is on or off. Write {key} = true or {key} = false.")
         opposite = [each for each in action.option_strings if each != flag]
         return [flag] if value else opposite
-    if isinstance(action, argparse._AppendAction):
+    if takes_many(action):
         return [f"{flag}={each}" for each in _items(value)]
     if isinstance(value, Mapping):
         raise InputError(f'{file}: {key} takes a value, and no table. Write {key} = "...".')

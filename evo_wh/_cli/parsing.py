@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from evo_wh._base.errors import InputError
 from evo_wh._base.settings import REQUIRED, parameters, summary
 from evo_wh._base.words import choices
+from evo_wh._cli.commands import COMMANDS
+from evo_wh._cli.options_file import flags_in, takes_many
 from evo_wh._cli.terminal import complain
 
 if TYPE_CHECKING:
@@ -31,8 +33,6 @@ class Parser(argparse.ArgumentParser):
     """A parser whose errors are one message, with the nearest flag for one that is not known."""
 
     def __init__(self, command: str) -> None:
-        from evo_wh._cli.main import COMMANDS
-
         about = COMMANDS[command]
         super().__init__(f"evo-wh {command}", description=f"{about[0].upper()}{about[1:]}.", allow_abbrev=False)
         self._reserved = _RESERVED.get(command, "--plugin --help").split()
@@ -41,7 +41,9 @@ class Parser(argparse.ArgumentParser):
         raise InputError(f"{message[0].upper()}{message[1:]}. See {self.prog} --help.")
 
     def parse(self, arguments: Sequence[str]) -> argparse.Namespace:
-        for argument in arguments[: arguments.index("--") if "--" in arguments else None]:
+        for argument in arguments:
+            if argument == "--":
+                break
             flag = argument.partition("=")[0]
             if flag.startswith("--") and flag not in self._option_string_actions:
                 near = get_close_matches(flag, self._option_string_actions, n=1)
@@ -64,8 +66,8 @@ class Parser(argparse.ArgumentParser):
         """Of two values for one flag the last counts, which may not be what was meant."""
         earlier: dict[tuple[str, str], str] = {}
         for flag, action, value in self._given(arguments):
-            takes_many = isinstance(action, argparse._AppendAction)
-            what = flag, value.partition("=")[0].strip() if takes_many else ""
+            key = value.partition("=")[0].strip() if takes_many(action) else ""
+            what = (flag, key)
             if earlier.setdefault(what, value) != value:
                 complain(f"Notice: {flag} is given twice. {flag} {value} counts, and {earlier[what]} is dropped.")
                 earlier[what] = value
@@ -75,8 +77,6 @@ class Parser(argparse.ArgumentParser):
         files = [value for _, action, value in self._given(arguments) if action.dest == "options_file" and value]
         if not files:
             return []
-        from evo_wh._cli.options_file import flags_in
-
         return flags_in(Path(files[-1]), self._option_string_actions, " ".join(_RESERVED.values()).split())
 
     def add_settings(self, function: Callable[..., Any], title: str) -> None:
@@ -173,4 +173,6 @@ def load_arguments(given: argparse.Namespace) -> dict[str, Any]:
 
 
 def _metavar(allowed: Sequence[Any], kind: Any) -> str:
-    return "{" + "|".join(map(str, allowed)) + "}" if allowed else {int: "N", float: "X", str: "TEXT"}.get(kind, "FILE")
+    if allowed:
+        return "{" + "|".join(map(str, allowed)) + "}"
+    return {int: "N", float: "X", str: "TEXT"}.get(kind, "FILE")

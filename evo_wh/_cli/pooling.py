@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from evo_wh._base.words import counted
 from evo_wh._cli import parsing
 from evo_wh._cli.terminal import say
-from evo_wh._workers.pool import Pool, workers
+from evo_wh._workers.pool import Pool, for_command, workers
 
 
 def add_flags(parser: parsing.Parser) -> None:
@@ -20,15 +20,13 @@ def add_flags(parser: parsing.Parser) -> None:
 @contextmanager
 def pool(given: argparse.Namespace) -> Iterator[Pool]:
     hosts = parsing.settings(given, "other hosts")
-    with workers(given.workers or (None if hosts.keys() & {"hostfile", "slurm"} else 1), **hosts) as started:
-        started._keep_side_effects = False  # no program of the user's is there to see them
-        yield started
+    names_hosts = "hostfile" in hosts or "slurm" in hosts
+    count = given.workers or (None if names_hosts else 1)
+    with workers(count, **hosts) as started:
+        yield for_command(started)
 
 
 def summarise(pool: Pool) -> None:
     if pool.tasks:
-        say(
-            "Workers did "
-            + ", ".join(f"{counted(count, 'task')} on {host}" for host, count in pool.tasks.items())
-            + "."
-        )
+        done = ", ".join(f"{counted(count, 'task')} on {host}" for host, count in pool.tasks.items())
+        say(f"Workers did {done}.")

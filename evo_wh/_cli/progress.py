@@ -21,12 +21,10 @@ def bar(title: str, *, remaining: bool = False) -> Iterator[Update]:
     from rich import progress
     from rich.console import Console
 
-    columns = (
-        progress.BarColumn(),
-        progress.TimeElapsedColumn(),
-        *[progress.TimeRemainingColumn()] * remaining,
-        progress.TextColumn("{task.description}", markup=False),
-    )
+    columns: list[progress.ProgressColumn] = [progress.BarColumn(), progress.TimeElapsedColumn()]
+    if remaining:
+        columns.append(progress.TimeRemainingColumn())
+    columns.append(progress.TextColumn("{task.description}", markup=False))
     with progress.Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4) as shown:
         task = shown.add_task(title, total=None)
         yield lambda share, text: shown.update(

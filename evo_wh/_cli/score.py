@@ -31,10 +31,9 @@ def run(arguments: Sequence[str]) -> int:
     else:
         say(f"{problem.name}: {problem.measure} {scored.objective:.12g}")
         say_table(list(wording.headline_metrics(scored.metrics).items()), right=(1,))
-        say(
-            "The plan keeps every rule."
-            if scored.feasible
-            else f"The plan has {counted(len(scored.violations), 'fault')}:"
-        )
+        if scored.feasible:
+            say("The plan keeps every rule.")
+        else:
+            say(f"The plan has {counted(len(scored.violations), 'fault')}:")
         say_table([(line,) for line in scored.violations])
     return 0 if scored.feasible else 3

@@ -55,7 +55,9 @@ def run(arguments: Sequence[str]) -> int:
     summarise(result)
     pooling.summarise(pool)
     say(f"Wrote {some((file.name for file in files), 20)} to {given.out}")
-    return 130 if result.stopped == "interrupted" else 0 if result.feasible else 3
+    if result.stopped == "interrupted":
+        return 130
+    return 0 if result.feasible else 3
 
 
 def search(problem: Problem, variant: Recipe, **how: Any) -> Result:

@@ -35,14 +35,11 @@ def page(result: Record) -> str:
     problem = result.problem
     rows = {"this plan": result.objective, **result.baselines}
     widest = max((abs(value) for value in rows.values() if value is not None and math.isfinite(value)), default=0) or 1
-    found = {name: value for name, value in result.baselines.items() if value is not None}
-    best = (min if problem.direction == "min" else max)(found, key=found.__getitem__, default=None)
-    best = "current" if "current" in found else best
     return render(
         "result.html",
         result=result,
         problem=problem,
-        verdict=best and _verdict(wording.against(result, found[best]), best),
+        verdict=_verdict(result),
         assurance=wording.assurance(result),
         metrics=wording.headline_metrics(result.metrics),
         read=in_words(provenance(problem).tables),
@@ -54,8 +51,18 @@ def page(result: Record) -> str:
     )
 
 
-def _verdict(comparison: str, baseline: str) -> str:
-    other = "today's plan" if baseline == "current" else f"the best baseline, {baseline}"
+def _verdict(result: Record) -> str | None:
+    """The plan beside today's or, if that was not given, beside the best baseline."""
+    found = {name: value for name, value in result.baselines.items() if value is not None}
+    if not found:
+        return None
+    if "current" in found:
+        baseline, other = "current", "today's plan"
+    else:
+        best_of = min if result.problem.direction == "min" else max
+        baseline = best_of(found, key=found.__getitem__)
+        other = f"the best baseline, {baseline}"
+    comparison = wording.against(result, found[baseline])
     return f"{comparison} {'as' if comparison == 'the same' else 'than'} {other}"
 
 

@@ -44,7 +44,8 @@ def against(result: Record, other: float | None) -> str:
     if math.isclose(result.objective, other):
         return "the same"
     change = abs(result.objective - other)
-    amount = f"{change / abs(other):.{1 if change >= abs(other) / 100 else 2}%}" if other else figure(change)
+    decimals = 1 if change >= abs(other) / 100 else 2
+    amount = f"{change / abs(other):.{decimals}%}" if other else figure(change)
     return f"{amount} {'less' if result.objective < other else 'more'}"
 
 

@@ -57,11 +57,11 @@ def main(socket: Path, remote: bool) -> None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         try:
             tell("hello", versions(), cores)
-            orders = _hear(_SECONDS_FOR_ORDERS)
-            if orders and orders[0] == "start":
-                crew = _Crew(socket, orders[1], remote)
-                stack.callback(crew.dismiss)
-                crew.keep()
+            match _hear(_SECONDS_FOR_ORDERS):
+                case ["start", orders]:
+                    workers = _Workers(socket, orders, remote)
+                    stack.callback(workers.end)
+                    workers.keep_alive()
         except (EOFError, BrokenPipeError):
             if not remote:  # the run was killed, and cannot do it
                 shutil.rmtree(socket.parent, ignore_errors=True)
@@ -80,7 +80,7 @@ def _hear(seconds: float) -> Any:
     return json.loads(line)
 
 
-class _Crew:
+class _Workers:
     """The workers of this host."""
 
     def __init__(self, socket: Path, orders: dict[str, Any], remote: bool) -> None:
@@ -94,7 +94,7 @@ class _Crew:
         if not remote:
             self._environment["PYTHONPATH"] = os.pathsep.join(orders["path"])
 
-    def keep(self) -> None:
+    def keep_alive(self) -> None:
         """Replace the workers that end, and send a beat at each tick, until the run is over."""
         next_tick = time.monotonic()
         while not (self._broker and self._broker.is_gone()):
@@ -113,7 +113,7 @@ class _Crew:
                 case ["end"]:
                     return
 
-    def dismiss(self) -> None:
+    def end(self) -> None:
         for name in self._workers:
             self._kill(name)
         for worker in self._workers.values():

@@ -15,7 +15,7 @@ from typing import Any
 
 from numba.extending import is_jitted
 
-from evo_wh._base.interrupts import _under_numba
+from evo_wh._base.interrupts import under_numba
 from evo_wh._workers import limits
 
 _log = logging.getLogger("evo_wh")
@@ -79,7 +79,8 @@ class _Alarm:
 
     def _ring(self) -> None:
         if not self._in_main_thread:  # no signal handler runs there
-            if self.armed and not _may_be_in_kernel(sys._current_frames()[self._thread]):
+            frame = sys._current_frames()[self._thread]  # noqa: SLF001  (documented, in spite of its name)
+            if self.armed and not _may_be_in_kernel(frame):
                 ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(self._thread), ctypes.py_object(_Overstay))
         elif hasattr(signal, "pthread_kill"):  # which also ends a sleep or a wait
             signal.pthread_kill(self._thread, _SIGNAL)
@@ -89,16 +90,16 @@ class _Alarm:
     def _on_signal(self, _: int, frame: FrameType | None) -> None:
         if not (self.armed and self.stopwatch.is_over):
             return
-        if not _under_numba(frame):
+        if not under_numba(frame):
             raise _Overstay
         sys.setprofile(self._raise_when_safe)  # an exception while a kernel hands back its result is a crash
 
     def _raise_when_safe(self, frame: FrameType, *_: object) -> None:
-        if self.armed and frame.f_globals is not globals() and not _under_numba(frame):
+        if self.armed and frame.f_globals is not globals() and not under_numba(frame):
             sys.setprofile(None)
             raise _Overstay
 
 
 def _may_be_in_kernel(frame: FrameType) -> bool:
     named = [frame.f_globals.get(name) for name in frame.f_code.co_names]
-    return _under_numba(frame) or any(map(is_jitted, [*named, *frame.f_locals.values()]))
+    return under_numba(frame) or any(map(is_jitted, [*named, *frame.f_locals.values()]))

@@ -24,7 +24,8 @@ from multiprocessing.connection import Connection, Pipe
 from typing import Any, NoReturn
 
 from evo_wh._base.errors import WorkerError
-from evo_wh._workers import limits, parcels, pickling
+from evo_wh._workers import limits, pickling
+from evo_wh._workers.answers import Answer
 
 # It waits for the end of its input, which comes however this process ends, and then kills the fork's process group.
 _GUARD = ("/bin/sh", "-c", 'read line; kill -s KILL -- "-$0"')
@@ -86,7 +87,7 @@ class Fork:
             [*_GUARD, str(self._pid)], stdin=subprocess.PIPE, stderr=subprocess.DEVNULL, start_new_session=True
         )
 
-    def _answer(self, at: int, limit: float) -> parcels.Answer | None:
+    def _answer(self, at: int, limit: float) -> Answer | None:
         stopwatch = limits.Stopwatch(limit, running=False)
         with contextlib.suppress(OSError):  # reading will show that it is gone
             self._line.send(at)
@@ -163,13 +164,13 @@ class _Child:
         with self._lock:
             self._line.send((kind, content))
 
-    def _perform(self, function: Callable[[Any], Any], item: Any) -> parcels.Answer:
+    def _perform(self, function: Callable[[Any], Any], item: Any) -> Answer:
         try:
             with limits.counted(lambda running: self.send("running", running)):
                 result = function(item)
-            return parcels.Answer(pickling.dumps(result))
+            return Answer(pickling.dumps(result))
         except BaseException as error:
-            return parcels.Answer.of_error(error)
+            return Answer.of_error(error)
 
     def _pass_output_on(self) -> None:
         def log(_: logging.Logger, record: logging.LogRecord) -> None:

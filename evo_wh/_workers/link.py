@@ -13,7 +13,7 @@ import sys
 import threading
 import time
 import uuid
-from typing import Any
+from typing import Any, NamedTuple
 
 from evo_wh._workers import agent, limits
 from evo_wh._workers.hosts import is_here
@@ -32,6 +32,11 @@ _PATIENCE = 15.0  # seconds, for a silent host, a frozen worker, and a silent ru
 _FIRST_PATIENCE = 25.0  # for a host's first words, which wait for the login
 
 
+class _TimedTask(NamedTuple):
+    number: int
+    stopwatch: limits.Stopwatch
+
+
 class Link:
     """`fault` says why the host is out. Until then, `ready` and `lost` name its workers.
 
@@ -43,7 +48,7 @@ class Link:
         self.ready, self.lost = set[str](), set[str]()
         self.fault: str | None = None
         self.overstayed = set[int]()
-        self._timed: dict[str, tuple[int, limits.Stopwatch]] = {}  # each worker's latest task that had a limit
+        self._timed: dict[str, _TimedTask] = {}  # each worker's latest task that had a limit
         self._killed = set[str]()
         self._silence = limits.Stopwatch(_FIRST_PATIENCE)
         self._last_words, self._ended = "", threading.Event()
@@ -126,9 +131,9 @@ class Link:
             case ["ready", worker]:
                 self.ready.add(worker)
             case ["timing", worker, task, limit, running]:
-                if worker not in self._timed or self._timed[worker][0] != task:
-                    self._timed[worker] = task, limits.Stopwatch(limit)
-                self._timed[worker][1].running = running
+                if worker not in self._timed or self._timed[worker].number != task:
+                    self._timed[worker] = _TimedTask(task, limits.Stopwatch(limit))
+                self._timed[worker].stopwatch.running = running
             case ["beat"]:
                 self._end_overstays()
             case ["lost", worker, how]:

@@ -59,7 +59,7 @@ def serve(line: Line) -> None:
     """Run SCOOP's worker loop until the process is killed."""
     vars(scoop).update(worker=line.name, IS_RUNNING=True, IS_ORIGIN=False, SIZE=2, MAIN_MODULE=__file__, logger=_QUIET)
     _types.Communicator = lambda: line
-    futures._startup(None)
+    futures._startup(None)  # noqa: SLF001  (SCOOP has no public way in)
 
 
 class Origin:
@@ -87,7 +87,7 @@ class Origin:
 
     def answers(self, seconds: float) -> Iterator[tuple[int, str, Any]]:
         """The number, worker and result of each task that has ended, after a wait for the first."""
-        self._line._poll(1000 * seconds)
+        self._line._poll(1000 * seconds)  # noqa: SLF001  (SCOOP's own wait)
         for future in self._line.recvFuture():
             if future.exceptionValue is not None:
                 raise future.exceptionValue

@@ -19,11 +19,11 @@ def main(socket: str, name: str, skew: float, agent: int) -> None:
         return
     from evo_wh._search import loop  # noqa: F401  (before the run's clock starts)
     from evo_wh._variants import plugins
-    from evo_wh._workers import parcels, scooping
+    from evo_wh._workers import scooping, tasks
 
     plugins.load_operators()
     line = scooping.Line(socket, name)
-    parcels.settle(name, line.shared, skew)
+    tasks.become_worker(name, line.shared, skew)
     tell("ready", name)
     scooping.serve(line)
 

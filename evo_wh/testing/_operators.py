@@ -53,7 +53,7 @@ def _global_state() -> object:
     return random.getstate(), pickle.dumps(np.random.get_state())
 
 
-def _host(problem: Problem, encoding: str) -> Variant:
+def _variant_with(problem: Problem, encoding: str) -> Variant:
     """A variant of this encoding, to make the operator's input. The last is usually the plainest."""
     variants = [recipes.variant_for(problem, {"base": name, "population": _POPULATION}) for name in problem.variants]
     own = [each for each in variants if isinstance(each, Variant) and each.encoding == encoding]
@@ -66,11 +66,11 @@ def _trial(operator: Operator, settings: dict[str, Any], problem: Problem, encod
     slot, title = operator.slot, f"The {operator.slot} operator '{operator.name}'"
     state = State(seed)
     run = Run(problem, seed, state)
-    evolution = Evolution(run, state, _host(problem, encoding), map)
+    evolution = Evolution(run, state, _variant_with(problem, encoding), map)
     context: Context = evolution.context
     rules = getattr(problem, encoding)
     parents, offspring = (
-        [run.individual(each.genes) for each in evolution.toolbox.population(_POPULATION)] for _ in "po"
+        [run.individual(each.genes) for each in evolution.toolbox.population(_POPULATION)] for _ in range(2)
     )
     first, second = (each.genes.copy() for each in parents[:2])
     arguments = {
@@ -100,5 +100,6 @@ def _trial(operator: Operator, settings: dict[str, Any], problem: Problem, encod
     made = result if slot in ("mate", "select", "survive", "polish") else [result]
     made = [each.genes if isinstance(each, Individual) else each for each in made]
     for genes in made:
-        require(not (faults := rules.faults(genes)), f"{title} broke the {encoding} encoding: {', '.join(faults)}.")
+        faults = rules.faults(genes)
+        require(not faults, f"{title} broke the {encoding} encoding: {', '.join(faults)}.")
     return [genes.tolist() for genes in made]

@@ -86,7 +86,8 @@ def _check_broken_plans(problem: Problem, sound: list[Result]) -> None:
         for trial in range(40):  # few values at first, which tends to overload something
             genes = _any_genes(encoding, trial, rng)
             if not encoding.malformed(genes):
-                (bad if problem.violations(problem.decode(genes)) else good).append(sign * problem.fitness(genes))
+                scores = bad if problem.violations(problem.decode(genes)) else good
+                scores.append(sign * problem.fitness(genes))
         last = min(bad, default=math.inf) > max(good, default=-math.inf)
         require(last, f"fitness scores {name} genes that break a rule as well as genes that do not. Add a penalty.")
 

@@ -16,7 +16,9 @@ from processes import WITNESS, Started, hold_gil, wait_for, witnessed
 from samples import batching, write
 
 import evo_wh
-from evo_wh._workers import link, parcels
+from evo_wh._workers import link
+from evo_wh._workers import pool as pools
+from evo_wh._workers.tasks import note_failure
 
 SSHD = shutil.which("sshd", path=f"{os.environ['PATH']}:/usr/sbin")
 pytestmark = pytest.mark.skipif(
@@ -138,7 +140,7 @@ def test_a_busy_host_is_kept_and_a_silent_one_is_not_even_on_a_shared_connection
                 os.kill(pid, signal.SIGSTOP)
         else:
             ip(f"-n {net.far} link set cable down")
-        assert list(pool._each(abs, [-2], [1.0])) == [(0, 2)]
+        assert list(pools.each(pool, abs, [-2], [1.0])) == [(0, 2)]
         assert "The host 10.77.0.2 is lost: it was silent" in caplog.text
         for pid in far_workers(net) if event == "frozen" else ():
             with contextlib.suppress(OSError):
@@ -190,7 +192,7 @@ def needy(genes, problem, rng):
         try:
             return evo_wh.solve(problem, variant, generations=1).plan
         except Exception as error:
-            return parcels.note_failure(error)
+            return note_failure(error)
 
     with far_pool(python_interpreter=far_python("other")) as pool:
         if where == "caught":

@@ -21,15 +21,14 @@ from processes import Started, wait_for
 from samples import write
 
 import evo_wh
-from evo_wh._workers.pool import Pool
+from evo_wh._workers import pool as pools
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
 
 def results(function, items, limits, keep_side_effects=True):
-    pool = Pool()
-    pool._keep_side_effects = keep_side_effects
-    return [result for _, result in pool._each(function, items, limits)]
+    pool = pools.Pool() if keep_side_effects else pools.for_command(pools.Pool())
+    return [result for _, result in pools.each(pool, function, items, limits)]
 
 
 def overstayed(result):
@@ -162,7 +161,7 @@ def test_a_thread_pool_is_not_taken_into_a_fork():
 
 STUCK = """
 import os, subprocess, ctypes
-from evo_wh._workers.pool import Pool
+from evo_wh._workers import pool as pools
 
 def task(_):
     subprocess.Popen(["sleep", "600"])
@@ -170,7 +169,7 @@ def task(_):
     while True:
         ctypes.PyDLL(None).sleep(600)
 
-list(Pool()._each(task, [0], [600]))
+list(pools.each(pools.Pool(), task, [0], [600]))
 """
 
 

@@ -17,6 +17,7 @@ from evo_wh import testing
 from evo_wh._base import clock
 from evo_wh._variants import plugins
 from evo_wh._workers import hosts, link
+from evo_wh._workers import pool as pools
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
@@ -65,7 +66,9 @@ def test_ea_simple_runs_over_the_pool_and_tasks_do_not_carry_the_instance(pool):
         population, _ = algorithms.eaSimple(toolbox.population(n=20), toolbox, 0.5, 0.2, 3, verbose=False)
         logs.append([each.fitness.values for each in population])
     assert logs[0] == logs[1]
-    assert len(pool._packer.pack(toolbox.evaluate, [])[1]) * 20 < max(map(len, pool._packer.shared.values()))
+    assert len(pool.scheduler._packer.pack(toolbox.evaluate, [])[1]) * 20 < max(
+        map(len, pool.scheduler._packer.shared.values())
+    )
 
 
 def test_a_task_whose_worker_dies_is_done_again_but_not_for_ever(pool, tmp_path):
@@ -90,7 +93,7 @@ def test_a_task_that_overstays_is_ended_once_and_waiting_does_not_count(pool, tm
         hold_gil(seconds)
         return seconds
 
-    done = dict(pool._each(task, [600, 601, 0, 0.01, 1], [1.5, 1.5, 1, 1, None]))
+    done = dict(pools.each(pool, task, [600, 601, 0, 0.01, 1], [1.5, 1.5, 1, 1, None]))
     assert [done[at] for at in (2, 3, 4)] == [0, 0.01, 1]
     assert all(isinstance(done[at], evo_wh.WorkerError) and "limit of 1.5 s" in str(done[at]) for at in (0, 1))
     assert sorted((tmp_path / "log").read_text().split()) == ["0", "0.01", "1", "600", "601"]
@@ -105,7 +108,7 @@ def test_compiling_on_a_worker_does_not_count(pool):
             time.sleep(seconds)
         return "done"
 
-    assert list(pool._each(task, [1.5], [0.5])) == [(0, "done")]
+    assert list(pools.each(pool, task, [1.5], [0.5])) == [(0, "done")]
 
 
 def test_a_frozen_worker_is_replaced_and_a_frozen_agent_too(monkeypatch, tmp_path, caplog):
