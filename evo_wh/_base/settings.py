@@ -108,11 +108,15 @@ def parameters(function: Callable[..., Any]) -> dict[str, Parameter]:
     for name, argument in inspect.signature(function).parameters.items():
         if argument.kind is argument.KEYWORD_ONLY:
             found[name] = _parameter(name, _annotation(argument, function), argument.default)
-        elif argument.kind is argument.VAR_KEYWORD and "Unpack[" in str(argument.annotation):
+        elif argument.kind is argument.VAR_KEYWORD and _is_unpacked(argument.annotation):
             (group,) = typing.get_args(_annotation(argument, function))
             for key, kind in typing.get_type_hints(group, include_extras=True).items():
                 found[key] = _parameter(key, kind, False if _parameter(key, kind, None).type is bool else None)
     return found
+
+
+def _is_unpacked(annotation: Any) -> bool:
+    return "Unpack[" in annotation if isinstance(annotation, str) else typing.get_origin(annotation) is typing.Unpack
 
 
 def _annotation(argument: inspect.Parameter, function: Callable[..., Any]) -> Any:
