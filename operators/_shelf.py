@@ -24,15 +24,20 @@ class Shelf(Encoding):
     RULES = ("overweight", "oversize", "environment", "compatibility", "twice", "stock_limit", "rotation", "left_out")
 
     def __init__(self, shelves: int, choices: Sequence[ArrayLike], kinds: ArrayLike) -> None:
-        pools, kind = [np.ravel(each) if np.size(each) else [shelves] for each in choices], np.asarray(kinds)
+        kind = np.asarray(kinds)
         super().__init__(len(kind), shelves + 1)
         self.nowhere = shelves
+        pools = [np.ravel(each) if np.size(each) else [self.nowhere] for each in choices]
         sizes = np.array([len(pool) for pool in pools])
-        self._pool, self._first, self._size = np.concatenate(pools), (sizes.cumsum() - sizes)[kind], sizes[kind]
+        starts = sizes.cumsum() - sizes
+        self._choices = np.concatenate(pools)
+        self._first_choice = starts[kind]  # of each gene
+        self._choice_count = sizes[kind]
 
     def draw(self, at: Any, rng: Generator) -> Genes:
         """A random choice for each of the genes `at`."""
-        return self._pool[self._first[at] + (rng.random(len(at)) * self._size[at]).astype(np.int64)]  # type: ignore[no-any-return]
+        offsets = (rng.random(len(at)) * self._choice_count[at]).astype(np.int64)
+        return self._choices[self._first_choice[at] + offsets]  # type: ignore[no-any-return]
 
 
 @operator("init", encoding="shelf", name="random")

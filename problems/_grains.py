@@ -1,7 +1,7 @@
 """Capacities for HiGHS, which lets a bin overflow by a millionth.
 
 It gets sizes rounded down to whole grains, which loses no plan. If its answer then overloads a bin, the caller
-forbids that crowd of items, and solves again.
+forbids that set of items, and solves again.
 """
 
 from __future__ import annotations
@@ -23,15 +23,18 @@ def in_grains(sizes: Floats, capacities: Floats, slack: Floats | float) -> tuple
     return np.minimum(grains, _GRAINS + 1), np.full(len(capacities), float(_GRAINS))
 
 
-def crowd_of(sizes: Genes, held: Genes, room: float) -> tuple[Genes, int]:
-    """From items that overflow the room, as wide a set as can be of which only so many fit (an extended cover)."""
-    crowd = held.copy()
+def extended_cover(sizes: Genes, held: Genes, room: float) -> tuple[Genes, int]:
+    """An extended cover: as wide a set of items as can be, and how many of them fit into the room at most.
+
+    `held` marks items that overflow the room, and the result marks its items in the same way.
+    """
+    cover = held.copy()
     for item in np.argsort(sizes):  # leave out those without which it still overflows
-        if crowd[item] and sizes[crowd].sum() - sizes[item] > room:
-            crowd[item] = False
-    too_many = int(crowd.sum())
+        if cover[item] and sizes[cover].sum() - sizes[item] > room:
+            cover[item] = False
+    too_many = int(cover.sum())
     for item in np.argsort(-sizes):
-        wider = np.append(sizes[crowd], sizes[item])
-        if not crowd[item] and np.sort(wider)[:too_many].sum() > room:
-            crowd[item] = True
-    return crowd, too_many - 1
+        wider = np.append(sizes[cover], sizes[item])
+        if not cover[item] and np.sort(wider)[:too_many].sum() > room:
+            cover[item] = True
+    return cover, too_many - 1

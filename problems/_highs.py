@@ -125,7 +125,8 @@ class Model:
         if objective == 0 and self._costs.min() >= 0:
             return True
         whole = self._integer and not (self._costs % 1).any()
-        return error <= (0.01 if whole else 0) or error <= _PRECISION * abs(objective)
+        harmless = 0.01 if whole else 0  # whole objectives differ by 1 or more
+        return error <= max(harmless, _PRECISION * abs(objective))
 
     def _capped(self, objective: float) -> NDArray[np.float64]:
         """The costs, with those cut down that rule a variable out in any case, and would drown the others."""
@@ -153,5 +154,10 @@ class Model:
             raise RuntimeError(f"HiGHS stopped with '{highs.modelStatusToString(status)}'. Use the default variant.")
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
         proven = status == _Status.kOptimal
-        bound = info.objective_function_value if proven else info.mip_dual_bound if self._integer else -math.inf
+        if proven:
+            bound = info.objective_function_value
+        elif self._integer:
+            bound = info.mip_dual_bound
+        else:
+            bound = -math.inf
         return Answer(np.array(solution.col_value) if found else None, duals, bound / scale, proven)

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evo_wh import InputError, Ints, kernel
+from evo_wh.problems._read_only import read_only
 
 Steps = NDArray[np.uint16]
 FAR = 2**16 - 1  # steps to a cell that cannot be reached
@@ -34,9 +35,10 @@ class Floor:
         rows = _rows(lines)
         first = min(rows, default=1)
         for row, line in rows.items():
-            for mark in sorted(set(line) - set(".S#IO"), key=line.index)[:1]:
+            stray = re.search("[^.S#IO]", line)
+            if stray:
                 raise InputError(
-                    f"{name}, row {row}, column {line.index(mark) + 1}: {mark!r} is no cell. Use {_KINDS}."
+                    f"{name}, row {row}, column {stray.start() + 1}: {stray.group()!r} is no cell. Use {_KINDS}."
                 )
             if len(line) != len(rows[first]):
                 raise InputError(
@@ -76,21 +78,26 @@ class Floor:
         table = np.empty((len(cells), len(cells)), np.uint16)
         for at in range(len(cells)):
             table[at] = _flood(passable, self.width, cells[at : at + 1])[cells]
-        return table
+        return read_only(table)
 
     def route(self, start: int, goal: int) -> list[int]:
         """The cells of a shortest walk, by A* with the city-block distance as its estimate."""
         goal_row, goal_col = divmod(goal, self.width)
-        came, steps, waiting = {start: start}, {start: 0}, [(0, 0, start)]
-        while (cell := heapq.heappop(waiting)[2]) != goal:
+        came_from = {start: start}
+        steps = {start: 0}
+        waiting = [(0, 0, start)]  # the estimate of the whole walk, that of its rest, and the cell
+        while True:
+            _, _, cell = heapq.heappop(waiting)
+            if cell == goal:
+                break
             for beside in (cell - self.width, cell + self.width, cell - 1, cell + 1):
                 if self.marks[beside] in b".IO" and steps[cell] + 1 < steps.get(beside, FAR):
-                    came[beside], steps[beside] = cell, steps[cell] + 1
+                    came_from[beside], steps[beside] = cell, steps[cell] + 1
                     rest = abs(beside // self.width - goal_row) + abs(beside % self.width - goal_col)
                     heapq.heappush(waiting, (steps[beside] + rest, rest, beside))
         cells = [goal]
         while cells[-1] != start:
-            cells.append(came[cells[-1]])
+            cells.append(came_from[cells[-1]])
         return cells[::-1]
 
     def _open(self) -> NDArray[np.bool_]:
@@ -108,13 +115,20 @@ def _rows(lines: Sequence[str]) -> dict[int, str]:
 
 @kernel
 def _flood(passable: NDArray[np.bool_], width: int, sources: Ints) -> Steps:
-    steps, queue = np.full(len(passable), FAR, np.uint16), np.empty(len(passable), np.int64)
-    done = count = 0
+    """Breadth-first search: the steps to each cell from the nearest source, or FAR."""
+    steps = np.full(len(passable), FAR, np.uint16)
+    queue = np.empty(len(passable), np.int64)
+    done = queued = 0
     for cell in sources:
-        steps[cell], queue[count], count = 0, cell, count + 1
-    while done < count:
-        cell, done = queue[done], done + 1
+        steps[cell] = 0
+        queue[queued] = cell
+        queued += 1
+    while done < queued:
+        cell = queue[done]
+        done += 1
         for beside in (cell - width, cell + width, cell - 1, cell + 1):
             if passable[beside] and steps[beside] > steps[cell] + 1:
-                steps[beside], queue[count], count = steps[cell] + 1, beside, count + 1
+                steps[beside] = steps[cell] + 1
+                queue[queued] = beside
+                queued += 1
     return steps

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import datetime as dt
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from numpy.random import Generator
 
 from evo_wh import Setting, Table
-from evo_wh.problems._racks.model import MOST_PALLETS
+from evo_wh.problems._racks.model import MOST_PALLETS, STOCK_COLUMNS
 
 Areas = Annotated[int, Setting("Storage areas.", min=1, max=20_000)]
 Levels = Annotated[int, Setting("Shelves in each area.", min=1, max=20)]
@@ -20,7 +20,12 @@ Size = Annotated[int, Setting("Pallets in the order.", min=1, max=MOST_PALLETS)]
 _PRODUCTS = [("hardware", ""), ("food", "warm"), ("chemical", ""), ("paper", "moist"), ("food", "")]
 _OPPOSED = {"food": "chemical", "chemical": "food"}
 TODAY = dt.date(2024, 7, 1)
-STOCK = ("pallet", "product", "shelf", "weight", "width", "height", "stored", "expires")
+
+
+class _Product(NamedTuple):
+    name: str
+    kind: str
+    forbidden: str
 
 
 def warehouse(rng: Generator, areas: int, levels: int, products: int, pallets: int) -> dict[str, Any]:
@@ -34,12 +39,17 @@ def warehouse(rng: Generator, areas: int, levels: int, products: int, pallets: i
         line, place = divmod(area, length)
         row, col = 2 + line + line // 2, 2 + place
         grid[row - 1][col] = "S"
-        environment = "moist" if place < length // 6 else "warm" if line < pairs // 3 else "normal"
+        if place < length // 6:
+            environment = "moist"
+        elif line < pairs // 3:
+            environment = "warm"
+        else:
+            environment = "normal"
         width = int(rng.choice([100, 120], p=[0.3, 0.7]))
         for level in range(levels):
             limits = (1200 - 700 * level // max(levels - 1, 1), width, int(rng.choice([150, 180, 200])))
             shelves.append((f"A{area + 1:03d}-{level}", row, col, level, "NS"[line % 2], *limits, environment))
-    kinds = [(f"P{number + 1}", *_PRODUCTS[number % len(_PRODUCTS)]) for number in range(products)]
+    kinds = [_Product(f"P{number + 1}", *_PRODUCTS[number % len(_PRODUCTS)]) for number in range(products)]
     least = len(shelves) // (50 * products)
     catalogue = [
         (name, kind, round(rng.uniform(0.1, 0.9), 2), banned, least, len(shelves)) for name, kind, banned in kinds
@@ -54,11 +64,11 @@ def warehouse(rng: Generator, areas: int, levels: int, products: int, pallets: i
             ("product", "class", "frequency", "forbidden", "min_pallets", "max_pallets"), catalogue
         ),
         "incompatible.csv": Table({"class_a": ["food"], "class_b": ["chemical"]}),
-        "stock.csv": Table.from_rows(STOCK, _stock(rng, shelves, kinds, pallets)),
+        "stock.csv": Table.from_rows(STOCK_COLUMNS, _stock(rng, shelves, kinds, pallets)),
     }
 
 
-def _stock(rng: Generator, shelves: list[Any], kinds: list[tuple[str, str, str]], count: int) -> list[tuple[Any, ...]]:
+def _stock(rng: Generator, shelves: list[Any], kinds: list[_Product], count: int) -> list[tuple[Any, ...]]:
     """Products take turns where the rules allow it, so that even the first few pallets are a mixture."""
     rows = []
     held: dict[tuple[int, int, int], str] = {}
@@ -68,14 +78,17 @@ def _stock(rng: Generator, shelves: list[Any], kinds: list[tuple[str, str, str]]
         beside = {held.get((row + down, col + right, level + up)) for down, right, up in steps}
         turn = (kinds[(number + offset) % len(kinds)] for offset in range(len(kinds)))
         product, kind, _ = next(
-            each for each in turn if each[2] != environment and _OPPOSED.get(each[1], "") not in beside
+            each for each in turn if each.forbidden != environment and _OPPOSED.get(each.kind, "") not in beside
         )
         held[row, col, level] = kind
-        weight, width, height = (
-            step * int(rng.integers(least // step, most // step + 1))
-            for least, most, step in ((200, most_weight, 10), (80, most_width, 20), (100, most_height, 10))
-        )
+        weight = _round_number(rng, 200, most_weight, step=10)
+        width = _round_number(rng, 80, most_width, step=20)
+        height = _round_number(rng, 100, most_height, step=10)
         stored = TODAY - dt.timedelta(int(rng.integers(1, 181)))
         expires = stored + dt.timedelta(int(rng.integers(200, 400)))
         rows.append((f"L{number + 1:05d}", product, shelf, weight, width, height, str(stored), str(expires)))
     return rows
+
+
+def _round_number(rng: Generator, least: int, most: int, step: int) -> int:
+    return step * int(rng.integers(least // step, most // step + 1))

@@ -10,11 +10,9 @@ from functools import lru_cache
 
 from evo_wh import Column, code_key
 from evo_wh.problems._orders import QUANTITY, SKU, titles
+from evo_wh.problems._units import CENTIMETRES_IN, KILOGRAMS_IN, with_units
 
-#: Each unit in kilograms or centimetres.
-_WEIGHTS = {"kg": 1.0, "kgs": 1.0, "g": 0.001, "t": 1000.0, "lb": 0.45359237, "lbs": 0.45359237}
-_LENGTHS = {"cm": 1.0, "mm": 0.1, "m": 100.0, "in": 2.54, "inch": 2.54, "inches": 2.54, "ft": 30.48}
-UNITS = {"weight": _WEIGHTS, "width": _LENGTHS, "height": _LENGTHS}
+UNITS = {"weight": KILOGRAMS_IN, "width": CENTIMETRES_IN, "height": CENTIMETRES_IN}
 
 
 @lru_cache(maxsize=10_000)
@@ -39,17 +37,21 @@ def unit_in(title: str, measure: str) -> str | None:
     return next((unit for unit in UNITS[measure] if among(title, (stem + unit for stem in stems))), None)
 
 
-def _with_units(stems: list[str], measure: str) -> list[str]:
-    endings = ["", *(f" {link}{unit}" for unit in UNITS[measure] for link in ("", "in ", "en "))]
-    return [stem + ending for stem in stems for ending in endings]
+def _measure_column(name: str, stems: list[str], measure: str) -> Column:
+    """A column that may be headed by any of the stems, with or without a unit of the measure."""
+    spellings = []
+    for stem in stems:
+        spellings += [stem, *with_units(stem, UNITS[measure])]
+    return Column(name, fallbacks=spellings)
 
 
 def _maximal(words: list[str]) -> list[str]:
+    """Headers for the upper limit of each word, such as "max weight" and "weight limit"."""
     before = ("max", "maximum", "maximale", "maximales")
     after = ("max", "maximum", "maximal", "maximale", "maximo", "maxima", "limit")
-    return [f"{most} {word}" for word in words for most in before] + [
-        f"{word} {most}" for word in words for most in after
-    ]
+    prefixed = [f"{most} {word}" for word in words for most in before]
+    suffixed = [f"{word} {most}" for word in words for most in after]
+    return prefixed + suffixed
 
 
 def _optional(name: str, fallbacks: str) -> Column:
@@ -94,7 +96,7 @@ SHELF = Column(
         "regal, emplacement, casier, étagère, ubicación, hueco, estante, estantería"
     ),
 )
-MEASURES = [Column(name, fallbacks=_with_units(stems, name)) for name, stems in _OF_PALLET.items()]
+MEASURES = [_measure_column(name, stems, name) for name, stems in _OF_PALLET.items()]
 STORED = Column(
     "stored",
     fallbacks=titles(
@@ -122,10 +124,7 @@ EXPIRES = Column(
 )
 STATUS = Column("status", required=False, added=True)  # its other headers are in `holds`, since each of them counts
 
-LIMITS = [
-    Column("max_weight" if name == "weight" else name, fallbacks=_with_units(stems, name))
-    for name, stems in _OF_SHELF.items()
-]
+LIMITS = [_measure_column("max_weight" if name == "weight" else name, stems, name) for name, stems in _OF_SHELF.items()]
 PLACE = [
     Column("row", fallbacks=titles("reihe, zeile, rangée, rang, ligne, fila")),
     Column("col", ("column",), fallbacks=titles("spalte, säule, colonne, columna")),

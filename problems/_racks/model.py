@@ -101,11 +101,20 @@ class Warehouse:
         return float(self.steps[spots[:-1], spots[1:]].sum() + np.abs(np.diff(self.lift[stops])).sum())
 
     def barred(self, product: int, measures: Floats, shelves: Ints, classes: Ints) -> Flags:
-        """Which of the first four rules keeps a pallet off each shelf. `classes` is as `classes` gives it."""
-        over, products = measures > self.shelves.limits[shelves], self.products
-        clashing = np.append(products.clash[products.kind[product]], False)[classes[self.shelves.beside[shelves]]]
+        """Which rules keep a pallet off each of the shelves: a row each for weight, size, environment, compatibility.
+
+        Args:
+            product: The pallet's product.
+            measures: Its weight, width and height.
+            shelves: The shelves to judge.
+            classes: The class on every shelf, as the method `classes` gives it.
+        """
+        products = self.products
+        too_heavy, too_wide, too_high = (measures > self.shelves.limits[shelves]).T
         forbidden = products.forbidden[product, self.shelves.environment[shelves]]
-        return np.array([over[:, 0], over[:, 1] | over[:, 2], forbidden, clashing.any(axis=1)])
+        clashes_with = np.append(products.clash[products.kind[product]], False)  # the last is for no class, or -1
+        neighbours = classes[self.shelves.beside[shelves]]
+        return np.array([too_heavy, too_wide | too_high, forbidden, clashes_with[neighbours].any(axis=1)])
 
     def classes(self) -> Ints:
         """The class of the stock on each shelf, or -1; with one more -1, for a neighbour that does not exist."""

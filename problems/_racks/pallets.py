@@ -26,8 +26,10 @@ class PalletTable:
         self, inputs: Inputs, part: Part, products: Products, *, arriving: bool = False, needs_expiry: bool = False
     ) -> None:
         self._inputs, self._products, self._arriving, self._needs_expiry = inputs, products, arriving, needs_expiry
-        shelf, stored = ([], headers.optional(STORED)) if arriving else ([headers.SHELF], STORED)
-        rest = [*shelf, *headers.MEASURES, stored, EXPIRES, STATUS]
+        if arriving:
+            rest = [*headers.MEASURES, headers.optional(STORED), EXPIRES, STATUS]
+        else:
+            rest = [headers.SHELF, *headers.MEASURES, STORED, EXPIRES, STATUS]
         self.records, product = part.read_goods(inputs, [PALLET, PRODUCT, *rest], products.names)
         self._others = self._other_columns()
         self._carried = self.records
@@ -126,7 +128,11 @@ class PalletTable:
 def in_spelling_of(titles: Sequence[str], further: dict[str, list[str]]) -> dict[str, list[str]]:
     """Further columns, with a header such as LOT spelled as among `titles`, so that the two make one column."""
     spellings = {code_key(title): title for title in titles if title not in further}
-    return {title if title in titles else spellings.pop(code_key(title), title): further[title] for title in further}
+    respelled = {}
+    for title, cells in further.items():
+        spelling = title if title in titles else spellings.pop(code_key(title), title)
+        respelled[spelling] = cells
+    return respelled
 
 
 def _expiry(table: Records, name: str) -> Dates:

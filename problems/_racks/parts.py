@@ -55,7 +55,10 @@ def given(inputs: Inputs, source: Any, name: str) -> Part:
     """A part that the user named apart from the warehouse."""
     is_workbook = isinstance(source, str | os.PathLike) and Path(source).suffix.lower() in _WORKBOOKS
     sheets = inputs.sheets(source) if is_workbook else []
-    return Part(source, name if name in sheets else next((each for each in sheets if among(each, [name])), name))
+    if name in sheets:
+        return Part(source, name)
+    spelled_otherwise = (sheet for sheet in sheets if among(sheet, [name]))
+    return Part(source, next(spelled_otherwise, name))
 
 
 def required(inputs: Inputs, name: str) -> Part:

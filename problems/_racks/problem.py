@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 
 from evo_wh import Floats, Genes, Problem, Section, Setting, Table
 from evo_wh.operators import Shelf
 from evo_wh.problems._racks.model import NO_MAXIMUM, Warehouse
+from evo_wh.problems._read_only import ReadOnlyModel
 
 Stock = Annotated[Any, Setting("A stock file to use in place of the warehouse's own.")]
 LevelCost = Annotated[float, Setting("The cost of going up or down a level, in steps.", min=0, max=1e6)]
@@ -25,12 +26,13 @@ PAPER = {
 }
 
 
-class RackProblem(Problem):
+class RackProblem(ReadOnlyModel, Problem):
     """One order in a rack warehouse."""
 
     side_tables = ("stock", "unplaced", "reorder")
     shelf: Shelf
     _warehouse: Warehouse
+    _inbound: ClassVar[bool]  # whether the route starts at the gate I, or else ends at the gate O
 
     @abstractmethod
     def assess(self, genes: Genes) -> tuple[float, Floats]:
@@ -69,9 +71,11 @@ class RackProblem(Problem):
         return Table({"product": [products.names[at] for at in low], **columns, "max_pallets": maxima})
 
     def report(self, solution: Genes, baselines: Mapping[str, Genes]) -> Sequence[Section]:
-        from evo_wh.problems._racks.report import sections
+        from evo_wh.problems._racks.report import plan_sections
 
-        return sections(self, solution)
+        sections = plan_sections(self._warehouse, self._stops(solution), self.plan(solution), self._inbound)
+        lists = {"Pallets left out": self.unplaced(solution), "To reorder": self.reorder(solution)}
+        return sections + [Section(title, table=table) for title, table in lists.items() if len(table)]
 
     def _figures(self, solution: Genes) -> dict[str, Any]:
         return {

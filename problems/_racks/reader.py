@@ -5,16 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from evo_wh import Floats, InputError, Inputs, Ints, Records, code_key, counted, some
 from evo_wh.problems._orders import titles
 from evo_wh.problems._racks import headers, parts
-from evo_wh.problems._racks.floor import FAR, MOST_CELLS, Floor
+from evo_wh.problems._racks.floor import FAR, MOST_CELLS, Floor, Steps
 from evo_wh.problems._racks.headers import plain
-from evo_wh.problems._racks.model import MEASURES, NO_MAXIMUM, Flags, Products, Shelves, Units, Warehouse
+from evo_wh.problems._racks.model import MEASURES, NO_MAXIMUM, Flags, Pallets, Products, Shelves, Units, Warehouse
 from evo_wh.problems._racks.pallets import PalletTable
 
 MOST_SHELVES, MOST_SPOTS, MOST_KINDS = 500_000, 25_000, 1_000  # kinds are classes, or environments
@@ -32,6 +32,14 @@ _LIMIT_WORDS = {
     "max_pallets": ("max", "stockmax", "hochstbestand", "quantitemax", "cantidadmax"),
 }
 _PLACEMENT = ("weight", "size", "environment", "compatibility")
+_LEVELS = 1024  # more than any rack has, so that a cell and a level make one number
+
+
+class _Gates(NamedTuple):
+    """Each shelf's steps from the gates I and O."""
+
+    entrance: Steps
+    exit: Steps
 
 
 def read(inputs: Inputs, stock: Any, level_cost: float, *, needs_expiry: bool = False) -> Warehouse:
@@ -47,15 +55,25 @@ def read(inputs: Inputs, stock: Any, level_cost: float, *, needs_expiry: bool = 
     listing = PalletTable(inputs, part, products, needs_expiry=needs_expiry)
     table = listing.records
     held = listing.pallets(shelves.units, table.lookup("shelf", shelves.names))
-    holder = np.full(len(shelves.names), -1)
-    holder[held.shelf[::-1]] = np.arange(len(table))[::-1]
-    for row in np.flatnonzero(holder[held.shelf] != np.arange(len(table)))[:1].tolist():
-        first, shelf = held.names[holder[held.shelf[row]]], shelves.names[held.shelf[row]]
-        raise table.error(row, "shelf", f"{shelf} holds the pallet {first} already. Give each pallet its own shelf.")
+    holder = _holders(table, held, shelves)
     lift = shelves.level.astype(np.float64) * level_cost
-    warehouse = Warehouse(floor, shelves, products, held, holder, lift, gates[0] + lift, gates[1] + lift)
+    warehouse = Warehouse(floor, shelves, products, held, holder, lift, gates.entrance + lift, gates.exit + lift)
     _warn(inputs, warehouse)
     return warehouse
+
+
+def _holders(table: Records, stock: Pallets, shelves: Shelves) -> Ints:
+    """The pallet on each shelf, or -1."""
+    holder = np.full(len(shelves.names), -1)
+    full, first_pallet = np.unique(stock.shelf, return_index=True)
+    holder[full] = first_pallet
+    is_second = holder[stock.shelf] != np.arange(len(table))
+    if is_second.any():
+        row = int(is_second.argmax())
+        shelf = stock.shelf[row]
+        fault = f"{shelves.names[shelf]} holds the pallet {stock.names[holder[shelf]]} already."
+        raise table.error(row, "shelf", f"{fault} Give each pallet its own shelf.")
+    return holder
 
 
 def _floor(inputs: Inputs) -> Floor:
@@ -70,18 +88,20 @@ def _floor(inputs: Inputs) -> Floor:
     return Floor.parse(text.rstrip().splitlines(), name)
 
 
-def _shelves(inputs: Inputs, floor: Floor) -> tuple[Shelves, dict[str, int], list[Any]]:
+def _shelves(inputs: Inputs, floor: Floor) -> tuple[Shelves, dict[str, int], _Gates]:
     """The shelves, the number of each environment, and each shelf's steps from the two gates."""
     columns = (headers.SHELF, *headers.PLACE, *headers.LIMITS, headers.ENVIRONMENT)
     table = parts.required(inputs, "shelves").read(inputs, *columns)
     if not 0 < len(table) <= MOST_SHELVES:
         raise InputError(f"{table.source} has {len(table):,} shelves. Give from 1 to {MOST_SHELVES:,}.")
     names, level = table.text("shelf", unique=True), table.integers("level", min=0, max=999)
-    row, col = (table.integers(name, min=0, max=floor.grid.shape[at] - 1) for at, name in enumerate(("row", "col")))
-    face = _faces(table)
-    cell, faced = floor.cell(row, col), floor.cell(row + face[:, 0], col + face[:, 1])
-    gates = [floor.steps_from(floor.gates(gate))[faced] for gate in "IO"]
-    keys = cell * 1024 + level
+    height, width = floor.grid.shape
+    row = table.integers("row", min=0, max=height - 1)
+    col = table.integers("col", min=0, max=width - 1)
+    down, right = _faces(table).T
+    faced = floor.cell(row + down, col + right)
+    gates = _Gates(*(floor.steps_from(floor.gates(gate))[faced] for gate in "IO"))
+    keys = floor.cell(row, col) * _LEVELS + level
     by_key = np.argsort(keys, kind="stable")
     doubled = np.zeros(len(keys), bool)
     doubled[by_key[1:]] = np.diff(keys[by_key]) == 0
@@ -93,17 +113,24 @@ def _shelves(inputs: Inputs, floor: Floor) -> tuple[Shelves, dict[str, int], lis
         (np.maximum(*gates) == FAR, "face", "cannot be reached from both gates. Let it face open floor."),
         (cut_off, "face", f"cannot be reached from {names[0]} and the gates in {FAR // 2:,} steps. Open a way."),
     ):
-        for at in np.flatnonzero(wrong)[:1].tolist():
+        if wrong.any():
+            at = int(wrong.argmax())
             raise table.error(at, column, f"the shelf {names[at]} {fault}")
     spots, spot = np.unique(faced, return_inverse=True)
     if len(spots) > MOST_SPOTS or len(spots) * floor.grid.size > 5000 * MOST_CELLS:
         raise InputError(f"{table.source}: the shelves face {len(spots):,} cells, too many. Plan a hall at a time.")
-    wanted = keys[:, None] + np.array([1, -1, 1024, -1024, 1024 * floor.width, -1024 * floor.width])
-    near = by_key[np.searchsorted(keys[by_key], wanted).clip(max=len(keys) - 1)]
     environment, environments = _numbered(inputs, table, "environment")
-    beside = np.where(keys[near] == wanted, near, -1)
+    beside = _neighbours(keys, by_key, floor.width)
     shelves = Shelves(names, row, col, level, *_limits(inputs, table), environment, beside, spot, spots)
     return shelves, environments, gates
+
+
+def _neighbours(keys: Ints, by_key: Ints, floor_width: int) -> Ints:
+    """For each shelf, those one level, col or row away, or -1. `keys` number their places, and `by_key` sorts them."""
+    level, col, row = 1, _LEVELS, _LEVELS * floor_width
+    wanted = keys[:, None] + np.array([level, -level, col, -col, row, -row])
+    nearest = by_key[np.searchsorted(keys[by_key], wanted).clip(max=len(keys) - 1)]
+    return np.where(keys[nearest] == wanted, nearest, -1)
 
 
 def _limits(inputs: Inputs, table: Records) -> tuple[Floats, Units]:
@@ -124,7 +151,9 @@ def _limits(inputs: Inputs, table: Records) -> tuple[Floats, Units]:
 def _faces(table: Records) -> Ints:
     """The step from each shelf to its floor cell. O is Ost in a column that has W, and Ouest in one that has E."""
     letters = {plain(text) for text in set(table.text("face", blank=True))} & {"w", "e"}
-    faces = {**_FACES, "o": _EAST if "w" in letters else _WEST} if len(letters) == 1 else _FACES
+    faces = dict(_FACES)
+    if len(letters) == 1:
+        faces["o"] = _EAST if "w" in letters else _WEST
 
     def face(text: str) -> tuple[int, int]:
         if plain(text) not in faces:
@@ -160,10 +189,12 @@ def _products(inputs: Inputs, environments: Mapping[str, int]) -> Products:
         likely = [title for title in table.unread if plain(title).startswith(_LIMIT_WORDS.get(name, ()))]
         remedy = f" If '{likely[0]}' counts pallets, give --column {name}=HEADER." if likely else ""
         inputs.notice(f"{table.source} has no column {name}, so that rule is not applied.{remedy}")
-    names, (kind, classes) = table.text("product", unique=True), _numbered(inputs, table, "class")
+    names = table.text("product", unique=True)
+    kind, classes = _numbered(inputs, table, "class")
     least = table.integers("min_pallets", default=0, blank=0, min=0)
     most = table.integers("max_pallets", default=NO_MAXIMUM, blank=NO_MAXIMUM, min=0)
-    for row in np.flatnonzero(least > most)[:1].tolist():
+    if (least > most).any():
+        row = int((least > most).argmax())
         raise table.error(row, "min_pallets", f"{least[row]} is above the maximum of {most[row]}. Lower it.")
     forbidden, clash = _forbidden(inputs, table, environments), _clashes(inputs, classes)
     return Products(names, kind, table.numbers("frequency", min=0, max=1), least, most, forbidden, clash)
@@ -173,9 +204,12 @@ def _forbidden(inputs: Inputs, table: Records, environments: Mapping[str, int]) 
     forbidden, unknown = np.zeros((len(table), len(environments)), bool), set()
     for row, text in enumerate(table.text("forbidden", blank=True)):
         words = [_word(inputs, word) for word in text.replace(",", " ").replace(";", " ").split()]
-        forbidden[row] = [bool(name) and f" {name} " in f" {' '.join(words)} " for name in environments] if words else 0
+        if words:
+            phrase = f" {' '.join(words)} "  # an environment may have several words
+            forbidden[row] = [name != "" and f" {name} " in phrase for name in environments]
         unknown |= set(words)
-    if unknown := unknown - set(" ".join(environments).split()):
+    unknown -= set(" ".join(environments).split())
+    if unknown:
         inputs.notice(f"{table.source} forbids environments that no shelf has: {some(sorted(unknown))}.")
     return forbidden
 
@@ -187,10 +221,10 @@ def _clashes(inputs: Inputs, classes: Mapping[str, int]) -> Flags:
         inputs.notice("The warehouse has no table of incompatible classes, so any two may be neighbours.")
         return clash
     pairs = part.read(inputs, *headers.CLASS_PAIR)
-    for pair in zip(pairs.text("class_a"), pairs.text("class_b"), strict=True):
-        one, other = (classes.get(_word(inputs, name)) for name in pair)
+    for name_a, name_b in zip(pairs.text("class_a"), pairs.text("class_b"), strict=True):
+        one, other = classes.get(_word(inputs, name_a)), classes.get(_word(inputs, name_b))
         if one is None or other is None:
-            inputs.notice(f"{pairs.source}: no product has the class {pair[one is not None]}.")
+            inputs.notice(f"{pairs.source}: no product has the class {name_a if one is None else name_b}.")
         else:
             clash[one, other] = clash[other, one] = True
     return clash

@@ -1,6 +1,6 @@
 """Short walks through some of a set of stops, where each group of stops must give so many.
 
-A route is an array of stops. The stop -1 stands for both of its ends.
+A route is an array of stops. While it is searched, it has the stop -1 at both of its ends.
 """
 
 from __future__ import annotations
@@ -15,12 +15,21 @@ from evo_wh.problems._racks.floor import Steps
 from evo_wh.problems._racks.model import Flags
 
 MOST_EXACT = 16  # stops to choose from
+_MOST_REMOVED = 40  # stops, in one round
 
 
 class Stops(NamedTuple):
-    """Beginning at a stop costs `first`, ending there `last`, and taking it `toll`.
+    """The stops that a route may choose from.
 
-    Group `g` has the stops from `start[g]` to `start[g + 1]`, by rising toll, and must give `need[g]`.
+    Attributes:
+        spot: Each stop's row and column in the table of steps.
+        lift: What its level costs.
+        first: The cost of beginning the route there.
+        last: The cost of ending it there.
+        toll: The cost of taking the stop at all.
+        group: Its group. The stops are sorted by group, and within a group by toll.
+        start: Each group's first stop, and then the number of stops.
+        need: How many stops each group must give.
     """
 
     spot: Ints
@@ -35,8 +44,10 @@ class Stops(NamedTuple):
 
 @kernel(inner=True, inline=True)
 def _leg(stops: Stops, steps: Steps, one: int, other: int) -> float:
-    if one < 0 or other < 0:
-        return float(stops.last[one] if one >= 0 else stops.first[other] if other >= 0 else 0.0)
+    if one < 0:
+        return float(stops.first[other]) if other >= 0 else 0.0
+    if other < 0:
+        return float(stops.last[one])
     return float(steps[stops.spot[one], stops.spot[other]] + abs(stops.lift[one] - stops.lift[other]))
 
 
@@ -44,7 +55,8 @@ def _leg(stops: Stops, steps: Steps, one: int, other: int) -> float:
 def _cost(stops: Stops, steps: Steps, route: Ints, count: int) -> float:
     total = 0.0
     for at in range(count + 1):
-        total += _leg(stops, steps, route[at], route[at + 1]) + (stops.toll[route[at]] if at else 0.0)
+        toll = stops.toll[route[at]] if at else 0.0
+        total += _leg(stops, steps, route[at], route[at + 1]) + toll
     return total
 
 
@@ -52,113 +64,182 @@ def _cost(stops: Stops, steps: Steps, route: Ints, count: int) -> float:
 def _insert(
     stops: Stops, steps: Steps, route: Ints, count: int, taken: Flags, low: int, high: int, legs: Floats
 ) -> None:
-    """Put in the cheapest free stop from `low` to `high`, at its cheapest place."""
-    best, chosen, place, reach, longest = np.inf, -1, 0, 0.0, 0.0
+    """Put the cheapest free stop from `low` to `high` into a route of `count` stops. `legs` is scratch space."""
+    reach = longest = 0.0
     for at in range(count + 1):
         legs[at] = _leg(stops, steps, route[at], route[at + 1])
-        reach, longest = max(reach, stops.last[route[at]] if at else 0.0), max(longest, legs[at])
+        longest = max(longest, legs[at])
+        if at:
+            reach = max(reach, stops.last[route[at]])
+    least, chosen, place = np.inf, -1, 0
     for stop in range(low, high):
-        if stops.toll[stop] >= best:
+        if stops.toll[stop] >= least:
             break
         beyond = stops.last[stop] - reach  # it is at least so far from every stop of the route
-        if taken[stop] or stops.toll[stop] + min(beyond, 2 * beyond - longest) >= best:
+        if taken[stop] or stops.toll[stop] + min(beyond, 2 * beyond - longest) >= least:
             continue
         before = stops.first[stop]
         for at in range(count + 1):
             after = stops.last[stop] if at == count else _leg(stops, steps, route[at + 1], stop)
-            if before + after - legs[at] + stops.toll[stop] < best:
-                best, chosen, place = before + after - legs[at] + stops.toll[stop], stop, at
+            added = before + after - legs[at] + stops.toll[stop]
+            if added < least:
+                least, chosen, place = added, stop, at
             before = after
     for at in range(count + 1, place, -1):
         route[at + 1] = route[at]
-    route[place + 1], taken[chosen] = chosen, True
+    route[place + 1] = chosen
+    taken[chosen] = True
 
 
 @kernel
 def search(stops: Stops, steps: Steps, given: Ints, rounds: int, heat: float, rng: Generator) -> Ints:
-    """Complete a route, and anneal it: take out a run of stops or those near one, and put the cheapest back in."""
+    """Complete a route, and anneal it: take out a run of stops or those near one, and put the cheapest back in.
+
+    Args:
+        stops: What to choose from.
+        steps: The table of steps between spots.
+        given: The route to start from. Stops that are negative, repeated or not needed are passed over.
+        rounds: How often to take stops out.
+        heat: The first temperature, in steps.
+        rng: The source of chance.
+    """
     size = stops.need.sum()
-    route, kept, best = np.full(size + 2, -1), np.full(size + 2, -1), np.full(size + 2, -1)
-    taken, lack, missing = np.zeros(len(stops.spot), np.bool_), stops.need.copy(), np.zeros(size, np.int64)
-    legs, count, gaps = np.zeros(size + 1), 0, 0
-    for stop in given:
-        if stop >= 0 and not taken[stop] and lack[stops.group[stop]]:
-            route[count + 1], taken[stop], count = stop, True, count + 1
-            lack[stops.group[stop]] -= 1
-    for group in range(len(lack)):
-        for _ in range(lack[group]):
-            missing[gaps], gaps = group, gaps + 1
+    trial, current, best = np.full(size + 2, -1), np.full(size + 2, -1), np.full(size + 2, -1)
+    if size == 0:
+        return best[1:-1].copy()
+    taken = np.zeros(len(stops.spot), np.bool_)
+    missing = np.zeros(size, np.int64)  # the group of each of the trial's gaps
+    legs = np.zeros(size + 1)
+    count, gaps = _adopt(stops, given, stops.need.copy(), trial, taken, missing)
     cost = least = np.inf
-    for round_ in range(rounds + 1 if size else 0):
-        if round_:
-            count, gaps = _ruin(stops, steps, kept, route, taken, missing, rng.random(5))
-        leap = round_ > 0 and rng.random() < 0.3  # to a stop that is not the cheapest, for the others to follow
+    for round_ in range(rounds + 1):
+        leap = False  # to a stop that is not the cheapest, for the others to follow
+        if round_ > 0:
+            count, gaps = _ruin(stops, steps, current, trial, taken, missing, rng.random(5))
+            leap = rng.random() < 0.3
         while gaps:
             at = int(rng.random() * gaps)
-            group, gaps = missing[at], gaps - 1
-            missing[at], low, high = missing[gaps], stops.start[group], stops.start[group + 1]
+            group = missing[at]
+            gaps -= 1
+            missing[at] = missing[gaps]
+            low, high = stops.start[group], stops.start[group + 1]
             drawn = low + int(rng.random() ** 2 * (high - low))
-            low, high, leap = (drawn, drawn + 1, False) if leap and not taken[drawn] else (low, high, False)
-            _insert(stops, steps, route, count, taken, low, high, legs)
+            if leap and not taken[drawn]:
+                low, high = drawn, drawn + 1
+            leap = False
+            _insert(stops, steps, trial, count, taken, low, high, legs)
             count += 1
-        trial = _cost(stops, steps, route, size)
-        if trial <= cost - heat * (1 - round_ / (rounds + 1)) * np.log(1 - rng.random()):
-            cost, route, kept = trial, kept, route
+        trial_cost = _cost(stops, steps, trial, size)
+        temperature = heat * (1 - round_ / (rounds + 1))
+        if trial_cost <= cost - temperature * np.log(1 - rng.random()):
+            cost = trial_cost
+            current, trial = trial, current
         else:
             for at in range(1, size + 1):
-                taken[route[at]] = False
+                taken[trial[at]] = False
             for at in range(1, size + 1):
-                taken[kept[at]] = True
-        for at in range(size + 2 if cost < least else 0):
-            best[at] = kept[at]
-        least = min(least, cost)
+                taken[current[at]] = True
+        if cost < least:
+            least = cost
+            for at in range(size + 2):
+                best[at] = current[at]
     return best[1:-1].copy()
 
 
 @kernel(inner=True)
+def _adopt(stops: Stops, given: Ints, need: Ints, route: Ints, taken: Flags, missing: Ints) -> tuple[int, int]:
+    """Fill a route with the given stops that it needs. Gives the counts of its stops and of its gaps."""
+    count = gaps = 0
+    for stop in given:
+        if stop >= 0 and not taken[stop] and need[stops.group[stop]]:
+            count += 1
+            route[count] = stop
+            taken[stop] = True
+            need[stops.group[stop]] -= 1
+    for group in range(len(need)):
+        for _ in range(need[group]):
+            missing[gaps] = group
+            gaps += 1
+    return count, gaps
+
+
+@kernel(inner=True)
 def _ruin(
-    stops: Stops, steps: Steps, old: Ints, new: Ints, taken: Flags, missing: Ints, lot: Floats
+    stops: Stops, steps: Steps, old: Ints, new: Ints, taken: Flags, missing: Ints, draws: Floats
 ) -> tuple[int, int]:
-    """Copy a route, perhaps with a part reversed, less some stops. Gives the counts of those kept and those gone."""
-    size, count, gaps = len(old) - 2, 0, 0
-    length = 1 + int(lot[0] ** 2 * min(size, 40))
-    low, other = 1 + int(lot[1] * (size - length + 1)), 1 + int(lot[2] * size)
-    first, last = (min(low, other), max(low, other)) if lot[3] < 0.25 else (0, -1)
-    reach = _leg(stops, steps, old[low], old[low + length - 1]) / 2 if lot[4] < 0.4 else -1.0
+    """Copy a route, perhaps with a part reversed, less some stops. Gives the counts of those kept and those gone.
+
+    `draws` are five random numbers from 0 to 1.
+    """
+    size = len(old) - 2
+    length = 1 + int(draws[0] ** 2 * min(size, _MOST_REMOVED))
+    start = 1 + int(draws[1] * (size - length + 1))
+    turn = 1 + int(draws[2] * size)
+    reverses = draws[3] < 0.25
+    by_distance = draws[4] < 0.4
+    first, last = min(start, turn), max(start, turn)
+    radius = _leg(stops, steps, old[start], old[start + length - 1]) / 2
+    count = gaps = 0
     for place in range(1, size + 1):
-        at = first + last - place if first <= place <= last else place
-        near = _leg(stops, steps, old[low], old[at]) <= reach if reach >= 0 else low <= at < low + length
-        if near and gaps < 40:
-            missing[gaps], taken[old[at]], gaps = stops.group[old[at]], False, gaps + 1
+        at = first + last - place if reverses and first <= place <= last else place
+        stop = old[at]
+        near = _leg(stops, steps, old[start], stop) <= radius if by_distance else start <= at < start + length
+        if near and gaps < _MOST_REMOVED:
+            taken[stop] = False
+            missing[gaps] = stops.group[stop]
+            gaps += 1
         else:
-            new[count + 1], count = old[at], count + 1
+            count += 1
+            new[count] = stop
     new[count + 1] = -1
     return count, gaps
 
 
 @kernel
 def exact(stops: Stops, steps: Steps) -> Ints:
-    """The best route, by Held and Karp's recursion over the sets of stops."""
+    """The best route, by Held and Karp's recursion over the sets of stops. A set has a bit for each stop."""
     count, size = len(stops.spot), stops.need.sum()
-    cost, came = np.full((1 << count, count), np.inf), np.zeros((1 << count, count), np.int8)
-    lack, least, end, last = stops.need.copy(), np.inf, 0, 0
+    cost = np.full((1 << count, count), np.inf)  # of the best way through a set that ends at a stop
+    came_from = np.zeros((1 << count, count), np.int8)
+    lack = stops.need.copy()
+    least, best_set, last = np.inf, 0, 0
     for chosen in range(1, 1 << count):
-        held, allowed = 0, True
-        for group in range(len(lack)):
-            lack[group] = stops.need[group]
+        held = _size_if_needed(stops, chosen, lack)
+        if held < 0:
+            continue
         for stop in range(count):
-            lack[stops.group[stop]] -= chosen >> stop & 1
-            held, allowed = held + (chosen >> stop & 1), allowed and lack[stops.group[stop]] >= 0
-        for stop in range(count if allowed else 0):
             rest = chosen & ~(1 << stop)
-            cost[chosen, stop] = stops.first[stop] + stops.toll[stop] if rest == 0 else np.inf
-            for before in range(count if rest != chosen else 0):
+            if rest == chosen:
+                continue
+            if rest == 0:
+                cost[chosen, stop] = stops.first[stop] + stops.toll[stop]
+            for before in range(count):
                 through = cost[rest, before] + _leg(stops, steps, before, stop) + stops.toll[stop]
                 if through < cost[chosen, stop]:
-                    cost[chosen, stop], came[chosen, stop] = through, before
-            if held == size and cost[chosen, stop] + stops.last[stop] < least:
-                least, end, last = cost[chosen, stop] + stops.last[stop], chosen, stop
+                    cost[chosen, stop] = through
+                    came_from[chosen, stop] = before
+            whole = cost[chosen, stop] + stops.last[stop]
+            if held == size and whole < least:
+                least, best_set, last = whole, chosen, stop
     route = np.zeros(size, np.int64)
     for at in range(size - 1, -1, -1):
-        route[at], end, last = last, end & ~(1 << last), came[end, last]
+        route[at] = last
+        before = came_from[best_set, last]
+        best_set &= ~(1 << last)
+        last = before
     return route
+
+
+@kernel(inner=True)
+def _size_if_needed(stops: Stops, chosen: int, lack: Ints) -> int:
+    """The number of stops in a set, or -1 if it has too many of some group. `lack` is scratch space."""
+    for group in range(len(lack)):
+        lack[group] = stops.need[group]
+    size = 0
+    for stop in range(len(stops.spot)):
+        if chosen >> stop & 1:
+            size += 1
+            lack[stops.group[stop]] -= 1
+            if lack[stops.group[stop]] < 0:
+                return -1
+    return size

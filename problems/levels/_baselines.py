@@ -5,21 +5,10 @@ from __future__ import annotations
 import numpy as np
 from numpy.random import Generator
 
-from evo_wh import Floats, Genes, Run, operator
+from evo_wh import Genes, Run, operator
 from evo_wh.problems._fitting import pack_in_time
+from evo_wh.problems.levels._model import SLACK, by_sensitivity
 from evo_wh.problems.levels._problem import Levels
-from evo_wh.problems.levels._reader import Store
-from evo_wh.problems.levels._search import SLACK
-
-
-def spread(store: Store) -> Floats:
-    """How much each item's cost depends on its cell."""
-    return store.per_distance * float(store.distance.std()) + store.per_level * float(store.height.std())
-
-
-def by_worth(store: Store) -> Genes:
-    """The items, first those whose cost for each unit of volume depends most on their cell."""
-    return np.argsort(-spread(store) / (store.volume + SLACK), kind="stable")
 
 
 @operator("baseline", problem="levels")
@@ -31,9 +20,9 @@ def random(problem: Levels, rng: Generator, run: Run) -> Genes | None:
 @operator("baseline", problem="levels")
 def greedy(problem: Levels, rng: Generator, run: Run) -> Genes | None:
     """The busiest item for its volume first, each in its cheapest cell that has room."""
-    store = problem._store
+    store = problem.store
     genes, room = np.zeros(len(store.volume), np.int64), store.capacity.copy()
-    for item in by_worth(store):
+    for item in by_sensitivity(store):
         if run.seconds_left <= 0:
             return None
         costs = store.per_distance[item] * store.distance + store.per_level[item] * store.height

@@ -9,10 +9,10 @@ from numpy.random import Generator
 from scipy import sparse
 
 from evo_wh import Floats, Genes, InputError, Run, operator
-from evo_wh.problems._grains import MOST_ROUNDS, crowd_of, in_grains
+from evo_wh.problems._grains import MOST_ROUNDS, extended_cover, in_grains
 from evo_wh.problems._highs import Model
+from evo_wh.problems.levels._model import SLACK, excess
 from evo_wh.problems.levels._problem import Levels
-from evo_wh.problems.levels._search import SLACK
 
 _MOST_PAIRS = 100_000
 
@@ -20,7 +20,7 @@ _MOST_PAIRS = 100_000
 @operator("exact", problem="levels")
 def exact(problem: Levels, rng: Generator, run: Run) -> Genes | None:
     """The generalised assignment model on HiGHS."""
-    store = problem._store
+    store = problem.store
     items, cells = len(store.volume), len(store.capacity)
     if items * cells > _MOST_PAIRS:
         raise InputError(f"exact takes up to {_MOST_PAIRS:,} pairs of item and cell. Use the default variant.")
@@ -36,15 +36,15 @@ def exact(problem: Levels, rng: Generator, run: Run) -> Genes | None:
         if answer.values is None:
             return None
         plan: Genes = answer.values.reshape(items, cells).argmax(axis=1)
-        overloaded = np.flatnonzero(problem._excess(plan))
+        overloaded = np.flatnonzero(excess(plan, store))
         if not len(overloaded):
             return plan
         if run.seconds_left <= 0:
             return None
         for cell in overloaded:
-            crowd, most = crowd_of(store.volume, plan == cell, store.capacity[cell] + SLACK)
+            cover, most = extended_cover(store.volume, plan == cell, store.capacity[cell] + SLACK)
             no_larger = store.capacity <= store.capacity[cell]
-            rows.append(_for_each_cell(np.outer(crowd, no_larger))[no_larger])
+            rows.append(_for_each_cell(np.outer(cover, no_larger))[no_larger])
             limits = np.append(limits, np.full(no_larger.sum(), most))
     raise InputError(
         "Too many sets of items overflow a cell by less than HiGHS can tell. Round the volumes, or use default."

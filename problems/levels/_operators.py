@@ -7,7 +7,7 @@ from typing import Annotated
 from numpy.random import Generator
 
 from evo_wh import Genes, Setting, operator
-from evo_wh.problems.levels._baselines import by_worth, spread
+from evo_wh.problems.levels._model import by_sensitivity, sensitivity
 from evo_wh.problems.levels._problem import Levels
 from evo_wh.problems.levels._search import anneal_cells
 
@@ -25,6 +25,7 @@ def anneal(
     cold: Annotated[float, Setting("Last temperature.", above=0, max=100)] = 0.004,
 ) -> Genes:
     """Simulated annealing on shifts and swaps, through overloaded cells."""
-    store = problem._store
-    scale = float(spread(store).mean()) or 1.0
-    return anneal_cells(genes, store, by_worth(store), scale, min(moves * len(genes), _MOST_MOVES), hot, cold, rng)
+    store = problem.store
+    scale = float(sensitivity(store).mean()) or 1.0
+    all_moves = min(moves * len(genes), _MOST_MOVES)
+    return anneal_cells(genes, store, by_sensitivity(store), scale, all_moves, hot, cold, rng)

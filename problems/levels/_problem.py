@@ -7,18 +7,24 @@ from typing import Any
 
 import numpy as np
 
-from evo_wh import Floats, Genes, Inputs, Problem, Section, Table
+from evo_wh import Genes, Inputs, Problem, Section, Table
 from evo_wh.operators import Vector
 from evo_wh.problems._earlier import earlier_variants
+from evo_wh.problems._read_only import ReadOnlyModel
 from evo_wh.problems.levels import _generator, _report
 from evo_wh.problems.levels._columns import CELL, ITEM
+from evo_wh.problems.levels._model import SLACK, excess
 from evo_wh.problems.levels._reader import read
-from evo_wh.problems.levels._search import SLACK
 from evo_wh.problems.levels._variants import VARIANTS
 
 
-class Levels(Problem):
-    """Put each item type in a cell of a multi-level warehouse, so that moving the goods costs least."""
+class Levels(ReadOnlyModel, Problem):
+    """Put each item type in a cell of a multi-level warehouse, so that moving the goods costs least.
+
+    Attributes:
+        vector: The encoding. A gene is an item's cell.
+        store: The volumes, capacities, distances and costs.
+    """
 
     name = "levels"
     measure = "transport cost"
@@ -27,8 +33,8 @@ class Levels(Problem):
     generate = staticmethod(_generator.generate)
 
     def __init__(self, inputs: Inputs) -> None:
-        self._items, self._cells, self._store = read(inputs)
-        store = self._store
+        self._items, self._cells, self.store = read(inputs)
+        store = self.store
         self.vector = Vector(len(self._items), len(self._cells), sizes=store.volume, capacities=store.capacity)
         self._dearest = float(
             store.per_distance.sum() * store.distance.max() + store.per_level.sum() * store.height.max() + 1
@@ -38,21 +44,24 @@ class Levels(Problem):
         return sum(self._costs(solution))
 
     def fitness(self, genes: Genes) -> float:
-        excess = float(self._excess(genes).sum())
-        return self.objective(genes) + (self._dearest * (1 + excess / self._store.volume.mean()) if excess else 0)
+        overload = float(excess(genes, self.store).sum())
+        penalty = self._dearest * (1 + overload / self.store.volume.mean()) if overload else 0
+        return self.objective(genes) + penalty
 
     def violations(self, solution: Genes) -> list[str]:
-        excess = self._excess(solution)
-        return [f"Item {self._items[at]} is in no cell." for at in np.flatnonzero(solution < 0)] + [
-            f"Cell {self._cells[at]} is {excess[at]:g} over its capacity of {self._store.capacity[at]:g}."
-            for at in np.flatnonzero(excess)
+        over = excess(solution, self.store)
+        unplaced = [f"Item {self._items[at]} is in no cell." for at in np.flatnonzero(solution < 0)]
+        overloaded = [
+            f"Cell {self._cells[at]} is {over[at]:g} over its capacity of {self.store.capacity[at]:g}."
+            for at in np.flatnonzero(over)
         ]
+        return unplaced + overloaded
 
     def salvage(self, solution: Genes) -> Genes:
-        room, kept = self._store.capacity.copy(), np.full(len(solution), -1)
-        for item in np.argsort(-self._store.volume, kind="stable"):
-            if solution[item] >= 0 and self._store.volume[item] <= room[solution[item]] + SLACK:
-                room[solution[item]] -= self._store.volume[item]
+        room, kept = self.store.capacity.copy(), np.full(len(solution), -1)
+        for item in np.argsort(-self.store.volume, kind="stable"):
+            if solution[item] >= 0 and self.store.volume[item] <= room[solution[item]] + SLACK:
+                room[solution[item]] -= self.store.volume[item]
                 kept[item] = solution[item]
         return kept
 
@@ -72,14 +81,11 @@ class Levels(Problem):
         return inputs.assignment(ITEM, self._items, CELL, self._cells)
 
     def report(self, solution: Genes, baselines: Mapping[str, Genes]) -> Sequence[Section]:
-        return [_report.section(self._store, solution), Section("Where each item goes", table=self.plan(solution))]
+        return [_report.section(self.store, solution), Section("Where each item goes", table=self.plan(solution))]
 
     def _costs(self, solution: Genes) -> tuple[float, float]:
-        store, placed = self._store, solution >= 0
-        return float(store.per_distance @ (store.distance[solution] * placed)), float(
-            store.per_level @ (store.height[solution] * placed)
-        )
-
-    def _excess(self, solution: Genes) -> Floats:
-        loads = np.bincount(solution + 1, self._store.volume, len(self._cells) + 1)[1:]
-        return np.where(loads > self._store.capacity + SLACK, loads - self._store.capacity, 0.0)
+        """The horizontal and the vertical cost."""
+        store, placed = self.store, solution >= 0
+        horizontal = store.per_distance @ np.where(placed, store.distance[solution], 0.0)
+        vertical = store.per_level @ np.where(placed, store.height[solution], 0.0)
+        return float(horizontal), float(vertical)

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
-from evo_wh import Floats, InputError, Inputs
+from evo_wh import InputError, Inputs
+from evo_wh.problems._read_only import read_only
 from evo_wh.problems._units import compare_units
 from evo_wh.problems.levels._columns import (
     CAPACITY,
@@ -19,19 +18,9 @@ from evo_wh.problems.levels._columns import (
     VERTICAL_COST,
     VOLUME,
 )
+from evo_wh.problems.levels._model import Store
 
 MOST = 100_000  # items, and cells
-
-
-class Store(NamedTuple):
-    """An item in a cell costs `per_distance * distance + per_level * height`."""
-
-    volume: Floats
-    per_distance: Floats
-    per_level: Floats
-    capacity: Floats
-    distance: Floats
-    height: Floats
 
 
 def read(inputs: Inputs) -> tuple[list[str], list[str], Store]:
@@ -43,11 +32,9 @@ def read(inputs: Inputs) -> tuple[list[str], list[str], Store]:
     compare_units(inputs, [items.title("horizontal_cost"), items.title("vertical_cost")])
     if max(len(items), len(cells)) > MOST:
         raise InputError(f"There are {len(items):,} items and {len(cells):,} cells. Give at most {MOST:,} of each.")
-    demand, volume, capacity = (
-        items.numbers("demand", min=0),
-        items.numbers("volume", min=0),
-        cells.numbers("capacity", min=0),
-    )
+    demand = items.numbers("demand", min=0)
+    volume = items.numbers("volume", min=0)
+    capacity = cells.numbers("capacity", min=0)
     if volume.max() > capacity.max():
         message = f"{volume.max():g} is more than any cell holds ({capacity.max():g}). Split the item, or add a cell."
         raise items.error(int(volume.argmax()), "volume", message)
@@ -56,4 +43,4 @@ def read(inputs: Inputs) -> tuple[list[str], list[str], Store]:
     horizontal, vertical = (demand * items.numbers(name, min=0) for name in ("horizontal_cost", "vertical_cost"))
     height = cells.integers("level", min=1, max=1000).astype(np.float64) - 1
     store = Store(volume, horizontal, vertical, capacity, cells.numbers("distance", min=0), height)
-    return items.text("item", unique=True), cells.text("cell", unique=True), store
+    return items.text("item", unique=True), cells.text("cell", unique=True), read_only(store)

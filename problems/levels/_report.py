@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from evo_wh import Genes, Section
-from evo_wh.problems.levels._reader import Store
+from evo_wh.problems.levels._model import Store
 
 
 def section(store: Store, solution: Genes) -> Section:
@@ -18,7 +18,9 @@ def section(store: Store, solution: Genes) -> Section:
 
 def _side_view(store: Store, solution: Genes, axes: Any) -> None:
     cells = len(store.capacity)
-    traffic, loads = (np.bincount(solution + 1, each, cells + 1)[1:] for each in (store.per_distance, store.volume))
+    placed = solution >= 0
+    traffic = np.bincount(solution[placed], store.per_distance[placed], cells)
+    loads = np.bincount(solution[placed], store.volume[placed], cells)
     size = min(38, 430 / len(np.unique(store.distance)), 150 / (store.height.max() + 1))
     style = {"marker": "s", "cmap": "Blues", "vmin": 0, "edgecolors": "#9aa5b1", "linewidths": min(1, size / 10)}
     squares = axes.scatter(

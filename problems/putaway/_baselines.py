@@ -14,7 +14,7 @@ from evo_wh.problems.putaway._problem import Putaway
 @operator("baseline", problem="putaway")
 def nearest(problem: Putaway, rng: Generator) -> Genes:
     """Each pallet on the allowed shelf that is nearest to the gate O."""
-    return _in_turn(problem, lambda shelves: shelves[problem._warehouse.to_exit[shelves].argmin()])
+    return _in_turn(problem, lambda shelves: shelves[problem.to_exit[shelves].argmin()])
 
 
 @operator("baseline", problem="putaway", name="random")
@@ -24,12 +24,17 @@ def random_shelves(problem: Putaway, rng: Generator) -> Genes:
 
 
 def _in_turn(problem: Putaway, choose: Callable[[Genes], int]) -> Genes:
-    costs = problem._costs
+    """The plan in which `choose` picks each pallet's shelf from those that are still allowed."""
+    costs = problem.costs
     kinds, kind = np.unique(costs.kind, return_inverse=True)
-    plan, blocked = np.full(len(kind), -1), np.zeros((len(kinds), len(costs.beside) + 1), bool)
+    plan = np.full(len(kind), -1)
+    blocked = np.zeros((len(kinds), len(costs.beside) + 1), bool)  # the last column is for the neighbour -1
     for pallet in np.flatnonzero(costs.options[:, 0] >= 0):
         allowed = np.flatnonzero((costs.barred[pallet] == 0) & ~blocked[kind[pallet], :-1])
         if len(allowed):
-            plan[pallet] = shelf = choose(allowed)
-            blocked[:, shelf] = blocked[np.ix_(costs.clash[costs.kind[pallet], kinds], costs.beside[shelf])] = True
+            shelf = choose(allowed)
+            plan[pallet] = shelf
+            blocked[:, shelf] = True
+            opposed = costs.clash[costs.kind[pallet], kinds]
+            blocked[np.ix_(opposed, costs.beside[shelf])] = True
     return plan

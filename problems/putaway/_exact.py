@@ -12,6 +12,7 @@ from scipy.sparse import csr_array, vstack
 from evo_wh import Floats, Genes, InputError, Run, operator
 from evo_wh.problems._highs import ROUNDING, Model
 from evo_wh.problems._racks.model import Flags
+from evo_wh.problems.putaway._model import Costs
 from evo_wh.problems.putaway._problem import Putaway
 
 _MOST_PAIRS = 200_000
@@ -20,29 +21,18 @@ _MOST_PAIRS = 200_000
 @operator("exact", problem="putaway")
 def exact(problem: Putaway, rng: Generator, run: Run) -> Genes | None:
     """The assignment model on HiGHS, with a row for each two neighbours and two classes that clash."""
-    costs = problem._costs
+    costs = problem.costs
     pallet, rank = np.nonzero(costs.options >= 0)
     if len(pallet) > _MOST_PAIRS:
         raise InputError(f"exact takes up to {_MOST_PAIRS:,} pairs of pallet and shelf. Use the default variant.")
-    shelf, plan = costs.options[pallet, rank], np.full(len(costs.kind), -1)
+    shelf = costs.options[pallet, rank]
+    plan = np.full(len(costs.kind), -1)
     if not len(pallet):
         return plan
-
-    def rows(of: Genes, count: int, where: Genes | float = 1.0) -> csr_array:
-        return csr_array((np.full(len(of), where, np.float64), (of, np.arange(len(of)))), shape=(count, len(of)))
-
-    shelves, kinds = len(costs.beside), np.unique(costs.kind)
-    one, side = np.nonzero((costs.beside >= 0) & np.isin(costs.beside, shelf) & np.isin(range(shelves), shelf)[:, None])
-    blocks = [rows(pallet, len(plan)), rows(shelf, shelves)]
-    for kind in kinds[costs.clash[np.ix_(kinds, kinds)].any(axis=1)]:
-        own, opposed = (
-            rows(shelf, shelves, each) for each in (costs.kind[pallet] == kind, costs.clash[kind, costs.kind[pallet]])
-        )
-        blocks.append(own[one] + opposed[costs.beside[one, side]])
-    matrix = vstack(blocks).tocsr()
-    matrix.eliminate_zeros()
-    if problem._can_relax(run.seconds_left):
-        run.prove(problem._least_cost())
+    matrix = _rules(costs, pallet, shelf)
+    relaxation = problem.relaxation(run.seconds_left)
+    if relaxation is not None:
+        run.prove(relaxation.bound)
     prices = costs.cost[costs.product[pallet], shelf]
     answer = Model(np.zeros(matrix.shape[0]), 1).add(prices - costs.dearest, matrix).solve(run.seconds_left)
     if answer.values is None:
@@ -57,6 +47,30 @@ def exact(problem: Putaway, rng: Generator, run: Run) -> Genes | None:
     if plan.min() >= 0:
         run.prove(bound)
     return plan
+
+
+def _rules(costs: Costs, pallet: Genes, shelf: Genes) -> Any:
+    """Rows that may each add up to 1 at most, with a column for each pair of `pallet` and `shelf`."""
+    shelves = len(costs.beside)
+    is_offered = np.isin(np.arange(shelves), shelf)
+    one, side = np.nonzero(is_offered[:, None] & np.isin(costs.beside, shelf))
+    neighbour = costs.beside[one, side]
+    blocks = [_sums(pallet, len(costs.kind)), _sums(shelf, shelves)]
+    kinds = np.unique(costs.kind)
+    for kind in kinds[costs.clash[np.ix_(kinds, kinds)].any(axis=1)]:
+        own = _sums(shelf, shelves, costs.kind[pallet] == kind)
+        opposed = _sums(shelf, shelves, costs.clash[kind, costs.kind[pallet]])
+        blocks.append(own[one] + opposed[neighbour])
+    matrix = vstack(blocks).tocsr()
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def _sums(row_of: Genes, rows: int, counted: Flags | bool = True) -> csr_array:
+    """Rows that add up the `counted` columns, each in the row that `row_of` gives it."""
+    columns = np.arange(len(row_of))
+    weights = np.full(len(columns), counted, np.float64)
+    return csr_array((weights, (row_of, columns)), shape=(rows, len(columns)))
 
 
 def _reaches(cost: float, bound: float | None) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Annotated
 
 import numpy as np
@@ -18,11 +19,12 @@ def assignment(problem: Putaway, rng: Generator, run: Run | None) -> Genes:
 
     If the time is too short for it, the plan is empty, for `anneal` to fill. A toolbox on a worker has no run.
     """
+    relaxation = problem.relaxation(math.inf if run is None else run.seconds_left)
+    if relaxation is None:
+        return problem.encode(np.full(len(problem.shelf), -1), "shelf")
     if run is not None:
-        if not problem._can_relax(run.seconds_left):
-            return problem.encode(np.full(len(problem.shelf), -1), "shelf")
-        run.prove(problem._least_cost())
-    return problem.encode(problem._relaxed, "shelf")
+        run.prove(relaxation.bound)
+    return problem.encode(relaxation.plan, "shelf")
 
 
 @operator("improve", problem="putaway")
@@ -36,13 +38,14 @@ def anneal(
     heat: Annotated[float, Setting("The highest first temperature, as a share of a pallet's cost.", min=0)] = 0.2,
 ) -> Genes:
     """Force pallets onto cheap shelves, and move those in their way to the cheapest that are free."""
-    costs = problem._costs
-    if problem._can_relax(seconds_left):
-        start = problem.objective(problem._relaxed)
-        if problem.fitness(genes) <= start + costs.dearest * (problem._relaxed < 0).sum():  # no plan is better
-            return genes
+    costs = problem.costs
+    relaxation = problem.relaxation(seconds_left)
+    if relaxation is None:
+        least_cost = float(costs.cost.min(axis=1)[costs.product].sum())  # a rougher bound, to set the temperature
     else:
-        start = float(costs.cost.min(axis=1)[costs.product].sum())  # a rougher bound, which sets the temperature
-    temperature = heat * rng.random() ** 2 * start / len(genes)
+        least_cost = relaxation.cost
+        if problem.fitness(genes) <= least_cost + costs.dearest * relaxation.left_out:  # no plan is better
+            return genes
+    temperature = heat * rng.random() ** 2 * least_cost / len(genes)
     plan = _search.anneal(costs, problem.decode(genes), rng.permutation(len(genes)), moves, temperature, rng)
     return problem.encode(plan, "shelf")

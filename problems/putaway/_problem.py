@@ -9,7 +9,7 @@ import math
 import time
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -17,34 +17,53 @@ from evo_wh import Floats, Genes, Inputs, Setting, Table
 from evo_wh.operators import Shelf
 from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems._racks import headers, reader, routes
-from evo_wh.problems._racks.model import RULES, STOCK_LIMIT, TWICE
+from evo_wh.problems._racks.model import RULES, STOCK_LIMIT, TWICE, Flags
 from evo_wh.problems._racks.problem import LevelCost, RackProblem, Stock
+from evo_wh.problems._read_only import read_only
 from evo_wh.problems.putaway import _generator
-from evo_wh.problems.putaway._model import assign, costs_of, judge
+from evo_wh.problems.putaway._model import Relaxation, assign, check_plan, costs_of
 from evo_wh.problems.putaway._reader import read_order
 from evo_wh.problems.putaway._variants import VARIANTS
 
 _QUICK = 400  # pallets, up to which the linear assignment takes a fraction of a second
 
-#: For each rule: its name, how a pallet on a shelf breaks it, and why it leaves a pallet without one.
+
+class _Rule(NamedTuple):
+    """A rule's name, how a pallet on a shelf breaks it, and why it leaves a pallet without one."""
+
+    name: str
+    breach: str
+    reason: str
+
+
+#: In the order of `Shelf.RULES`.
 _RULES = (
-    ("weight", "is too heavy for it", "no empty shelf bears its weight"),
-    ("size", "is too large for it", "no empty shelf that bears it is large enough"),
-    ("environment", "is in a forbidden environment", "every empty shelf that fits it has a forbidden environment"),
-    ("compatibility", "is beside an incompatible class", "every shelf that suits it is beside an incompatible class"),
-    ("space", "shares it with another pallet", "no shelf is empty"),
-    ("maximum", "takes its product over the maximum", "its product is at the maximum"),
+    _Rule("weight", "is too heavy for it", "no empty shelf bears its weight"),
+    _Rule("size", "is too large for it", "no empty shelf that bears it is large enough"),
+    _Rule("environment", "is in a forbidden environment", "every empty shelf that fits it has a forbidden environment"),
+    _Rule(
+        "compatibility", "is beside an incompatible class", "every shelf that suits it is beside an incompatible class"
+    ),
+    _Rule("space", "shares it with another pallet", "no shelf is empty"),
+    _Rule("maximum", "takes its product over the maximum", "its product is at the maximum"),
 )
 
 
 class Putaway(RackProblem):
-    """Choose shelves for incoming pallets, near the exit and their product's stock, and within the rules."""
+    """Choose shelves for incoming pallets, near the exit and their product's stock, and within the rules.
+
+    Attributes:
+        shelf: The encoding. A gene is a pallet's shelf, counted in the order of their table, or `shelf.nowhere`.
+        costs: What each pallet costs on each shelf, and where it may stand.
+        to_exit: Each shelf's distance to the gate O.
+    """
 
     name = "putaway"
     measure = "placement cost"
     variants = VARIANTS
     earlier_variants = earlier_variants(name)
     generate = staticmethod(_generator.generate)
+    _inbound = True
 
     def __init__(
         self,
@@ -59,8 +78,11 @@ class Putaway(RackProblem):
     ) -> None:
         self._warehouse = reader.read(inputs, stock, level_cost)
         self._order = read_order(inputs, self._warehouse, date)
-        self._costs = costs_of(self._warehouse, self._order, gate_weight == "paper")
-        empty, hopeless = np.flatnonzero(self._warehouse.holder < 0), self._costs.options[:, 0] < 0
+        self.costs = costs_of(self._warehouse, self._order, gate_weight == "paper")
+        self.to_exit = read_only(self._warehouse.to_exit)
+        self._relaxation: Relaxation | None = None
+        empty = np.flatnonzero(self._warehouse.holder < 0)
+        hopeless = self.costs.options[:, 0] < 0  # these pallets draw from the second choices, which are none
         self.shelf = Shelf(len(self._warehouse.holder), [empty, []], hopeless.astype(np.int64))
 
     def decode(self, genes: Genes) -> Genes:
@@ -70,27 +92,43 @@ class Putaway(RackProblem):
         return np.where(solution < 0, self.shelf.nowhere, solution)
 
     def assess(self, genes: Genes) -> tuple[float, Floats]:
-        return judge(self._costs, genes)[::2]
+        cost, _, penalties = check_plan(self.costs, genes)
+        return cost, penalties
 
     def objective(self, solution: Genes) -> float:
-        return judge(self._costs, solution)[0]
+        cost, _, _ = check_plan(self.costs, solution)
+        return cost
+
+    def relaxation(self, seconds: float = math.inf) -> Relaxation | None:
+        """The linear assignment of pallets to shelves, which is worked out once.
+
+        Args:
+            seconds: The time that it may take. Once begun it cannot be stopped, so for an order of hundreds of
+                pallets that would probably take longer, the answer is None.
+        """
+        if self._relaxation is None and self._can_relax(seconds):
+            plan = assign(self.costs)
+            self._relaxation = read_only(Relaxation(plan, self.objective(plan), int((plan < 0).sum())))
+        return self._relaxation
 
     def bound(self) -> float | None:
         """For a large order this takes too long, and is left to the operators that need the assignment anyway."""
-        return self._least_cost() if len(self._order.names) <= _QUICK else None
+        relaxation = self.relaxation() if len(self._order.names) <= _QUICK else None
+        return None if relaxation is None else relaxation.bound
 
     def violations(self, solution: Genes) -> list[str]:
-        faults, names, shelves = judge(self._costs, solution)[1], self._order.names, self._warehouse.shelves.names
+        _, faults, _ = check_plan(self.costs, solution)
+        names, shelves = self._order.names, self._warehouse.shelves.names
         broken = [
-            f"{names[pallet]} on the shelf {shelves[solution[pallet]]} {how}."
-            for pallet in np.flatnonzero(faults * (solution >= 0)).tolist()
-            for rule, (_, how, _) in enumerate(_RULES)
-            if faults[pallet] >> rule & 1
+            f"{names[pallet]} on the shelf {shelves[solution[pallet]]} {rule.breach}."
+            for pallet in np.flatnonzero((faults > 0) & (solution >= 0)).tolist()
+            for bit, rule in enumerate(_RULES)
+            if faults[pallet] >> bit & 1
         ]
         return broken + [f"{name} has no shelf ({rule}): {why}." for name, _, rule, why in self._left_out(solution)]
 
     def salvage(self, solution: Genes) -> Genes:
-        faults = judge(self._costs, solution)[1]
+        _, faults, _ = check_plan(self.costs, solution)
         first_rule = (faults[:, None] >> np.arange(RULES) & 1).argmax(axis=1)
         return np.where((faults > 0) & (solution >= 0), -2 - first_rule, solution)
 
@@ -115,24 +153,14 @@ class Putaway(RackProblem):
     def read_plan(self, inputs: Inputs) -> Genes:
         return inputs.assignment(headers.PALLET, self._order.names, headers.SHELF, self._warehouse.shelves.names)
 
-    @cached_property
-    def _relaxed(self) -> Genes:
-        return assign(self._costs)
-
-    def _least_cost(self) -> float | None:
-        return self.objective(self._relaxed) if self._relaxed.min() >= 0 else None
-
     def _can_relax(self, seconds: float) -> bool:
-        """Whether the assignment can be had in this time. Once begun, it cannot be stopped."""
-        if math.isinf(seconds) or len(self._order.names) <= _QUICK or "_relaxed" in vars(self):
-            return True
-        return self._seconds_to_relax < seconds
+        return math.isinf(seconds) or len(self._order.names) <= _QUICK or self._seconds_to_relax < seconds
 
     @cached_property
     def _seconds_to_relax(self) -> float:
         """An estimate from the first pallets. The time grows with the cube of their number."""
         started = time.perf_counter()
-        assign(self._costs._replace(options=self._costs.options[:_QUICK]))
+        assign(self.costs._replace(options=self.costs.options[:_QUICK]))
         return (time.perf_counter() - started) * (len(self._order.names) / _QUICK) ** 3
 
     def _sequence(self, solution: Genes) -> Genes:
@@ -140,14 +168,22 @@ class Putaway(RackProblem):
         placed, warehouse = np.flatnonzero(solution >= 0), self._warehouse
         places = np.column_stack([warehouse.shelves.spot, warehouse.lift])[solution[placed]]
         _, firsts, stop = np.unique(places, axis=0, return_index=True, return_inverse=True)
-        shelves, each = solution[placed[firsts]], np.arange(len(firsts) + 1)
-        free = np.zeros(len(shelves))
-        ends = (warehouse.from_entrance[shelves], free, free)
+        shelves = solution[placed[firsts]]
+        count = len(shelves)
         stops = routes.Stops(
-            warehouse.shelves.spot[shelves], warehouse.lift[shelves], *ends, each[:-1], each, np.diff(each)
+            spot=warehouse.shelves.spot[shelves],
+            lift=warehouse.lift[shelves],
+            first=warehouse.from_entrance[shelves],
+            last=np.zeros(count),
+            toll=np.zeros(count),
+            group=np.arange(count),  # each stop is a group of its own, so that all are visited
+            start=np.arange(count + 1),
+            need=np.ones(count, np.int64),
         )
-        route = routes.search(stops, warehouse.steps, each[:0], 2000, 2.0, np.random.default_rng(0))
-        return placed[np.lexsort((solution[placed], np.argsort(route)[stop.ravel()]))]
+        no_start = np.zeros(0, np.int64)
+        route = routes.search(read_only(stops), warehouse.steps, no_start, 2000, 2.0, np.random.default_rng(0))
+        turn = np.argsort(route)[stop.ravel()]
+        return placed[np.lexsort((solution[placed], turn))]
 
     def _stops(self, solution: Genes) -> Genes:
         return solution[self._sequence(solution)]
@@ -159,27 +195,31 @@ class Putaway(RackProblem):
     def _left_out(self, solution: Genes) -> Iterator[tuple[str, str, str, str]]:
         if solution.min() >= 0:
             return
-        order, warehouse, products, counts = (
-            self._order,
-            self._warehouse,
-            self._warehouse.products,
-            self._counts(solution),
-        )
-        classes, placed = warehouse.classes(), solution >= 0
-        classes[solution[placed]] = self._costs.kind[placed]
+        order, warehouse = self._order, self._warehouse
+        is_at_maximum = self._counts(solution) >= warehouse.products.most
+        placed = solution >= 0
+        classes = warehouse.classes()
+        classes[solution[placed]] = self.costs.kind[placed]
         empty = np.flatnonzero(classes[:-1] < 0)
         for pallet in np.flatnonzero(~placed).tolist():
             product = order.product[pallet]
             barred = warehouse.barred(product, order.measures[pallet], empty, classes)
-            stopping = [*np.flatnonzero(np.logical_or.accumulate(barred).all(axis=1))] if len(empty) else [TWICE]
-            stopping += [STOCK_LIMIT] * int(counts[product] >= products.most[product])
-            if stopping:
-                rule, _, why = _RULES[stopping[0]]
+            rule = _stopping_rule(barred, is_at_maximum[product])
+            if rule is not None:
+                name, reason = rule.name, rule.reason
             elif solution[pallet] < -1:
-                rule, why = (
-                    _RULES[-2 - solution[pallet]][0],
-                    "the search ended before it found a shelf within this rule",
-                )
+                name = _RULES[-2 - solution[pallet]].name
+                reason = "the search ended before it found a shelf within this rule"
             else:
-                rule, why = "none", "the plan leaves it out, although a shelf suits it"
-            yield order.names[pallet], products.names[product], rule, why
+                name, reason = "none", "the plan leaves it out, although a shelf suits it"
+            yield order.names[pallet], warehouse.products.names[product], name, reason
+
+
+def _stopping_rule(barred: Flags, is_at_maximum: bool) -> _Rule | None:
+    """The first rule that, with those before it, leaves a pallet no shelf. `barred` is by rule and empty shelf."""
+    if not barred.size:
+        return _RULES[TWICE]
+    leaves_none = np.logical_or.accumulate(barred).all(axis=1)
+    if leaves_none.any():
+        return _RULES[leaves_none.argmax()]
+    return _RULES[STOCK_LIMIT] if is_at_maximum else None

@@ -12,7 +12,8 @@ from evo_wh.problems.retrieval._problem import Retrieval
 @operator("exact", problem="retrieval")
 def exact(problem: Retrieval, rng: Generator) -> Genes:
     """Dynamic programming over the sets of pallets."""
-    if problem._proven is None:
-        count = len(problem._eligible)
+    optimum = problem.optimum()
+    if optimum is None:
+        count = len(problem.candidates)
         raise InputError(f"exact chooses from up to {MOST_EXACT} pallets, and there are {count:,}. Use default.")
-    return problem._proven
+    return optimum

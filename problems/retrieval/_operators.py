@@ -22,9 +22,10 @@ def reroute(
     heat: Annotated[float, Setting("The first temperature, in steps.", min=0)] = 1.0,
 ) -> Genes:
     """Take stops out, and put in the cheapest pallets at the cheapest places. Few choices are solved exactly."""
-    if problem._proven is not None:
-        return problem.encode(problem._proven, "shelf")
+    optimum = problem.optimum()
+    if optimum is not None:
+        return problem.encode(optimum, "shelf")
     stop_at = np.full(problem.shelf.values, -1)
-    stop_at[problem._eligible] = np.arange(len(problem._eligible))
-    route = routes.search(problem._choices, problem._warehouse.steps, stop_at[genes], rounds, heat, rng)
-    return problem.encode(problem._eligible[route], "shelf")
+    stop_at[problem.candidates] = np.arange(len(problem.candidates))
+    route = routes.search(problem.stops, problem.steps, stop_at[genes], rounds, heat, rng)
+    return problem.encode(problem.candidates[route], "shelf")

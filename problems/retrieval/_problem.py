@@ -12,20 +12,29 @@ from evo_wh import Floats, Genes, InputError, Inputs, Setting, Table, counted, s
 from evo_wh.operators import Shelf
 from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems._racks import holds, reader, routes
+from evo_wh.problems._racks.floor import Steps
 from evo_wh.problems._racks.model import ROTATION, TWICE
 from evo_wh.problems._racks.problem import LevelCost, RackProblem, Stock
 from evo_wh.problems.retrieval import _generator, _reader
-from evo_wh.problems.retrieval._model import choices, eligible, judge, shelved
+from evo_wh.problems.retrieval._model import check_route, choices, eligible, shelved
 from evo_wh.problems.retrieval._variants import VARIANTS
 
 
 class Retrieval(RackProblem):
-    """Choose the pallets for an outgoing order and their sequence, for a short walk and old stock first."""
+    """Choose the pallets for an outgoing order and their sequence, for a short walk and old stock first.
+
+    Attributes:
+        shelf: The encoding. The genes are the shelves to visit, in order, and `shelf.nowhere` for no stop.
+        shelved: The pallets that may ship, by shelf.
+        candidates: The shelves from which the order may take a pallet.
+        stops: The candidates as a routing problem, in which stop `i` is the shelf `candidates[i]`.
+    """
 
     name = "retrieval"
     variants = VARIANTS
     earlier_variants = earlier_variants(name)
     generate = staticmethod(_generator.generate)
+    _inbound = False
 
     def __init__(
         self,
@@ -51,16 +60,27 @@ class Retrieval(RackProblem):
         self._warehouse = warehouse = reader.read(inputs, stock, level_cost, needs_expiry=needs_expiry)
         self._wanted = _reader.read_order(inputs, warehouse)
         self._holds = holds.holds(inputs, warehouse.stock, ship_status, self._day)
-        if rotation == "fefo" and (undated := np.isnat(warehouse.stock.expires)).any():
+        undated = np.isnat(warehouse.stock.expires)
+        if rotation == "fefo" and undated.any():
             if undated.all():
                 raise InputError("--rotation fefo needs expiry dates. Give the stock a column expires, or use fifo.")
             inputs.notice(f"Pallets with no expiry date go last. The stock has {undated.sum():,}.")
-        self._shelved = held = shelved(warehouse, self._wanted, rotation, self._holds)
-        self._eligible, self._choices = choices(held)
+        self.shelved = held = shelved(warehouse, self._wanted, rotation, self._holds)
+        self.candidates, self.stops = choices(held)
         products = np.flatnonzero(held.due)
         kinds = np.repeat(np.arange(len(products)), held.due[products]) if len(products) else [0]
-        self.shelf = Shelf(len(warehouse.holder), [*(eligible(held, each) for each in products.tolist()), []], kinds)
+        shelves_by_product = [eligible(held, product) for product in products.tolist()]
+        self.shelf = Shelf(len(warehouse.holder), [*shelves_by_product, []], kinds)  # with nothing due, one idle gene
         self.measure = "walk" if held.strict else "walk plus mean age rank"
+
+    @property
+    def steps(self) -> Steps:
+        """The steps on the floor between each two spots."""
+        return self._warehouse.steps
+
+    def optimum(self) -> Genes | None:
+        """The best route, which is worked out once; or None if there are more than 16 candidates."""
+        return None if self._optimum is None else self._optimum.copy()
 
     def decode(self, genes: Genes) -> Genes:
         return genes[genes != self.shelf.nowhere]  # type: ignore[no-any-return]
@@ -69,19 +89,23 @@ class Retrieval(RackProblem):
         return np.pad(solution, (0, len(self.shelf) - len(solution)), constant_values=self.shelf.nowhere)
 
     def assess(self, genes: Genes) -> tuple[float, Floats]:
-        return self._judged(genes)[::2]
+        cost, _, penalties = check_route(self.shelved, self.steps, genes)
+        return cost, penalties
 
     def objective(self, solution: Genes) -> float:
-        return self._judged(solution)[0]
+        cost, _ = self.assess(solution)
+        return cost
 
     def bound(self) -> float | None:
-        proven = self._proven
-        return self.objective(proven) if proven is not None and len(proven) == self._shelved.wanted else None
+        optimum = self.optimum()
+        return self.objective(optimum) if optimum is not None and len(optimum) == self.shelved.wanted else None
 
     def violations(self, solution: Genes) -> list[str]:
-        warehouse, faults, broken = self._warehouse, self._judged(solution)[1], []
+        warehouse = self._warehouse
+        faults = self._faults(solution)
+        broken = []
         for shelf, fault in zip(solution[faults >= 0].tolist(), faults[faults >= 0].tolist(), strict=True):
-            pallet, product = int(warehouse.holder[shelf]), self._shelved.product[shelf]
+            pallet, product = int(warehouse.holder[shelf]), self.shelved.product[shelf]
             if pallet < 0:
                 broken.append(f"The shelf {warehouse.shelves.names[shelf]} is empty.")
                 continue
@@ -91,7 +115,7 @@ class Retrieval(RackProblem):
                 how = "is taken twice"
             elif fault == ROTATION:
                 how = "is taken before a pallet that must go first"
-            elif self._shelved.due[product] == self._wanted[product]:
+            elif self.shelved.due[product] == self._wanted[product]:
                 how = "is more than was ordered"
             else:
                 how = "takes its product under the minimum"
@@ -114,11 +138,11 @@ class Retrieval(RackProblem):
         ]
 
     def salvage(self, solution: Genes) -> Genes:
-        return solution[self._judged(solution)[1] < 0]
+        return solution[self._faults(solution) < 0]
 
     def metrics(self, solution: Genes) -> dict[str, Any]:
         route = self._warehouse.walk(solution) + float(self._warehouse.to_exit[solution[-1:]].sum())
-        rank = float(self._shelved.rank[solution].sum() / max(len(solution), 1))
+        rank = float(self.shelved.rank[solution].sum() / max(len(solution), 1))
         return {"route": route, "mean_rank": rank, "pallets": len(solution), **self._figures(solution)}
 
     def plan(self, solution: Genes) -> Table:
@@ -138,12 +162,15 @@ class Retrieval(RackProblem):
         return _reader.read_plan(inputs, self._warehouse)
 
     @cached_property
-    def _proven(self) -> Genes | None:
-        few = len(self._eligible) <= routes.MOST_EXACT
-        return self._eligible[routes.exact(self._choices, self._warehouse.steps)] if few else None
+    def _optimum(self) -> Genes | None:
+        if len(self.candidates) > routes.MOST_EXACT:
+            return None
+        return self.candidates[routes.exact(self.stops, self.steps)]
 
-    def _judged(self, stops: Genes) -> tuple[float, Genes, Floats]:
-        return judge(self._shelved, self._warehouse.steps, stops)
+    def _faults(self, solution: Genes) -> Genes:
+        """The rule that each stop breaks, or -1."""
+        _, faults, _ = check_route(self.shelved, self.steps, solution)
+        return faults
 
     def _stops(self, solution: Genes) -> Genes:
         return solution

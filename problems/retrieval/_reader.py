@@ -48,12 +48,16 @@ def read_plan(inputs: Inputs, warehouse: Warehouse) -> Ints:
     table.check_codes("pallet", warehouse.stock.names)
     table.check_codes("shelf", warehouse.shelves.names)
     shelf_of = dict(zip(warehouse.stock.names, warehouse.stock.shelf.tolist(), strict=True))
-    names, stated, shelves = table.text("pallet"), table.text("shelf", blank=True), []
+    names = table.text("pallet")
+    stated = table.text("shelf", blank=True)
+    shelves = []
     for row in np.argsort(table.numbers("stop", default=0), kind="stable").tolist():
         if names[row] not in shelf_of:
             inputs.violations.append(f"{table.place(row)}: the stock has no pallet {names[row]}.")
             continue
-        shelves.append(shelf_of[names[row]])
-        if stated[row] not in ("", actual := warehouse.shelves.names[shelves[-1]]):
+        shelf = shelf_of[names[row]]
+        shelves.append(shelf)
+        actual = warehouse.shelves.names[shelf]
+        if stated[row] not in ("", actual):
             inputs.violations.append(f"{table.place(row)}: {names[row]} is on {actual}, not on {stated[row]}.")
     return np.array(shelves, np.int64)

@@ -8,28 +8,31 @@ import numpy as np
 from numpy.random import Generator
 
 from evo_wh import Genes, Run, operator
-from evo_wh.problems.sites._annealing import Limits, within_capacity
+from evo_wh.problems.sites._model import Limits, within_capacity
 from evo_wh.problems.sites._problem import Sites
-from evo_wh.problems.sites._search import tabu_search
+from evo_wh.problems.sites._search.tabu import tabu_search
 
 
 @operator("baseline", problem="sites")
 def nearest(problem: Sites, rng: Generator) -> Genes:
     """Each customer's cheapest site with room, whatever it costs to open."""
     sites = len(problem.binary)
-    if problem._limits is None:
+    if problem.limits is None:
         return problem.decode(np.ones(sites, np.int64))
-    return within_capacity(np.full(len(problem._network.customers), -1), problem._limits, np.zeros(sites))
+    return within_capacity(np.full(len(problem.network.customers), -1), problem.limits, np.zeros(sites))
 
 
 @operator("baseline", problem="sites")
 def greedy(problem: Sites, rng: Generator, run: Run) -> Genes | None:
     """Open the site that saves most, as long as one does; with capacities, the cheapest for what it can take."""
-    if problem._limits is not None:
-        plan = _fill_cheapest_sites(problem._limits, run)
+    if problem.limits is not None:
+        plan = _fill_cheapest_sites(problem.limits, run)
         return None if plan is None else problem.decode(problem.encode(plan, "binary"))
     closed = np.zeros(len(problem.binary), np.int64)
-    opened, done = tabu_search(closed, problem._costs, 0, np.ones(1, np.int64), False, lambda: run.seconds_left > 0)
+    tenures = np.ones(1, np.int64)
+    opened, done = tabu_search(
+        closed, problem.ranking, patience=0, tenures=tenures, may_close=False, in_time=lambda: run.seconds_left > 0
+    )
     return problem.decode(opened) if done else None
 
 

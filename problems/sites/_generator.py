@@ -31,9 +31,12 @@ def generate(
     by_distance = demand[:, None] * np.linalg.norm(offsets, axis=2)
     matrix = by_distance if costs == "distance" else rng.uniform(1000, 2000, (customers, sites))
     names = [f"W{number + 1:02d}" for number in range(sites)]
-    fixed, allowed = fixed_cost * rng.uniform(2, 4, sites) / 3, np.ones(matrix.shape, bool)
+    fixed = fixed_cost * rng.uniform(2, 4, sites) / 3
+    allowed = np.ones(matrix.shape, bool)
     if costs == "sparse":
-        fixed[:], allowed, matrix = fixed_cost, matrix.argsort(axis=1) < 10, rng.integers(0, 5, matrix.shape)
+        fixed[:] = fixed_cost
+        allowed = matrix.argsort(axis=1) < 10
+        matrix = rng.integers(0, 5, matrix.shape)
     customer, site = np.nonzero(allowed)
     pairs = {"customer": [f"C{number + 1:03d}" for number in customer], "site": [names[number] for number in site]}
     site_columns: dict[str, Any] = {"site": names, "fixed_cost": np.rint(fixed).astype(int)}

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import time
-from collections.abc import Callable
 from itertools import count
 from typing import Annotated
 
 import numpy as np
 from numpy.random import Generator
 
-from evo_wh import Genes, Setting, operator
+from evo_wh import Deadline, Genes, Setting, operator
 from evo_wh.problems.sites._problem import Sites
-from evo_wh.problems.sites._search import tabu_search
+from evo_wh.problems.sites._search.tabu import tabu_search
 
 _SAMPLE = 6  # openings, closings and swaps that a step tries of each, where every one needs a plan of its own
 
@@ -28,15 +26,18 @@ def tabu(
     tenure: Annotated[int, Setting("Most moves for which a changed site stays as it is.", min=1, max=10**6)] = 8,
 ) -> Genes:
     """Tabu search that opens, closes and swaps sites."""
-    tenures, end = rng.integers(1, tenure + 1, 64), time.monotonic() + seconds_left
-    if problem._limits is not None:
-        return _sampled_search(genes, problem, rng, patience, tenures, lambda: time.monotonic() < end)
-    best, _ = tabu_search(genes, problem._costs, patience, tenures, True, lambda: time.monotonic() < end)
+    deadline = Deadline(seconds_left)
+    tenures = rng.integers(1, tenure + 1, 64)
+    if problem.limits is not None:
+        return _sampled_search(genes, problem, rng, patience, tenures, deadline)
+    best, _ = tabu_search(
+        genes, problem.ranking, patience, tenures, may_close=True, in_time=lambda: not deadline.passed
+    )
     return best
 
 
 def _sampled_search(
-    genes: Genes, problem: Sites, rng: Generator, patience: int, tenures: Genes, in_time: Callable[[], bool]
+    genes: Genes, problem: Sites, rng: Generator, patience: int, tenures: Genes, deadline: Deadline
 ) -> Genes:
     """With capacities, a move's cost is known only from a new plan. So each step takes the best of a few moves."""
     best, least, idle = genes, problem.fitness(genes), 0
@@ -45,13 +46,15 @@ def _sampled_search(
     for step in count():
         free = rng.permutation(np.flatnonzero(free_from <= step))
         openings, closings = free[genes[free] == 0][:_SAMPLE], free[genes[free] == 1][:_SAMPLE]
-        moves = [*openings, *closings, *map(list, zip(openings, closings, strict=False))]
+        swaps = [list(pair) for pair in zip(openings, closings, strict=False)]
+        moves = [*openings, *closings, *swaps]
         neighbours = [genes ^ np.isin(np.arange(len(genes)), move) for move in moves]
-        fitnesses = [problem.fitness(each) for each in neighbours if in_time()]
+        fitnesses = [problem.fitness(each) for each in neighbours if not deadline.passed]
         if not fitnesses:
             break
         chosen = int(np.argmin(fitnesses))
-        genes, idle = neighbours[chosen], idle + 1
+        genes = neighbours[chosen]
+        idle += 1
         free_from[moves[chosen]] = step + 1 + tenures[step % len(tenures)]
         if fitnesses[chosen] < least:
             best, least, idle = genes, fitnesses[chosen], 0

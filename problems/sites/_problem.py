@@ -14,19 +14,28 @@ import numpy as np
 from evo_wh import Genes, Inputs, Problem, Section, Setting, Table
 from evo_wh.operators import Binary, Vector
 from evo_wh.problems._earlier import earlier_variants
-from evo_wh.problems.sites import _assignment, _generator, _model, _report
-from evo_wh.problems.sites._annealing import room_left, within_capacity
-from evo_wh.problems.sites._columns import CUSTOMER, SITE
-from evo_wh.problems.sites._network import figure
+from evo_wh.problems._read_only import ReadOnlyModel, read_only
+from evo_wh.problems.sites import _generator, _report
+from evo_wh.problems.sites._formats.columns import CUSTOMER, SITE
+from evo_wh.problems.sites._model import amount, limits_of, ranking_of, room_left, within_capacity
 from evo_wh.problems.sites._reader import read
-from evo_wh.problems.sites._search import Costs, total_cost
+from evo_wh.problems.sites._search import assignment, integer_model
+from evo_wh.problems.sites._search.tabu import total_cost
 from evo_wh.problems.sites._variants import VARIANTS, with_capacities
 
 _CHEAP_BOUND = 5_000  # pairs of customer and site, up to which the linear relaxation takes milliseconds
 
 
-class Sites(Problem):
-    """Choose which warehouses to open, so that fixed costs and the cost of serving customers are least."""
+class Sites(ReadOnlyModel, Problem):
+    """Choose which warehouses to open, so that fixed costs and the cost of serving customers are least.
+
+    Attributes:
+        binary: The encoding with a gene for each site, which is 1 if it is open.
+        vector: With `limits` only, the encoding with a gene for each customer, which is its site.
+        network: The names, costs, demands and capacities as they were read.
+        ranking: Each customer's sites from the cheapest on, for kernels.
+        limits: The instance with its capacities, for kernels; or None if no site could ever be overloaded.
+    """
 
     name = "sites"
     measure = "total cost"
@@ -43,15 +52,11 @@ class Sites(Problem):
             Setting("Keep to the sites' capacities. By default, those in tables but not in OR-Library files."),
         ] = None,
     ) -> None:
-        self._network = network = read(inputs, capacities)
+        self.network = network = read_only(read(inputs, capacities))
         self.binary = Binary(len(network.sites))
-        allowed = np.isfinite(network.costs)
-        unserved = float(network.fixed.sum() + np.where(allowed, network.costs, 0).max(axis=1).sum() + 1)
-        ranked = np.argsort(network.costs, axis=1, kind="stable").astype(np.int32)
-        ranked_costs = np.minimum(np.take_along_axis(network.costs, ranked, axis=1), unserved)
-        self._costs = Costs(network.fixed, ranked, ranked_costs, unserved)
-        self._limits = _assignment.limits_of(network, ranked)
-        if self._limits is not None:
+        self.ranking = ranking_of(network)
+        self.limits = limits_of(network, self.ranking.ranked)
+        if self.limits is not None:
             self.variants, self.earlier_variants = with_capacities(len(network.customers))
             assert network.demand is not None
             assert network.capacity is not None
@@ -61,28 +66,29 @@ class Sites(Problem):
             self.vector = Vector(len(sizes), len(network.sites), sizes=sizes, capacities=network.capacity)
 
     def decode(self, genes: Genes) -> Genes:
-        if self._limits is not None:
+        if self.limits is not None:
             if len(genes) == len(self.binary):
-                return _assignment.assign(np.asarray(genes) > 0, self._limits)
-            return np.array(genes[: len(self._network.customers)], np.int64)
-        if not len(opened := np.flatnonzero(genes)):
-            return np.full(len(self._network.customers), -1)
-        costs = self._network.costs[:, opened]
+                return assignment.assign(np.asarray(genes) > 0, self.limits)
+            return np.array(genes[: len(self.network.customers)], np.int64)
+        opened = np.flatnonzero(genes)
+        if not len(opened):
+            return np.full(len(self.network.customers), -1)
+        costs = self.network.costs[:, opened]
         return np.where(np.isfinite(costs.min(axis=1)), opened[costs.argmin(axis=1)], -1)
 
     def encode(self, solution: Genes, encoding: str) -> Genes:
-        if self._limits is not None and encoding == "vector":
+        if self.limits is not None and encoding == "vector":
             spare = np.zeros(len(self.vector) - len(solution), np.int64)
-            return np.append(_assignment.with_costs(solution, self._limits), spare)
+            return np.append(assignment.with_costs(solution, self.limits), spare)
         return np.isin(np.arange(len(self.binary)), solution).astype(np.int64)
 
     def fitness(self, genes: Genes) -> float:
-        if self._limits is None:
-            return total_cost(genes, self._costs)
-        solution, demand = self.decode(genes), self._limits.demand
-        overload = -room_left(solution, self._limits).clip(max=0).sum()
+        if self.limits is None:
+            return total_cost(genes, self.ranking)
+        solution, demand = self.decode(genes), self.limits.demand
+        overload = -room_left(solution, self.limits).clip(max=0).sum()
         faults = self._unserved(solution).sum() + overload / demand.mean()  # counted in customers
-        return self.objective(solution) + (self._costs.unserved * (1 + float(faults)) if faults else 0)
+        return self.objective(solution) + (self.ranking.unserved * (1 + float(faults)) if faults else 0)
 
     def objective(self, solution: Genes) -> float:
         return sum(self._fixed_and_service_cost(solution))
@@ -91,50 +97,52 @@ class Sites(Problem):
         fixed, service = self._fixed_and_service_cost(solution)
         opened = np.unique(solution[solution >= 0])
         metrics = {"open_sites": len(opened), "fixed_cost": fixed, "service_cost": service}
-        if self._network.capacity is not None:
-            metrics["highest_utilisation"] = float(self._network.utilisation(solution).max())
+        if self.network.capacity is not None:
+            metrics["highest_utilisation"] = float(self.network.utilisation(solution).max())
         return metrics
 
     def violations(self, solution: Genes) -> list[str]:
-        network = self._network
+        network = self.network
         unserved = [network.customers[at] for at in np.flatnonzero(self._unserved(solution))]
         return [f"Customer {name} has no site that can serve it." for name in unserved] + self._overloads(solution)
 
     def salvage(self, solution: Genes) -> Genes:
-        return solution if self._limits is None else within_capacity(solution, self._limits, self._network.fixed)
+        if self.limits is None:
+            return solution
+        return within_capacity(solution, self.limits, self.network.fixed.copy())
 
     def bound(self) -> float | None:
-        return self._relaxed if self._network.costs.size <= _CHEAP_BOUND else None
+        return self._relaxed if self.network.costs.size <= _CHEAP_BOUND else None
 
     @cached_property
     def _relaxed(self) -> float | None:
-        return _model.solve(self._network, self._limits, integer=False).bound
+        return integer_model.solve(self.network, self.limits, integer=False).bound
 
     def plan(self, solution: Genes) -> Table:
-        pairs = zip(self._network.customers, solution.tolist(), strict=True)
-        return Table.from_rows(("customer", "site"), ((name, self._network.sites[at]) for name, at in pairs if at >= 0))
+        pairs = zip(self.network.customers, solution.tolist(), strict=True)
+        return Table.from_rows(("customer", "site"), ((name, self.network.sites[at]) for name, at in pairs if at >= 0))
 
     def read_plan(self, inputs: Inputs) -> Genes:
-        return inputs.assignment(CUSTOMER, self._network.customers, SITE, self._network.sites)
+        return inputs.assignment(CUSTOMER, self.network.customers, SITE, self.network.sites)
 
     def report(self, solution: Genes, baselines: Mapping[str, Genes]) -> Sequence[Section]:
-        return [*_report.sections(self._network, solution), Section("Who serves whom", table=self.plan(solution))]
+        return [*_report.sections(self.network, solution), Section("Who serves whom", table=self.plan(solution))]
 
     def _fixed_and_service_cost(self, solution: Genes) -> tuple[float, float]:
         served = np.flatnonzero(solution >= 0)
-        opened, costs = np.unique(solution[served]), self._network.costs[served, solution[served]]
-        return float(self._network.fixed[opened].sum()), float(costs[np.isfinite(costs)].sum())
+        opened, costs = np.unique(solution[served]), self.network.costs[served, solution[served]]
+        return float(self.network.fixed[opened].sum()), float(costs[np.isfinite(costs)].sum())
 
     def _unserved(self, solution: Genes) -> Genes:
-        return (solution < 0) | np.isinf(self._network.costs[np.arange(len(solution)), solution])
+        return (solution < 0) | np.isinf(self.network.costs[np.arange(len(solution)), solution])
 
     def _overloads(self, solution: Genes) -> list[str]:
-        network = self._network
-        if self._limits is None or network.capacity is None:
+        network = self.network
+        if self.limits is None or network.capacity is None:
             return []
         loads = network.loads(solution)
         return [
-            f"Site {network.sites[at]} serves a demand of {figure(loads[at])}, "
-            f"over its capacity of {figure(network.capacity[at])}."
-            for at in np.flatnonzero(room_left(solution, self._limits) < 0)
+            f"Site {network.sites[at]} serves a demand of {amount(loads[at])}, "
+            f"over its capacity of {amount(network.capacity[at])}."
+            for at in np.flatnonzero(room_left(solution, self.limits) < 0)
         ]

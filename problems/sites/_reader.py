@@ -6,17 +6,17 @@ import numpy as np
 
 from evo_wh import Floats, Inputs, Records, code_key
 from evo_wh.problems._units import compare_units
-from evo_wh.problems.sites import _or_library
-from evo_wh.problems.sites._capacities import check_demand, with_capacities
-from evo_wh.problems.sites._columns import FIXED_COST, SITE
-from evo_wh.problems.sites._costs import Matrix, Pairs, find_matrix
-from evo_wh.problems.sites._network import Network
+from evo_wh.problems.sites._formats import or_library
+from evo_wh.problems.sites._formats.capacities import check_demand, with_capacities
+from evo_wh.problems.sites._formats.columns import FIXED_COST, SITE
+from evo_wh.problems.sites._formats.costs import Matrix, Pairs, find_matrix
+from evo_wh.problems.sites._model import Network
 
 
 def read(inputs: Inputs, capacities: bool | None) -> Network:
     text = inputs.text(inputs.sources[0]) if len(inputs.sources) == 1 else None
-    if text and _or_library.is_one(text):
-        network = _or_library.read(text, inputs.sources[0], bool(capacities))
+    if text and or_library.is_or_library(text):
+        network = or_library.read(text, inputs.sources[0], bool(capacities))
         check_demand(network, "or leave --capacities out")
     else:
         network = _tables(inputs, capacities)
@@ -40,12 +40,15 @@ def _layout_of_costs(inputs: Inputs) -> Pairs | Matrix:
     if not inputs.headers(SITE, FIXED_COST):
         return pairs
     (site_rows,) = inputs.tables((SITE, FIXED_COST))
-    return find_matrix(inputs, list(dict.fromkeys(filter(None, site_rows.text("site", blank=True))))) or pairs
+    names = [name for name in site_rows.text("site", blank=True) if name]
+    return find_matrix(inputs, list(dict.fromkeys(names))) or pairs
 
 
 def _check_customers(customers: list[str], costs: Floats, rows: Records, inputs: Inputs) -> None:
     missing = np.isinf(costs)
-    for at in np.flatnonzero(missing.all(axis=1)):
+    unservable = missing.all(axis=1)
+    if unservable.any():
+        at = int(unservable.argmax())
         message = f"'{customers[at]}' has no cost from any site. Give one, or remove the customer."
         raise rows.error(rows.text("customer").index(customers[at]), "customer", message)
     if missing.any():

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from evo_wh import Genes, Section, Table
-from evo_wh.problems.sites._network import Network
+from evo_wh.problems.sites._model import Network
 
 _MOST_BARS = 30
 
@@ -70,5 +70,5 @@ def _load_bars(columns: dict[str, list[Any]], axes: Any) -> None:
 
 def _name_sites(names: list[str], axes: Any, measure: str) -> None:
     crowded = sum(map(len, names)) > 70
-    axes.set_xticks(range(len(names)), [name[:20] for name in names], rotation=90 * crowded)
+    axes.set_xticks(range(len(names)), [name[:20] for name in names], rotation=90 if crowded else 0)
     axes.set(xlabel="site", ylabel=measure)

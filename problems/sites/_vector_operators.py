@@ -5,18 +5,17 @@ Crossover and mutation choose the sites, and annealing shares the customers out 
 
 from __future__ import annotations
 
-import time
 from typing import Annotated
 
 import numpy as np
 from numpy.random import Generator
 
-from evo_wh import Genes, Individual, Setting, operator
-from evo_wh.problems.sites import _assignment
-from evo_wh.problems.sites._annealing import Limits, cheapest_open
-from evo_wh.problems.sites._assignment import COLD, HOT, open_in
-from evo_wh.problems.sites._moves import moved_to, open_enough, rebuilt_region, with_other_sites
+from evo_wh import Deadline, Genes, Individual, Setting, operator
+from evo_wh.problems.sites._model import Limits, cheapest_open
 from evo_wh.problems.sites._problem import Sites
+from evo_wh.problems.sites._search import assignment
+from evo_wh.problems.sites._search.assignment import COLD, HOT, open_in
+from evo_wh.problems.sites._search.moves import moved_to, open_enough, rebuilt_region, with_other_sites
 
 _FEW_CUSTOMERS = 75  # fewer are annealed for as long, since they are harder to pack
 
@@ -65,16 +64,19 @@ def anneal(
     patience: Annotated[int, Setting("Further rounds without gain before it stops.", min=0)] = 0,
 ) -> Genes:
     """Simulated annealing on shifts and swaps of customers, through overloaded sites."""
-    end, least, idle = time.monotonic() + seconds_left, problem.fitness(genes), 0
+    deadline = Deadline(seconds_left)
+    least = problem.fitness(genes)
+    idle = 0
     count = moves * max(len(genes), _FEW_CUSTOMERS)
     while True:
-        plan = _assignment.anneal(problem.decode(genes), _limits(problem), rng, moves=count, hot=hot, cold=cold)
-        plan = _assignment.relieved(plan, _limits(problem), rng, moves=count)
-        annealed, idle = problem.encode(plan, "vector"), idle + 1
+        plan = assignment.anneal(problem.decode(genes), _limits(problem), rng, moves=count, hot=hot, cold=cold)
+        plan = assignment.relieved(plan, _limits(problem), rng, moves=count)
+        annealed = problem.encode(plan, "vector")
+        idle += 1
         fitness = problem.fitness(annealed)
         if fitness < least:
             genes, least, idle = annealed, fitness, 0
-        if idle >= patience or time.monotonic() >= end:
+        if idle >= patience or deadline.passed:
             return genes
 
 
@@ -89,11 +91,12 @@ def rebuild_regions(
     moves: Annotated[int, Setting("Moves tried for each customer of a region.", min=1)] = 150,
 ) -> Genes:
     """Change the sites of one region after another, anneal its customers, and keep what gains."""
-    end, limits = time.monotonic() + seconds_left, _limits(problem)
-    plan = _assignment.with_costs(problem.decode(genes), limits)
+    deadline = Deadline(seconds_left)
+    limits = _limits(problem)
+    plan = assignment.with_costs(problem.decode(genes), limits)
     for _ in range(regions):
         plan = rebuilt_region(plan, limits, rng, moves)
-        if time.monotonic() >= end:
+        if deadline.passed:
             break
     return problem.encode(plan, "vector")
 
@@ -113,5 +116,5 @@ def distinct_sites(
 
 
 def _limits(problem: Sites) -> Limits:
-    assert problem._limits is not None, "only an instance with capacities has the vector encoding"
-    return problem._limits
+    assert problem.limits is not None, "only an instance with capacities has the vector encoding"
+    return problem.limits

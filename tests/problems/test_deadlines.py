@@ -13,7 +13,7 @@ from evo_wh._variants import registry
 from evo_wh.problems import _fitting
 from evo_wh.problems.pods import _baselines as pods
 from evo_wh.problems.putaway import _problem as putaway
-from evo_wh.problems.sites import _search as sites
+from evo_wh.problems.sites._search import tabu as sites
 
 #: These pass over the input once, and take a fraction of a second on the largest that is allowed.
 QUICK = {
@@ -70,8 +70,8 @@ def test_a_large_put_away_leaves_its_assignment_to_the_search(monkeypatch):
     monkeypatch.setattr(putaway, "_QUICK", 5)
     problem = testing.example("putaway")
     assert problem.bound() is None
-    assert not problem._can_relax(0)
-    assert "_relaxed" not in vars(problem)
+    assert problem.relaxation(0) is None
+    assert problem._relaxation is None
     later = evo_wh.solve(problem, generations=3)
     assert (later.plan, later.bound, later.stopped) == (whole.plan, whole.bound, whole.stopped)
 
@@ -98,4 +98,4 @@ def test_a_late_put_away_does_without_its_assignment(monkeypatch):
     monkeypatch.setattr(putaway, "_QUICK", 5)
     problem = testing.example("putaway")
     assert evo_wh.solve(problem, time_limit=1e-9).feasible
-    assert "_relaxed" not in vars(problem)
+    assert problem._relaxation is None

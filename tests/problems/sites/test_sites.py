@@ -6,7 +6,7 @@ from samples import read, write
 
 import evo_wh
 from evo_wh import InputError, testing
-from evo_wh.problems.sites._search import _flips, _pair, _service
+from evo_wh.problems.sites._search.tabu import _flips, _service, _swap_savings
 
 OR_LIBRARY = "2 3\ncapacity 10.\ncapacity 25\n5\n1 20 7\n30 2\n9 30 3\n"
 
@@ -20,20 +20,20 @@ def cost(network, genes):
 @pytest.mark.parametrize("costs", ["distance", "random"])
 def test_default_and_exact_equal_brute_force(seed, costs):
     problem = testing.example("sites", seed=seed, sites=9, customers=20, costs=costs, fixed_cost=600)
-    optimum = min(cost(problem._network, genes) for genes in product((0, 1), repeat=9))
+    optimum = min(cost(problem.network, genes) for genes in product((0, 1), repeat=9))
     assert evo_wh.solve(problem, "exact").objective == evo_wh.solve(problem, generations=2).objective == optimum
     assert problem.bound() <= optimum + 1e-6 <= evo_wh.solve(problem, "paper", generations=5).objective + 1e-6
 
 
 def test_the_change_of_every_move_equals_a_plain_recount():
     problem, genes = testing.example("sites", sites=7, customers=15), np.array([1, 0, 0, 1, 0, 1, 0])
-    service, paired = _service(genes, problem._costs), np.zeros((3, 7))
-    flip = _flips(genes, problem._costs, service)
+    service, paired = _service(genes, problem.ranking), np.zeros((3, 7))
+    flip = _flips(genes, problem.ranking, service)
     for closing, row in zip([0, 3, 5], paired, strict=True):
-        _pair(closing, problem._costs, service, row, np.zeros(7, np.int64))
+        _swap_savings(closing, problem.ranking, service, row, np.zeros(7, np.int64))
 
     def change(*sites):
-        return cost(problem._network, genes ^ np.isin(range(7), sites)) - problem.fitness(genes)
+        return cost(problem.network, genes ^ np.isin(range(7), sites)) - problem.fitness(genes)
 
     assert flip.tolist() == [change(site) for site in range(7)]
     for (at, closing), site in product(enumerate([0, 3, 5]), [1, 2, 4, 6]):

@@ -133,7 +133,7 @@ def test_a_matrix_in_other_forms(load, tmp_path):
 
 @pytest.mark.parametrize("rows", ["a,1,4\nb,2,3\nc,1,8\nTotal,4,15\n", "a,1,-\nb,2,3\nc,1,8\nd,,0\nTotal,4,11\n"])
 def test_a_row_of_totals_under_a_matrix_is_no_customer(load, rows):
-    assert "Total" not in load(SITES, "customer,E,W\n" + rows)._network.customers
+    assert "Total" not in load(SITES, "customer,E,W\n" + rows).network.customers
 
 
 def test_a_site_and_a_column_that_do_not_meet_are_named(load):

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from evo_wh import Column, Floats, InputError, Inputs, Records, code_key
-from evo_wh.problems.sites._columns import CAPACITY, COST, CUSTOMER, DEMAND, FIXED_COST, SITE
-from evo_wh.problems.sites._network import LARGEST, check_size
+from evo_wh.problems.sites._formats.columns import CAPACITY, COST, CUSTOMER, DEMAND, FIXED_COST, SITE
+from evo_wh.problems.sites._model import LARGEST, check_size
 
 _DASHES = ("-", "--", "\u2013", "\u2014", "\u2212")
 _MOST_NOTICES = 5  # of one kind
@@ -63,7 +63,7 @@ class Matrix:
         costs = np.full((len(customers), len(sites)), np.inf)
         for at, site in enumerate(sites):
             if site not in absent:
-                costs[:, at] = numbers_with_gaps(rows, _cost_from(site), _DASHES)
+                costs[:, at] = rows.numbers(_cost_from(site), min=0, max=LARGEST, blank=np.inf, also_blank=_DASHES)
         return customers, costs
 
 
@@ -88,14 +88,6 @@ def find_matrix(inputs: Inputs, sites: list[str]) -> Matrix | None:
     if shared is None:
         raise InputError("The matrices of costs have no site in common. Put them into one.")
     return Matrix([CUSTOMER, *(replace(column, required=column is shared) for column in present)])
-
-
-def numbers_with_gaps(rows: Records, column: str, gaps: Sequence[str]) -> Floats:
-    """A column's numbers, with infinity for an empty cell and for the texts in `gaps`."""
-    values = rows.numbers(column, min=0, max=np.inf, blank=np.inf, also_blank=gaps)
-    for at in np.flatnonzero(np.isfinite(values) & (values > LARGEST)).tolist():
-        raise rows.error(at, column, f"{values[at]:g} is out of range. Give {LARGEST:g} or less, or leave it empty.")
-    return values
 
 
 def _cost_from(site: str) -> str:

@@ -9,76 +9,13 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from evo_wh import Floats, Genes, kernel
+from evo_wh.problems.sites._model import Limits, room_left
 
 _NEAREST = 16  # open sites that a customer may move to
 _EPOCH = 100  # moves between changes of temperature and price, at least
 _SHIFTS = 0.4  # as a share of the moves; the others are swaps
 _DEARER, _CHEAPER = 1.2, 0.98  # what an epoch does to the price of a site that is overloaded, and of one that is not
 _SETTLING = 0.7  # past this share of the epochs, no price falls while any site is overloaded
-
-
-class Limits(NamedTuple):
-    """An instance with capacities. `demand` and `capacity` are whole numbers of a tiny unit, so that sums are exact.
-
-    `ranked` has each customer's sites from the cheapest on, and `by_demand` the customers from the largest on.
-    """
-
-    fixed: Floats
-    costs: Floats
-    ranked: NDArray[np.int32]
-    demand: Genes
-    capacity: Genes
-    by_demand: Genes
-
-
-@kernel
-def room_left(plan: Genes, limits: Limits) -> Genes:
-    """What each site can still take. It is negative where a site is overloaded."""
-    room = limits.capacity.copy()
-    for customer in range(len(plan)):
-        if plan[customer] >= 0:
-            room[plan[customer]] -= limits.demand[customer]
-    return room
-
-
-@kernel
-def cheapest_open(opened: NDArray[np.bool_], limits: Limits) -> Genes:
-    """The plan that ignores capacities. A customer whom no open site can serve opens its cheapest, in place."""
-    plan = np.zeros(len(limits.demand), np.int64)
-    for customer in range(len(plan)):
-        plan[customer] = limits.ranked[customer, 0]
-        for site in limits.ranked[customer]:
-            if opened[site] and limits.costs[customer, site] < np.inf:
-                plan[customer] = site
-                break
-        opened[plan[customer]] = True
-    return plan
-
-
-@kernel
-def within_capacity(plan: Genes, limits: Limits, opening: Floats) -> Genes:
-    """Keep the customers that fit, the largest first. Each other goes where it adds least, or to -1 if none has room.
-
-    `opening` is what it costs to start using each site.
-    """
-    room, kept, opening = limits.capacity.copy(), np.full(len(plan), -1), opening.copy()
-    for customer in limits.by_demand:
-        site = plan[customer]
-        if site >= 0 and limits.demand[customer] <= room[site] and limits.costs[customer, site] < np.inf:
-            kept[customer], opening[site] = site, 0.0
-            room[site] -= limits.demand[customer]
-    for customer in limits.by_demand:
-        if kept[customer] >= 0:
-            continue
-        least, chosen = np.inf, -1
-        for site in range(len(room)):
-            added = limits.costs[customer, site] + opening[site]
-            if added < least and limits.demand[customer] <= room[site]:
-                least, chosen = added, site
-        if chosen >= 0:
-            kept[customer], opening[chosen] = chosen, 0.0
-            room[chosen] -= limits.demand[customer]
-    return kept
 
 
 @kernel
@@ -106,7 +43,9 @@ class Choices(NamedTuple):
 @kernel
 def choices_among(opened: NDArray[np.bool_], limits: Limits) -> Choices:
     customers = len(limits.demand)
-    sites, count, step = np.zeros((customers, _NEAREST), np.int32), np.zeros(customers, np.int64), np.zeros(customers)
+    sites = np.zeros((customers, _NEAREST), np.int32)
+    count = np.zeros(customers, np.int64)
+    step = np.zeros(customers)
     for customer in range(customers):
         costs = limits.costs[customer]
         for site in limits.ranked[customer]:
@@ -132,7 +71,8 @@ class _State(NamedTuple):
 
 @kernel(inner=True, inline=True)
 def _enter(state: _State, customer: int, site: int) -> None:
-    state.plan[customer], state.place[customer] = site, state.served[site]
+    state.plan[customer] = site
+    state.place[customer] = state.served[site]
     state.members[site, state.served[site]] = customer
     state.served[site] += 1
 
@@ -143,7 +83,8 @@ def _shift(state: _State, limits: Limits, customer: int, target: int) -> float:
     source = state.plan[customer]
     state.served[source] -= 1
     last = state.members[source, state.served[source]]
-    state.members[source, state.place[customer]], state.place[last] = last, state.place[customer]
+    state.members[source, state.place[customer]] = last
+    state.place[last] = state.place[customer]
     _enter(state, customer, target)
     state.room[source] += limits.demand[customer]
     state.room[target] -= limits.demand[customer]
@@ -175,20 +116,25 @@ def anneal_plan(
         overloaded += room[site] < 0
     lowest_price = cold * customers / limits.demand.sum()
     price = np.full(sites, 4 * lowest_price * hot / cold)
-    best, total, least = plan.copy(), 0.0, np.inf if overloaded else 0.0
+    best = plan.copy()
+    total = 0.0  # the cost, less that of the first plan
+    least = np.inf if overloaded else 0.0
     moved, moved_count = np.zeros(customers, np.int64), 0  # since the best plan, as far as there is space
     epochs = max(2, moves // max(_EPOCH, customers))
     for epoch in range(epochs):
         temperature = hot * (cold / hot) ** (epoch / (epochs - 1))
         for _ in range(moves // epochs):
-            one, other = int(rng.random() * customers), -1
-            source, target = plan[one], choices.sites[one, int(rng.random() ** 2 * choices.number[one])]
+            one = int(rng.random() * customers)
+            source = plan[one]
+            target = choices.sites[one, int(rng.random() ** 2 * choices.number[one])]
             if source == target or not choices.number[one]:
                 continue
-            change, load = costs[one, target] - costs[one, source], limits.demand[one]
-            lot = (rng.random() - _SHIFTS) / (1 - _SHIFTS)
-            if lot >= 0 and state.served[target]:
-                other = members[target, int(lot * state.served[target])]
+            change = costs[one, target] - costs[one, source]
+            load = limits.demand[one]
+            other = -1  # the customer to swap with
+            draw = (rng.random() - _SHIFTS) / (1 - _SHIFTS)
+            if draw >= 0 and state.served[target]:
+                other = members[target, int(draw * state.served[target])]
                 change += costs[other, source] - costs[other, target]
                 load -= limits.demand[other]
             priced = change + price[source] * _more_overload(room[source], -load)
@@ -198,10 +144,12 @@ def anneal_plan(
             overloaded -= int(room[source] < 0) + int(room[target] < 0)
             total += change
             total += _shift(state, limits, one, target)
-            moved[moved_count % customers], moved_count = one, moved_count + 1
+            moved[moved_count % customers] = one
+            moved_count += 1
             if other >= 0:
                 total += _shift(state, limits, other, source)
-                moved[moved_count % customers], moved_count = other, moved_count + 1
+                moved[moved_count % customers] = other
+                moved_count += 1
             overloaded += int(room[source] < 0) + int(room[target] < 0)
             if not overloaded and total < least:
                 for at in range(min(moved_count, customers)):

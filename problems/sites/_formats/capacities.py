@@ -10,9 +10,8 @@ import numpy as np
 
 from evo_wh import Column, Floats, InputError, Inputs, Records
 from evo_wh.problems._units import compare_units
-from evo_wh.problems.sites._columns import CAPACITY, CUSTOMER, DEMAND, FIXED_COST, SITE
-from evo_wh.problems.sites._costs import numbers_with_gaps
-from evo_wh.problems.sites._network import SLACK, Network, figure
+from evo_wh.problems.sites._formats.columns import CAPACITY, CUSTOMER, DEMAND, FIXED_COST, SITE
+from evo_wh.problems.sites._model import LARGEST, OVERLOAD_SHARE, Network, amount
 
 _NO_LIMIT = ("unlimited", "Unlimited", "no limit", "No limit", "inf", "∞", "unbegrenzt", "illimité", "ilimitado")
 
@@ -53,29 +52,35 @@ def check_demand(network: Network, remedy: str) -> None:
         return
     allowed = np.isfinite(network.costs)
     most = np.where(allowed, network.capacity, 0).max(axis=1)
-    for at in np.flatnonzero(network.demand > most * (1 + SLACK)):
+    too_large = network.demand > most * (1 + OVERLOAD_SHARE)
+    if too_large.any():
+        at = too_large.argmax()
         raise InputError(
-            f"The customer '{network.customers[at]}' has a demand of {figure(network.demand[at])}, and the largest "
-            f"site that can serve it holds {figure(most[at])}. Each customer has one site, so split it, {remedy}."
+            f"The customer '{network.customers[at]}' has a demand of {amount(network.demand[at])}, and the largest "
+            f"site that can serve it holds {amount(most[at])}. Each customer has one site, so split it, {remedy}."
         )
     demand, capacity = math.fsum(network.demand), math.fsum(network.capacity[allowed.any(axis=0)])
-    if demand > capacity * (1 + SLACK):
+    if demand > capacity * (1 + OVERLOAD_SHARE):
         raise InputError(
-            f"The customers' demand is {figure(demand)}, and the sites that can serve them hold {figure(capacity)}. "
+            f"The customers' demand is {amount(demand)}, and the sites that can serve them hold {amount(capacity)}. "
             f"Add capacity, {remedy}."
         )
     captive = allowed.sum(axis=1) == 1
     loads = network.loads(np.where(captive, allowed.argmax(axis=1), -1))
-    for at in np.flatnonzero(loads > network.capacity * (1 + 1e-9)):
+    overloaded = loads > network.capacity * (1 + 1e-9)
+    if overloaded.any():
+        at = overloaded.argmax()
         raise InputError(
-            f"The site '{network.sites[at]}' holds {figure(network.capacity[at])}, and the customers that no other "
-            f"site can serve have a demand of {figure(loads[at])}. Add capacity, {remedy}."
+            f"The site '{network.sites[at]}' holds {amount(network.capacity[at])}, and the customers that no other "
+            f"site can serve have a demand of {amount(loads[at])}. Add capacity, {remedy}."
         )
 
 
 def _columns_with(figures: Column, key: Column, usual: Sequence[Column], inputs: Inputs) -> list[Column]:
     """The columns by which to find every table that gives the figures; none if no table does."""
-    if len(inputs.headers(key, figures)) > len(in_usual := inputs.headers(*usual, figures)):
+    anywhere = inputs.headers(key, figures)
+    in_usual = inputs.headers(*usual, figures)
+    if len(anywhere) > len(in_usual):
         return [key, figures]
     return [*usual, figures] if in_usual else []
 
@@ -93,17 +98,19 @@ def _tell_what_is_missing(inputs: Inputs, capacity: list[Column], demand: list[C
 def _one_for_each(key: str, names: list[str], column: str, rows: Records, blanks: Sequence[str] = ()) -> Floats:
     """The figure of each name, on which all its rows must agree. It is NaN where they are all empty."""
     owners = rows.lookup(key, names)
-    values = numbers_with_gaps(rows, column, blanks)
+    values = rows.numbers(column, min=0, max=LARGEST, blank=np.inf, also_blank=blanks)
     filled = np.flatnonzero(np.isfinite(values))
     given, first = np.unique(owners[filled], return_index=True)
     figures, first_row = np.full(len(names), np.nan), np.zeros(len(names), np.int64)
     figures[given], first_row[given] = values[filled[first]], filled[first]
-    for at in filled[values[filled] != figures[owners[filled]]].tolist():
+    disagreeing = filled[values[filled] != figures[owners[filled]]]
+    if len(disagreeing):
+        at = int(disagreeing[0])
         owner = owners[at]
         raise rows.error(
             at,
             column,
-            f"the {key} '{names[owner]}' has a {column} of {figure(values[at])} here, and of {figure(figures[owner])} "
+            f"the {key} '{names[owner]}' has a {column} of {amount(values[at])} here, and of {amount(figures[owner])} "
             f"in {rows.place(int(first_row[owner]))}. Give its whole {column} in each row, or in just one.",
         )
     return figures

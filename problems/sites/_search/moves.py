@@ -6,8 +6,9 @@ import numpy as np
 from numpy.random import Generator
 
 from evo_wh import Genes
-from evo_wh.problems.sites._annealing import Limits, cheapest_open, room_left
-from evo_wh.problems.sites._assignment import Opened, anneal, open_in, shortfall, with_costs
+from evo_wh.problems._read_only import read_only
+from evo_wh.problems.sites._model import Limits, cheapest_open, room_left
+from evo_wh.problems.sites._search.assignment import Opened, anneal, open_in, shortfall, with_costs
 
 _ONE_MORE_CHANGE = 0.35  # the chance of it, after each change
 _OPEN_IN_REGION = (3, 10)  # the fewest and the most
@@ -62,7 +63,8 @@ def rebuilt_region(plan: Genes, limits: Limits, rng: Generator, moves: int) -> G
     open_so_far = np.cumsum(open_in(plan, limits)[nearby])
     sites = np.sort(nearby[open_so_far <= rng.integers(*_OPEN_IN_REGION, endpoint=True)])
     customers = np.flatnonzero(np.isin(plan, sites))
-    region, before = _part_of(limits, customers, sites), np.searchsorted(sites, plan[customers])
+    region = _part_of(limits, customers, sites)
+    before = np.searchsorted(sites, plan[customers])
     if not region.demand.any():
         return plan
     changed = before if rng.random() < _ONLY_ANNEALED else with_other_sites(before, region, rng)
@@ -77,7 +79,7 @@ def _part_of(limits: Limits, customers: Genes, sites: Genes) -> Limits:
     costs, demand = limits.costs[np.ix_(customers, sites)], limits.demand[customers]
     ranked = np.argsort(costs, axis=1, kind="stable").astype(np.int32)
     by_demand = np.argsort(-demand, kind="stable")
-    return Limits(limits.fixed[sites], costs, ranked, demand, limits.capacity[sites], by_demand)
+    return read_only(Limits(limits.fixed[sites], costs, ranked, demand, limits.capacity[sites], by_demand))
 
 
 def _overload_and_cost(plan: Genes, limits: Limits) -> tuple[int, float]:

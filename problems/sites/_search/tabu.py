@@ -9,40 +9,33 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evo_wh import Floats, Genes, kernel
+from evo_wh.problems.sites._model import Ranking
 
 _SPELL = 50_000_000  # pairs of customer and site in one call of compiled code, at most
 
 
-class Costs(NamedTuple):
-    """Each customer's sites from the cheapest on, and their costs. `unserved` is more than any sound plan costs."""
-
-    fixed: Floats
-    ranked: NDArray[np.int32]
-    ranked_costs: Floats
-    unserved: float
-
-
 @kernel
-def total_cost(genes: Genes, costs: Costs) -> float:
+def total_cost(genes: Genes, ranking: Ranking) -> float:
+    """The fitness of binary genes without capacities: fixed costs, and each customer's cheapest open site."""
     total = 0.0
     for site in range(len(genes)):
-        total += genes[site] * costs.fixed[site]
-    for customer in range(len(costs.ranked)):
-        total += _cost_at(costs, customer, _next_open(genes, costs, customer, 0))
+        total += genes[site] * ranking.fixed[site]
+    for customer in range(len(ranking.ranked)):
+        total += _cost_at(ranking, customer, _next_open(genes, ranking, customer, 0))
     return total
 
 
 @kernel(inner=True)
-def _next_open(genes: Genes, costs: Costs, customer: int, rank: int) -> int:
+def _next_open(genes: Genes, ranking: Ranking, customer: int, rank: int) -> int:
     """The rank of the customer's next open site or, if there is none, the first rank past those that can serve it."""
-    while _cost_at(costs, customer, rank) < costs.unserved and not genes[costs.ranked[customer, rank]]:
+    while _cost_at(ranking, customer, rank) < ranking.unserved and not genes[ranking.ranked[customer, rank]]:
         rank += 1
     return rank
 
 
 @kernel(inner=True)
-def _cost_at(costs: Costs, customer: int, rank: int) -> float:
-    return float(costs.ranked_costs[customer, rank]) if rank < len(costs.fixed) else costs.unserved
+def _cost_at(ranking: Ranking, customer: int, rank: int) -> float:
+    return float(ranking.ranked_costs[customer, rank]) if rank < len(ranking.fixed) else ranking.unserved
 
 
 class _Service(NamedTuple):
@@ -55,63 +48,75 @@ class _Service(NamedTuple):
 
 
 @kernel
-def _service(genes: Genes, costs: Costs) -> _Service:
-    count = len(costs.ranked)
+def _service(genes: Genes, ranking: Ranking) -> _Service:
+    count = len(ranking.ranked)
     first, second = np.zeros(count, np.int64), np.zeros(count, np.int64)
     head, following = np.full(len(genes), -1), np.full(count, -1)
     for customer in range(count - 1, -1, -1):
-        first[customer] = second[customer] = _next_open(genes, costs, customer, 0)
-        if _cost_at(costs, customer, first[customer]) < costs.unserved:
-            second[customer] = _next_open(genes, costs, customer, first[customer] + 1)
-            site = costs.ranked[customer, first[customer]]
-            following[customer], head[site] = head[site], customer
+        first[customer] = second[customer] = _next_open(genes, ranking, customer, 0)
+        if _cost_at(ranking, customer, first[customer]) < ranking.unserved:
+            second[customer] = _next_open(genes, ranking, customer, first[customer] + 1)
+            site = ranking.ranked[customer, first[customer]]
+            following[customer] = head[site]
+            head[site] = customer
     return _Service(first, second, head, following)
 
 
 @kernel
-def _flips(genes: Genes, costs: Costs, service: _Service) -> Floats:
+def _flips(genes: Genes, ranking: Ranking, service: _Service) -> Floats:
     """What opening or closing each site adds to the cost.
 
     A customer matters only to sites cheaper than its second open one (Resende and Werneck 2007).
     """
-    flip = costs.fixed.copy()
+    flip = ranking.fixed.copy()
     for site in range(len(genes)):
         if genes[site]:
             flip[site] = -flip[site]
-    for customer in range(len(costs.ranked)):
+    for customer in range(len(ranking.ranked)):
         first, second = service.first[customer], service.second[customer]
-        now, fallback = _cost_at(costs, customer, first), _cost_at(costs, customer, second)
+        now, fallback = _cost_at(ranking, customer, first), _cost_at(ranking, customer, second)
         for rank in range(second):
-            site, cost = costs.ranked[customer, rank], costs.ranked_costs[customer, rank]
+            site, cost = ranking.ranked[customer, rank], ranking.ranked_costs[customer, rank]
             flip[site] += fallback - now if rank == first else min(cost - now, 0.0)
     return flip
 
 
 @kernel
-def _pair(closing: int, costs: Costs, service: _Service, paired: Floats, touched: Genes) -> int:
-    """Add to `paired` what a swap of `closing` for each site saves on the two flips.
+def flip_costs(genes: Genes, ranking: Ranking) -> Floats:
+    """What it adds to `total_cost` to open each closed site, or to close each open one."""
+    return _flips(genes, ranking, _service(genes, ranking))
+
+
+@kernel
+def _swap_savings(closing: int, ranking: Ranking, service: _Service, savings: Floats, touched: Genes) -> int:
+    """Add to `savings` what a swap of `closing` for each site saves on the two flips.
 
     Gives the count of the sites that save anything, and lists them in `touched`.
     """
     count, customer = 0, service.head[closing]
     while customer >= 0:
-        now = _cost_at(costs, customer, service.first[customer])
-        fallback = _cost_at(costs, customer, service.second[customer])
+        now = _cost_at(ranking, customer, service.first[customer])
+        fallback = _cost_at(ranking, customer, service.second[customer])
         for rank in range(service.second[customer]):
-            site, saving = costs.ranked[customer, rank], fallback - max(costs.ranked_costs[customer, rank], now)
-            if saving > 0 and paired[site] == 0:
-                touched[count], count = site, count + 1
-            paired[site] += saving
+            site = ranking.ranked[customer, rank]
+            saving = fallback - max(ranking.ranked_costs[customer, rank], now)
+            if saving > 0 and savings[site] == 0:
+                touched[count] = site
+                count += 1
+            savings[site] += saving
         customer = service.following[customer]
     return count
 
 
 @kernel
-def _best_move(genes: Genes, costs: Costs, free: NDArray[np.bool_], record: float, may_close: bool) -> tuple[int, int]:
+def _best_move(
+    genes: Genes, ranking: Ranking, free: NDArray[np.bool_], record: float, may_close: bool
+) -> tuple[int, int]:
     """The one or two sites to flip, or -1. One that is not `free` is taken only for a change under `record`."""
-    opened, service = np.flatnonzero(genes), _service(genes, costs)
-    flip = _flips(genes, costs, service)
-    change, one, other, best_opening = np.inf, -1, -1, np.inf
+    opened, service = np.flatnonzero(genes), _service(genes, ranking)
+    flip = _flips(genes, ranking, service)
+    one = other = -1
+    change = best_opening = np.inf
     for site in range(len(genes)):
         allowed = not genes[site] or (may_close and len(opened) > 1)
         if allowed and flip[site] < change and (free[site] or flip[site] < record):
@@ -120,25 +125,25 @@ def _best_move(genes: Genes, costs: Costs, free: NDArray[np.bool_], record: floa
             best_opening = min(best_opening, flip[site])
     if not may_close:
         return one, other
-    paired, touched = np.zeros(len(genes)), np.zeros(len(genes), np.int64)
+    savings, touched = np.zeros(len(genes)), np.zeros(len(genes), np.int64)
     for at in range(len(opened)):
         closing = int(opened[at])
-        count = _pair(closing, costs, service, paired, touched)
+        count = _swap_savings(closing, ranking, service, savings, touched)
         best_swap = flip[closing] + best_opening
         for site in touched[:count]:
             if not genes[site]:
-                best_swap = min(best_swap, flip[closing] + flip[site] - paired[site])
+                best_swap = min(best_swap, flip[closing] + flip[site] - savings[site])
         if best_swap < change:  # which is seldom, and spares a look at every pair of sites
             for site in range(len(genes)):
-                swap = flip[closing] + flip[site] - paired[site]
+                swap = flip[closing] + flip[site] - savings[site]
                 if swap < change and not genes[site] and ((free[site] and free[closing]) or swap < record):
                     change, one, other = swap, site, closing
         for site in touched[:count]:
-            paired[site] = 0
+            savings[site] = 0
     return one, other
 
 
-class _Walk(NamedTuple):
+class _TabuSearch(NamedTuple):
     """A tabu search under way. A site may change again at the step `free_from`."""
 
     genes: Genes
@@ -151,7 +156,7 @@ class _Walk(NamedTuple):
 
 def tabu_search(
     genes: Genes,
-    costs: Costs,
+    ranking: Ranking,
     patience: int,
     tenures: Genes,
     may_close: bool,
@@ -161,34 +166,36 @@ def tabu_search(
 
     Gives the best genes, and whether the search got to its end. It stops sooner once it is no longer `in_time`.
     """
-    walk = _Walk(genes, genes.copy(), np.zeros(len(genes), np.int64), tenures, patience, may_close)
-    step, idle, steps = 0, 0, 1 + _SPELL // costs.ranked.size
+    search = _TabuSearch(genes, genes.copy(), np.zeros(len(genes), np.int64), tenures, patience, may_close)
+    step = idle = 0
+    steps = 1 + _SPELL // ranking.ranked.size
     while True:
-        idle = _advance(walk, costs, step, step + steps, idle)
+        idle = _advance(search, ranking, step, step + steps, idle)
         step += steps
         if idle > patience or not in_time():
-            return walk.best, idle > patience
+            return search.best, idle > patience
 
 
 @kernel
-def _advance(walk: _Walk, costs: Costs, start: int, end: int, idle: int) -> int:
+def _advance(search: _TabuSearch, ranking: Ranking, start: int, end: int, idle: int) -> int:
     """Take the steps from `start` to `end`. Gives the moves since the last gain, past the patience once all is done."""
-    genes, tenures = walk.genes, walk.tenures
-    total, least = total_cost(genes, costs), total_cost(walk.best, costs)
+    genes, tenures = search.genes, search.tenures
+    total, least = total_cost(genes, ranking), total_cost(search.best, ranking)
     for step in range(start, end):
         record = least * (1 - 1e-12)
-        one, other = _best_move(genes, costs, walk.free_from <= step, record - total, walk.may_close)
+        one, other = _best_move(genes, ranking, search.free_from <= step, record - total, search.may_close)
         if one < 0:
-            return walk.patience + 1
+            return search.patience + 1
         for site in (one, other):
             if site >= 0:
                 genes[site] = 1 - genes[site]
-                walk.free_from[site] = step + 1 + tenures[(step + 1 + site) % len(tenures)]
-        total, idle = total_cost(genes, costs), idle + 1
+                search.free_from[site] = step + 1 + tenures[(step + 1 + site) % len(tenures)]
+        total = total_cost(genes, ranking)
+        idle += 1
         if total < record:
             least, idle = total, 0
             for site in range(len(genes)):
-                walk.best[site] = genes[site]
-        if idle > walk.patience:
+                search.best[site] = genes[site]
+        if idle > search.patience:
             break
     return idle

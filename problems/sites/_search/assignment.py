@@ -2,41 +2,18 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
 from evo_wh import Genes
-from evo_wh.problems.sites._annealing import (
-    Limits,
-    anneal_plan,
-    by_most_room,
-    cheapest_open,
-    choices_among,
-    room_left,
-    within_capacity,
-)
-from evo_wh.problems.sites._network import SLACK, Network
+from evo_wh.problems.sites._model import Limits, cheapest_open, room_left, within_capacity
+from evo_wh.problems.sites._search.annealing import anneal_plan, by_most_room, choices_among
 
 Opened = NDArray[np.bool_]
 HOT, COLD = 0.4, 0.03
 _MOST_MOVES = 2_000_000  # in one search, so that a time limit is kept on large instances
 _DECODING_MOVES = 40  # for each customer
-
-
-def limits_of(network: Network, ranked: NDArray[np.int32]) -> Limits | None:
-    """The instance for compiled code, or None if no site could ever be overloaded."""
-    if network.demand is None or network.capacity is None:
-        return None
-    total = math.fsum(network.demand)
-    doublings = 60 - math.frexp(total)[1]  # which bring the total demand to about 2**60
-    demand = np.ldexp(network.demand, doublings).astype(np.int64)
-    capacity = np.ldexp(np.minimum(network.capacity, total) * (1 + SLACK), doublings).astype(np.int64)
-    if capacity.min() >= demand.sum():
-        return None
-    return Limits(network.fixed, network.costs, ranked, demand, capacity, np.argsort(-demand, kind="stable"))
 
 
 def open_in(plan: Genes, limits: Limits) -> Opened:
@@ -54,9 +31,9 @@ def assign(opened: Opened, limits: Limits) -> Genes:
     if room_left(plan, limits).min() >= 0:
         return plan
     if shortfall(opened, limits) > 0:
-        plan = within_capacity(plan, limits, np.where(opened, 0.0, limits.fixed))
+        plan = within_capacity(plan, limits, np.where(opened, 0.0, limits.fixed.copy()))
     plan = anneal(plan, limits, np.random.default_rng(0), moves=_DECODING_MOVES * len(plan), also_open=opened)
-    return within_capacity(plan, limits, limits.fixed)
+    return within_capacity(plan, limits, limits.fixed.copy())
 
 
 def anneal(
@@ -82,7 +59,7 @@ def relieved(plan: Genes, limits: Limits, rng: Generator, *, moves: int) -> Gene
     """An overloaded plan with the further sites that it needs. The last resort is a new plan on all sites."""
     if room_left(plan, limits).min() >= 0:
         return plan
-    spread = within_capacity(plan, limits, limits.fixed)
+    spread = within_capacity(plan, limits, limits.fixed.copy())
     if spread.min() >= 0:
         return spread
     return anneal(by_most_room(limits), limits, rng, moves=moves)

@@ -8,10 +8,10 @@ import re
 import numpy as np
 
 from evo_wh import InputError
-from evo_wh.problems.sites._network import LARGEST, Network, check_size
+from evo_wh.problems.sites._model import LARGEST, Network, check_size
 
 
-def is_one(text: str) -> bool:
+def is_or_library(text: str) -> bool:
     return re.match(r"\s*(FILE:.*\s+)?\d+\s+\d+\s", text) is not None
 
 
@@ -32,7 +32,8 @@ def read(text: str, name: object, capacities: bool) -> Network:
     if not capacities:
         words[2:first_customer:2] = ["0"] * sites  # some files have a word there
     values = np.fromiter(map(_number, words), np.float64, len(words))
-    if not (valid := (values >= 0) & (values <= LARGEST)).all():
+    valid = (values >= 0) & (values <= LARGEST)
+    if not valid.all():
         at = int(valid.argmin())
         row = int(np.searchsorted(np.cumsum([len(line.split()) for line in text.splitlines()]), at, "right")) + 1
         found = f"{name}, row {row}: '{words[at][:40]}'"
