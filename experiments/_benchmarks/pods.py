@@ -11,7 +11,6 @@ from numpy.random import Generator
 import evo_wh
 from evo_wh import Genes, InputError, Table, kernel, testing
 from evo_wh.experiments._benchmarks.bench import Bench
-from evo_wh.operators._matrix import random_matrix
 
 #: Items, pods, population and generations of the paper's Table 3.
 PAPER_CASES = [
@@ -55,7 +54,7 @@ def real_orders(bench: Bench) -> Table:
             problem: Any = evo_wh.load(
                 "pods", bench.path(path), bins={"sku": skus, "bins": rng.integers(2, 6, len(skus))}, **options
             )
-            chance = fmean(problem.objective(random_matrix(problem, rng)) for _ in range(20))
+            chance = fmean(problem.objective(problem.matrix.random(rng)) for _ in range(20))
             plain = [
                 _plain_annealing(problem, power, decay, 1000 if bench.quick else 20_000_000, rng)
                 for power, decay in ((0, 1), (1, 0.3))
@@ -97,10 +96,11 @@ def reslotting(bench: Bench) -> Table:
 
 def _plain_annealing(problem: Any, length_power: float, decay: float, swaps: int, rng: Generator) -> Genes:
     """The reference: blind swaps on a dense matrix, cooling from twice a pair's mean weight to a thirtieth of it."""
-    lines = problem._instance.history.planning.matrix(problem._skus + 1).astype(bool).astype(float)
+    lines = problem.orders.packed.matrix(len(problem.skus) + 1).astype(bool).astype(float)
     weights = (lines.T @ (lines * (np.maximum(lines.sum(axis=1) - 1, 1) ** -float(length_power))[:, None])).toarray()
     np.fill_diagonal(weights, 0)
-    plan, mean = random_matrix(problem, rng), weights[weights > 0].mean()
+    plan: Genes = problem.matrix.random(rng)
+    mean = weights[weights > 0].mean()
     _swap_blindly(
         plan, weights.astype(np.float32), float(decay) ** np.arange(len(plan) + 1), swaps, 2 * mean, mean / 30, rng
     )

@@ -1,7 +1,7 @@
 """Orders, as every problem that plans from them reads them: the columns, the lines, and the history."""
 
 from evo_wh.problems._orders.headers import AISLE, CELL, ITEM_TITLES, ORDER, PRODUCT_TITLES, QUANTITY, SKU, titles
-from evo_wh.problems._orders.history import Current, History, Orders, TestShare, split
+from evo_wh.problems._orders.history import Current, History, TestShare, split
 from evo_wh.problems._orders.lines import (
     MOST_UNITS,
     Baskets,
@@ -13,6 +13,7 @@ from evo_wh.problems._orders.lines import (
     tell_of_twins,
     whole_units,
 )
+from evo_wh.problems._orders.packed import Orders, PlanningOrders, SkuOrders
 from evo_wh.problems._orders.skus import Names
 from evo_wh.problems._orders.unused import Unused, fitting, keep, look_into
 
@@ -31,6 +32,8 @@ __all__ = [
     "Names",
     "OrderLines",
     "Orders",
+    "PlanningOrders",
+    "SkuOrders",
     "TestShare",
     "Unused",
     "carry_orders_down",

@@ -11,34 +11,12 @@ from scipy.sparse import csr_array
 from evo_wh import Column, InputError, Inputs, Ints, Setting
 from evo_wh.problems._orders.headers import DATE
 from evo_wh.problems._orders.lines import OrderLines
+from evo_wh.problems._orders.packed import Orders
 
 TestShare = Annotated[
     float, Setting("Share of the latest orders that is held back to judge the plan.", min=0, max=0.99)
 ]
 Current = Annotated[Any, Setting("Today's plan, to start from and to compare with.")]
-
-
-class Orders(NamedTuple):
-    """Order `o` asks for `quantity[k]` of `sku[k]`, for `k` from `start[o]` to `start[o + 1]`. A SKU is there once."""
-
-    start: Ints
-    sku: Ints
-    quantity: Ints
-
-    @property
-    def total(self) -> int:
-        return len(self.start) - 1
-
-    @classmethod
-    def of(cls, matrix: Any) -> Orders:
-        """From a sparse matrix of orders by SKUs."""
-        return cls(*(each.astype(np.int64) for each in (matrix.indptr, matrix.indices, matrix.data)))
-
-    def matrix(self, skus: int) -> Any:
-        return csr_array((self.quantity, self.sku, self.start), shape=(self.total, skus))
-
-    def pick(self, chosen: Ints) -> Orders:
-        return Orders.of(self.matrix(int(self.sku.max(initial=0)) + 1)[chosen])
 
 
 class History(NamedTuple):
@@ -56,15 +34,17 @@ class History(NamedTuple):
 def split(lines: OrderLines, test_share: float, inputs: Inputs) -> History:
     """Hold back the latest orders: by date where there is one, else by their place in the files."""
     count = len(lines.order_names)
-    every = Orders.of(csr_array((lines.quantity, (lines.order, lines.sku)), shape=(count, len(lines.sku_names))))
-    tested = min(round(count * test_share), count - 1)
-    if not tested:
+    quantities = csr_array((lines.quantity, (lines.order, lines.sku)), shape=(count, len(lines.sku_names)))
+    every = Orders.of(quantities)
+    held_back = min(round(count * test_share), count - 1)
+    if not held_back:
         if test_share:
             inputs.notice("There are too few orders to hold any back, so the plan is judged on those it was made from.")
         return History(every, every, False, np.arange(count))
     by_age = _by_age(lines, inputs)
-    planning, judged = np.sort(by_age[:-tested]), np.sort(by_age[-tested:])
-    return History(every.pick(planning), every.pick(judged), True, np.searchsorted(planning, by_age[:-tested]))
+    older, latest = by_age[:-held_back], by_age[-held_back:]
+    planning = np.sort(older)
+    return History(every.pick(planning), every.pick(np.sort(latest)), True, np.searchsorted(planning, older))
 
 
 def _by_age(lines: OrderLines, inputs: Inputs) -> Ints:

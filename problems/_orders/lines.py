@@ -142,7 +142,8 @@ def _read_lines(inputs: Inputs, others: Sequence[Column]) -> tuple[Records, list
 
 def _quantities(records: Records, inputs: Inputs, *, units: bool) -> NDArray[np.float64]:
     """Each line's quantity. Where `units` do not count, it serves only to tell returns, and may be left empty."""
-    if units and (lacking := records.lacking("quantity")):
+    lacking = records.lacking("quantity")
+    if units and lacking:
         inputs.notice(
             f"{some(lacking, 3)}: no quantity column, so each line is 1 unit. "
             "If there is one, give --column quantity=HEADER."

@@ -19,9 +19,11 @@ _MOST_VARIABLES = 1_000_000
 @operator("exact", problem="pods")
 def exact(problem: Pods, rng: Generator, run: Run) -> Genes | None:
     """The most similarity on the planning orders. It proves a bound where that is also the objective."""
-    instance, skus, (pods, size) = problem._instance, problem._skus, problem._instance.shape
-    pairs = sparse.triu(support(instance.history.planning, skus).matrix, format="coo")
-    if (pairs.nnz + 2 * skus) * pods > _MOST_VARIABLES or problem._max_moves is not None:
+    skus = len(problem.skus)
+    pods, size = problem.matrix.shape
+    counts = problem.matrix.counts[:skus]
+    pairs = sparse.triu(support(problem.orders.packed, skus).matrix, format="coo")
+    if (pairs.nnz + 2 * skus) * pods > _MOST_VARIABLES or problem.max_moves is not None:
         raise InputError(f"exact takes up to {_MOST_VARIABLES:,} pairs times pods, and no --max-moves. Use default.")
     ends: list[Any] = [sparse.eye_array(skus, format="csr")[each] for each in (pairs.row, pairs.col)]
     one, each_pair, ones = sparse.eye_array(skus), sparse.eye_array(pairs.nnz), np.ones((1, skus))
@@ -36,7 +38,7 @@ def exact(problem: Pods, rng: Generator, run: Run) -> Genes | None:
     ]
     in_pod, pods_apart = sparse.block_array(rows, format="csc"), sparse.eye_array(pods)
     limits = np.tile(np.append(size, np.zeros(in_pod.shape[0] - 1)), pods)
-    model = Model(np.append(np.full(len(limits), -np.inf), instance.counts), np.append(limits, instance.counts))
+    model = Model(np.append(np.full(len(limits), -np.inf), counts), np.append(limits, counts))
     for start, end, costs, most in (
         (0, skus, 0, 1),
         (skus, 2 * skus, 0, size),
@@ -46,7 +48,7 @@ def exact(problem: Pods, rng: Generator, run: Run) -> Genes | None:
         totals = sparse.hstack([one] * pods) if start == skus else sparse.csr_array((skus, block.shape[1]))  # Eq. 3
         model.add(costs, sparse.vstack([block, totals]), most=most, integer=end is not None)
     answer = model.solve(run.seconds_left)
-    if problem.direction == "max" and instance.given and not instance.history.held_back:
+    if problem.direction == "max" and problem.matrix.fixed and not problem.holds_back:
         run.prove(float(np.floor(1e-4 - answer.bound)))
     if answer.values is None:
         return None

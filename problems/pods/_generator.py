@@ -37,12 +37,15 @@ def generate(
         draws = rng.random(len(again))
         sku[again] = np.searchsorted(popularity, draws * popularity[-1]) if attempt < 200 else draws * items
         affected = np.flatnonzero(np.isin(order, order[again], kind="table"))
-        again = np.delete(affected, np.unique(order[affected] * items + sku[affected], return_index=True)[1])
+        _, firsts = np.unique(order[affected] * items + sku[affected], return_index=True)
+        again = np.delete(affected, firsts)
         if not len(again):
             break
     bins = rng.integers(min_bins, max_bins + 1, items)
-    while total_bins and (gap := total_bins - bins.sum()):
-        bins[rng.permutation(np.flatnonzero(bins != (max_bins if gap > 0 else min_bins)))[: abs(gap)]] += np.sign(gap)
+    while total_bins and bins.sum() != total_bins:
+        gap = total_bins - bins.sum()
+        adjustable = np.flatnonzero(bins != (max_bins if gap > 0 else min_bins))
+        bins[rng.permutation(adjustable)[: abs(gap)]] += np.sign(gap)
     names = np.array([f"S{number + 1:04d}" for number in rng.permutation(items)], dtype=object)
     labels = np.array([f"O{number + 1:05d}" for number in range(orders)], dtype=object)
     return {

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.random import Generator
@@ -18,7 +19,8 @@ def aligned(plan: Genes, current: Genes) -> Genes:
         for bin_, sku in enumerate(current[pod].tolist()):
             staying[bin_] = left[sku] > 0
             left[sku] -= int(staying[bin_])
-        plan[pod, staying], plan[pod, ~staying] = current[pod, staying], list(left.elements())
+        plan[pod, staying] = current[pod, staying]
+        plan[pod, ~staying] = list(left.elements())
     return plan
 
 
@@ -26,20 +28,24 @@ def take_back(plan: Genes, current: Genes, least: Ints, most: int, rng: Generato
     """Undo changes at random until at most `most` are left. A SKU that falls short gets one of today's bins back."""
     new, old = plan.reshape(-1), current.ravel()
     changed = rng.permutation(np.flatnonzero(new != old)).tolist()
-    owned, lost, left = np.bincount(new, minlength=len(least)), defaultdict(list), len(changed)
+    owned = np.bincount(new, minlength=len(least))
+    left = len(changed)
+    lost = defaultdict(list)  # for each SKU, those of today's bins that it no longer has
     for bin_ in changed:
         lost[old[bin_]].append(bin_)
     for first in changed:
         bin_ = first if left > most else None
         while bin_ is not None and new[bin_] != old[bin_]:
-            sku, new[bin_], left = new[bin_], old[bin_], left - 1
+            sku = new[bin_]
+            new[bin_] = old[bin_]
+            left -= 1
             owned[sku] -= 1
             owned[old[bin_]] += 1
             lost[old[bin_]].remove(bin_)
             bin_ = lost[sku][-1] if owned[sku] < least[sku] and lost[sku] else None
 
 
-def moves_table(plan: Genes, current: Genes, names: list[str]) -> Table:
+def moves_table(plan: Genes, current: Genes, names: Sequence[str]) -> Table:
     """A row for each bin that changes. `from_pod` and `from_bin` name a bin that the new SKU gives up, if any."""
     changed, labels = np.argwhere(plan != current).tolist(), [*names, ""]
     given_up = defaultdict(list)

@@ -2,34 +2,46 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from evo_wh import Genes, Setting, operator
-from evo_wh.problems.pods import _moves, _search
-from evo_wh.problems.pods._judge import judge_for
+from evo_wh.problems.pods import _moves
+from evo_wh.problems.pods._pairs import Pairs, weights_of
 from evo_wh.problems.pods._problem import Pods
+from evo_wh.problems.pods._search import annealing
+from evo_wh.problems.pods._search.recount import recount_for
 
-USUAL_PROXY = (0.5, 0.6)  # length_power and decay, where nothing has chosen them
-HOT, COLD = 0.08, 0.005
-MOST_JUDGED_BINS = 20_000  # a verdict takes time for every bin, so larger plans keep to the proxy
-_SIFT, _HOT_VISITS = 0.1, 1.5
+
+class Proxy(NamedTuple):
+    """Pair weights that stand in for visits. The fields are the settings of `anneal`."""
+
+    length_power: float
+    decay: float
+
+
+USUAL_PROXY = Proxy(0.5, 0.6)  # where nothing has chosen another
+SIMILARITY = Proxy(0.0, 1.0)  # Eq. 1 itself
+HOT, COLD = 0.08, 0.005  # the first and last temperature on the proxy
+MOST_RECOUNTED_BINS = 20_000  # a recount takes time for every bin, so larger plans keep to the proxy
+_SIFTING = 0.1  # the temperature on the proxy, once visits decide
+_HOT_VISITS = 1.5
 
 
 @operator("evaluate", problem="pods", direction="max")
 def similarity(genes: Genes, problem: Pods, rng: Generator) -> float:
     """Eq. 1 on the planning orders: the support counts of the pairs in each pod."""
-    faults = problem._faults(genes)
-    return -faults if faults else problem._similarity(genes)
+    faults = problem.infeasibility(genes)
+    return -faults if faults else problem.similarity(genes)
 
 
 @operator("repair", problem="pods")
 def within_moves(genes: Genes, problem: Pods, rng: Generator) -> Genes:
     """Take changes back at random, until the plan is within the budget of moves."""
-    if problem._max_moves is not None and problem._instance.current is not None:
-        _moves.take_back(genes, problem._instance.current, problem.matrix.least, problem._max_moves, rng)
+    if problem.max_moves is not None and problem.current is not None:
+        _moves.take_back(genes, problem.current, problem.matrix.least, problem.max_moves, rng)
     return genes
 
 
@@ -49,31 +61,41 @@ def anneal(
     moves: Annotated[int | None, Setting("Moves for each child; by default, by the size.", min=1)] = None,
 ) -> Genes:
     """Annealing that cools with the run: first on pair weights, then on the planning orders' own visits."""
-    instance, by_visits = problem._instance, problem.direction == "min"
-    usual = USUAL_PROXY if by_visits else (0.0, 1.0)
-    pairs = problem._weights(usual[0] if length_power is None else length_power)[0]
+    by_visits = problem.direction == "min"
+    usual = USUAL_PROXY if by_visits else SIMILARITY
+    length_power = usual.length_power if length_power is None else length_power
+    decay = usual.decay if decay is None else decay
+    pairs = weights_of(problem.orders, genes.shape[1], length_power).pairs
     rules = rules_for(problem, genes)
-    turn = 1 - judged if by_visits and genes.size <= MOST_JUDGED_BINS else 1.0
-    changed = genes.ravel() != rules.current if len(rules.current) else np.zeros(0, np.bool_)
-    price = float(np.median(pairs.scale[genes.ravel()[changed]]) / 4 if changed.any() else 8 * pairs.scale.max())
-    if progress <= turn and turn > 0:
-        heat = _search.Heat(HOT * (COLD / HOT) ** (progress / turn), 0.0, price + 1e-9)
-    else:  # a SKU's visits vary with the square root of its orders
-        warmth = _HOT_VISITS * float(np.sqrt(instance.demand.mean() / 200)) * 0.1 ** ((progress - turn) / judged)
-        heat = _search.Heat(_SIFT, warmth, price + 1e-9)
-    judge = judge_for(genes, instance.history.planning, problem._by_sku, idle=not heat.visits)
-    bins = _search.open_bins(genes, pairs, usual[1] if decay is None else decay)
+    price = _first_price(genes, pairs, rules)
+    proxy_share = 1 - judged if by_visits and genes.size <= MOST_RECOUNTED_BINS else 1.0
+    if progress <= proxy_share and proxy_share > 0:
+        cooling = (COLD / HOT) ** (progress / proxy_share)
+        temperature = annealing.Temperature(proxy=HOT * cooling, visits=0.0, price=price)
+    else:
+        noise = float(np.sqrt(problem.demand.mean() / 200))  # a SKU's visits vary with the square root of its orders
+        cooling = 0.1 ** ((progress - proxy_share) / judged)
+        temperature = annealing.Temperature(proxy=_SIFTING, visits=_HOT_VISITS * noise * cooling, price=price)
+    recount = recount_for(genes, problem.orders, idle=not temperature.visits)
+    bins = annealing.open_bins(genes, pairs, decay)
     moves = moves or min(300 * genes.size, max(120_000, 12 * genes.size))
-    return _search.anneal(bins, pairs, rules, judge, heat, moves, guided, rng)
+    return annealing.anneal(bins, pairs, rules, recount, temperature, moves, guided, rng)
 
 
-def rules_for(problem: Pods, genes: Genes, *, budget: bool = True) -> _search.Rules:
+def _first_price(genes: Genes, pairs: Pairs, rules: annealing.Rules) -> float:
+    """What a bin that differs from today's costs at first: a share of their worth, or much if none differs."""
+    bins = genes.ravel()
+    changed = bins[bins != rules.current] if len(rules.current) else bins[:0]
+    price = np.median(pairs.scale[changed]) / 4 if len(changed) else 8 * pairs.scale.max()
+    return float(price) + 1e-9
+
+
+def rules_for(problem: Pods, genes: Genes, *, budget: bool = True) -> annealing.Rules:
     """Eq. 1 would fill all pods with the same few SKUs, so bin counts change only in a search for visits."""
-    least = (
-        problem.matrix.least
-        if problem.direction == "min"
-        else np.bincount(genes.ravel(), minlength=problem.matrix.values)
-    )
-    if not budget or problem._max_moves is None or problem._instance.current is None:
-        return _search.Rules(least, np.zeros(0, np.int64), 0)
-    return _search.Rules(least, problem._instance.current.ravel(), problem._max_moves)
+    if problem.direction == "min":
+        least = problem.matrix.least.copy()
+    else:
+        least = np.bincount(genes.ravel(), minlength=problem.matrix.values)
+    if not budget or problem.max_moves is None or problem.current is None:
+        return annealing.Rules(least, np.zeros(0, np.int64), 0)
+    return annealing.Rules(least, problem.current.flatten(), problem.max_moves)

@@ -4,20 +4,22 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
 from evo_wh import Genes, Ints, kernel
-from evo_wh.problems._orders import Orders
-from evo_wh.problems.pods._costs import is_first
+from evo_wh.problems._orders import Orders, PlanningOrders
+from evo_wh.problems.pods._model import is_first
 
 _ALL_PAIRS = 8_000_000  # up to which every pair is kept
 _KEPT_PAIRS = 2_000_000  # beyond that, so many of the strongest, shared evenly among the SKUs
 _MOST_WORK = 100_000_000  # pairs of lines looked at; the longest orders are left out to stay under it
 _LONGEST = 1000  # lines; a longer order says next to nothing about any one pair
 PARTNERS = 48
+OTHER, WEIGHT = range(2)  # the columns of a cell
 
 
 class Pairs(NamedTuple):
@@ -41,6 +43,27 @@ class Support:
     complete: bool
 
 
+class Weights(NamedTuple):
+    """Pair weights for kernels. They are `complete` if no pair had to be left out."""
+
+    pairs: Pairs
+    complete: bool
+
+
+#: Each process makes its own, which is quicker than to send them.
+_made: WeakKeyDictionary[PlanningOrders, dict[float, Weights]] = WeakKeyDictionary()
+
+
+def weights_of(orders: PlanningOrders, pod_size: int, length_power: float) -> Weights:
+    """The pair weights of a problem's orders, made once for each `length_power`."""
+    made = _made.setdefault(orders, {})
+    if length_power not in made:
+        sku_count = len(orders.by_sku.start) - 1
+        found = support(orders.packed, sku_count, length_power)
+        made[length_power] = Weights(table(found.matrix, pod_size), found.complete)
+    return made[length_power]
+
+
 def support(orders: Orders, skus: int, length_power: float = 0.0) -> Support:
     """Count each pair once for each order that has both, weighing an order of n SKUs by 1 / (n - 1) ** length_power."""
     lengths = np.diff(orders.start)
@@ -48,16 +71,14 @@ def support(orders: Orders, skus: int, length_power: float = 0.0) -> Support:
     affordable = rising[np.cumsum(rising**2) <= _MOST_WORK]
     small = int((lengths**2).sum()) <= _ALL_PAIRS
     used = (lengths > 1) & (small | (lengths <= min(_LONGEST, affordable.max(initial=2))))
-    lines = sparse.csr_array((np.ones(len(orders.sku), np.float32), orders.sku, orders.start), (len(lengths), skus))[
-        used
-    ]
-    by_sku = (lines * ((lengths[used] - 1.0) ** -length_power).astype(np.float32)[:, None]).T.tocsr()
+    ones = np.ones(len(orders.sku), np.float32)
+    lines = sparse.csr_array((ones, orders.sku, orders.start), (len(lengths), skus))[used]
+    order_weights = ((lengths[used] - 1.0) ** -length_power).astype(np.float32)
+    by_sku = (lines * order_weights[:, None]).T.tocsr()
     every_pair = small or skus**2 <= _ALL_PAIRS
     step = skus if every_pair else max(1, _ALL_PAIRS // skus)
-    blocks = [
-        _strongest(by_sku[at : at + step] @ lines, at, skus if every_pair else max(16, _KEPT_PAIRS // skus))
-        for at in range(0, skus, step)
-    ]
+    most = skus if every_pair else max(16, _KEPT_PAIRS // skus)
+    blocks = [_strongest(by_sku[first : first + step] @ lines, first, most) for first in range(0, skus, step)]
     matrix = sparse.vstack(blocks, format="csr")
     return Support(matrix.maximum(matrix.T).tocsr(), every_pair and bool((used == (lengths > 1)).all()))
 
@@ -97,7 +118,7 @@ def slot(pairs: Pairs, sku: int, other: int) -> int:
     start = pairs.start[sku]
     mask = pairs.start[sku + 1] - start - 1
     at = other & mask
-    while pairs.cells[start + at, 0] != other and pairs.cells[start + at, 0] >= 0:
+    while pairs.cells[start + at, OTHER] != other and pairs.cells[start + at, OTHER] >= 0:
         at = (5 * at + 1) & mask  # visits every slot, and breaks up runs of neighbouring SKUs
     return int(start + at)
 
@@ -109,7 +130,7 @@ def _fill(pairs: Pairs, starts: Ints, others: Ints, weights: NDArray[np.float32]
         kept = 0
         for entry in range(starts[sku], starts[sku + 1]):
             at = slot(pairs, sku, others[entry])
-            pairs.cells[at, 0], pairs.cells[at, 1] = others[entry], weights[entry]
+            pairs.cells[at, OTHER], pairs.cells[at, WEIGHT] = others[entry], weights[entry]
             if kept < PARTNERS or weights[entry] > strongest[PARTNERS - 1]:
                 rank, kept = min(kept, PARTNERS - 1), min(kept + 1, PARTNERS)
                 while rank and strongest[rank - 1] < weights[entry]:
@@ -129,6 +150,7 @@ def similarity(plan: Genes, pairs: Pairs) -> float:
         for bin_ in range(plan.shape[1]):
             if is_first(plan, pod, bin_):
                 for at in range(count):
-                    total += pairs.cells[slot(pairs, plan[pod, bin_], held[at]), 1]
-                held[count], count = plan[pod, bin_], count + 1
+                    total += pairs.cells[slot(pairs, plan[pod, bin_], held[at]), WEIGHT]
+                held[count] = plan[pod, bin_]
+                count += 1
     return total

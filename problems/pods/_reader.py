@@ -38,16 +38,21 @@ class Instance:
     current: Genes | None
 
 
-def read(inputs: Inputs, options: dict[str, Any]) -> Instance:
-    lines = read_order_lines(inputs, baskets=options["baskets"], units=False, dated=options["test_share"] > 0)
-    history, names = split(lines, options["test_share"], inputs), Names(lines.sku_names)
-    counts = None if options["bins"] is None else _read_counts(inputs, options["bins"], names)
-    pods, size, current = options["pods"], options["pod_size"], None
-    if options["current"] is not None:
-        current, faults = read_bins(inputs, options["current"], names, (pods, size), grow=counts is None)
+def read(
+    inputs: Inputs, *, pods: int | None, size: int | None, bins: Any, today: Any, test_share: float, baskets: bool
+) -> Instance:
+    """The instance for the options of `Pods`. `bins` and `today` name the tables of bin counts and today's plan."""
+    lines = read_order_lines(inputs, baskets=baskets, units=False, dated=test_share > 0)
+    history = split(lines, test_share, inputs)
+    names = Names(lines.sku_names)
+    counts = None if bins is None else _read_counts(inputs, bins, names)
+    current = None
+    if today is not None:
+        current, faults = read_bins(inputs, today, names, (pods, size), grow=counts is None)
         pods, size = current.shape
-        for fault in [*faults, *count_faults(current, names, counts)][:1]:
-            raise InputError(f"The current plan breaks a rule. {fault} Mend it, or plan without --current.")
+        faults += count_faults(current, names, counts)
+        if faults:
+            raise InputError(f"The current plan breaks a rule. {faults[0]} Mend it, or plan without --current.")
     size = size or _USUAL_SIZE
     needed = len(names) if counts is None else int(counts.sum())
     pods = pods or math.ceil(needed * (_USUAL_BINS if counts is None else 1) / size)
@@ -65,12 +70,15 @@ def read(inputs: Inputs, options: dict[str, Any]) -> Instance:
 def share_out(demand: Ints, pods: int, size: int) -> Ints:
     """One bin for each SKU, and the rest by the square root of its orders, but no more bins than there are pods."""
     counts = np.ones(len(demand), np.int64)
-    while (spare := pods * size - counts.sum()) and (weights := np.sqrt(demand) * (counts < pods)).any():
+    while True:
+        spare = pods * size - counts.sum()
+        weights = np.where(counts < pods, np.sqrt(demand), 0)
+        if not spare or not weights.any():
+            return counts
         shares = spare * weights / weights.sum()
         extra = shares.astype(np.int64)
         extra[np.argsort(extra - shares, kind="stable")[: spare - extra.sum()]] += 1  # the largest remainders
         counts = np.minimum(counts + extra, pods)
-    return counts
 
 
 def _check_size(pods: int, size: int) -> None:
@@ -81,16 +89,16 @@ def _check_size(pods: int, size: int) -> None:
 def _read_counts(inputs: Inputs, source: Any, names: Names) -> Ints:
     table = inputs.table(SKU, _BINS, source=source, sheet="bins")
     is_ordered = np.array([names.find(code) is not None for code in names.codes_in(table, inputs)], dtype=bool)
-    table = table.keep(
-        is_ordered | (table.numbers("bins", blank=0) != 0)
-    )  # a master may list SKUs that are not stocked
+    is_stocked = table.numbers("bins", blank=0) != 0
+    table = table.keep(is_ordered | is_stocked)  # a master may list SKUs that are neither
     skus = [names.add(name) for name in table.text("sku")]
     counts = np.zeros(len(names), np.int64)
     for row, (sku, bins) in enumerate(zip(skus, table.integers("bins", min=1, max=MOST_BINS), strict=True)):
         if counts[sku]:
             raise table.error(row, "sku", f"{names.names[sku]} is there twice. Keep one row.")
         counts[sku] = bins
-    if missing := [names.names[sku] for sku in np.flatnonzero(counts == 0)]:
+    missing = [names.names[sku] for sku in np.flatnonzero(counts == 0)]
+    if missing:
         raise InputError(f"The --bins table has no row for these ordered SKUs: {some(missing)}. Add a row for each.")
     return counts
 
@@ -100,23 +108,28 @@ def read_bins(
 ) -> tuple[Genes, list[str]]:
     """A plan, and what is wrong with its rows. If it may `grow`, SKUs that nobody ordered join the names."""
     table = inputs.table(_POD, _BIN, SKU, source=source, sheet="plan")
-    pod, bin_ = table.integers("pod", min=1, max=MOST_BINS), table.integers("bin", min=1, max=MOST_POD_SIZE)
-    pods, size = shape[0] or int(pod.max(initial=1)), shape[1] or int(bin_.max(initial=1))
+    pod_column = table.integers("pod", min=1, max=MOST_BINS)
+    bin_column = table.integers("bin", min=1, max=MOST_POD_SIZE)
+    pods, size = shape
+    pods = pods or int(pod_column.max(initial=1))
+    size = size or int(bin_column.max(initial=1))
     _check_size(pods, size)
     cells = names.codes_in(table, inputs, blank=True)
-    skus = [(names.add if grow else names.find)(cell) if cell else -1 for cell in cells]
-    plan, seen, faults = np.full((pods, size), len(names)), set(), []
-    for row, (place, sku) in enumerate(zip(zip(pod.tolist(), bin_.tolist(), strict=True), skus, strict=True)):
-        what = f"{table.place(row)}: bin {place[1]} of pod {place[0]}"
-        if place[0] > pods or place[1] > size:
+    number_of = names.add if grow else names.find
+    skus = [number_of(cell) if cell else -1 for cell in cells]
+    plan = np.full((pods, size), len(names))
+    seen, faults = set(), []
+    for row, (pod, bin_, sku) in enumerate(zip(pod_column.tolist(), bin_column.tolist(), skus, strict=True)):
+        what = f"{table.place(row)}: bin {bin_} of pod {pod}"
+        if pod > pods or bin_ > size:
             faults.append(f"{what} is outside the {pods:,} pods of {size} bins.")
-        elif place in seen:
+        elif (pod, bin_) in seen:
             faults.append(f"{what} is there twice.")
         elif sku is None:
             faults.append(f"{what} holds {cells[row]}, which the input does not have.")
         elif sku >= 0:
-            plan[place[0] - 1, place[1] - 1] = sku
-        seen.add(place)
+            plan[pod - 1, bin_ - 1] = sku
+        seen.add((pod, bin_))
     return plan, faults
 
 

@@ -9,22 +9,24 @@ from typing import Any
 import numpy as np
 
 from evo_wh import Genes, Section, Table
-from evo_wh.problems.pods._costs import count
+from evo_wh.problems.pods._model import count
 from evo_wh.problems.pods._pairs import support
-from evo_wh.problems.pods._problem import Pods
+from evo_wh.problems.pods._reader import Instance
 
 _MOST_PODS, _MOST_PAIRS, _NAMED_PODS = 600, 20, 12
 
 
-def sections(problem: Pods, plan: Genes, baselines: Mapping[str, Genes]) -> Sequence[Section]:
-    instance, names = problem._instance, [*problem._instance.names.names, ""]
+def sections(instance: Instance, plan: Genes, baselines: Mapping[str, Genes], moves: Table | None) -> Sequence[Section]:
+    sku_count = len(instance.names)
+    names = [*instance.names.names, ""]
     judged = instance.history.judged
-    visits = {name: count(each, judged, problem._skus)[0] for name, each in {"this plan": plan, **baselines}.items()}
+    plans = {"this plan": plan, **baselines}
+    visits = {name: count(each, judged, sku_count).visits for name, each in plans.items()}
     which = "held back from planning" if instance.history.held_back else "that the plan was made from"
     demand = np.append(instance.demand, 0)
     busiest = np.argsort(-demand[plan].sum(axis=1), kind="stable")
     listed = [(pod + 1, ", ".join(names[sku] for sku in plan[pod] if names[sku])) for pod in busiest[:_NAMED_PODS]]
-    cut = f" These are the first {_MOST_PODS} pods." * (len(plan) > _MOST_PODS)
+    cut = f" These are the first {_MOST_PODS} pods." if len(plan) > _MOST_PODS else ""
     found = [
         Section(
             "Visits per order",
@@ -35,17 +37,17 @@ def sections(problem: Pods, plan: Genes, baselines: Mapping[str, Genes]) -> Sequ
         Section(
             "The pods",
             f"A column is a pod, and a square a bin. White is vacant.{cut} The busiest pods are listed below.",
-            draw=partial(_pods, np.where(plan == problem._skus, np.nan, demand[plan] + 1)[:_MOST_PODS]),
+            draw=partial(_pods, np.where(plan == sku_count, np.nan, demand[plan] + 1)[:_MOST_PODS]),
             table=Table.from_rows(("pod", "SKUs"), listed),
         ),
         Section(
             "The strongest pairs",
             "The SKUs most often ordered together in the planning orders.",
-            table=_pairs(problem, plan),
+            table=_pairs(instance, plan),
         ),
     ]
-    if instance.current is not None:
-        found.insert(1, Section("Moves", "Each bin that changes from today's plan.", table=problem.moves(plan)))
+    if moves is not None:
+        found.insert(1, Section("Moves", "Each bin that changes from today's plan.", table=moves))
     return found
 
 
@@ -82,13 +84,14 @@ def _pods(orders: Genes, axes: Any) -> None:
     axes.invert_yaxis()
 
 
-def _pairs(problem: Pods, plan: Genes) -> Table:
-    instance = problem._instance
-    pairs = support(instance.history.planning, problem._skus).matrix.tocoo()
+def _pairs(instance: Instance, plan: Genes) -> Table:
+    pairs = support(instance.history.planning, len(instance.names)).matrix.tocoo()
     strongest = [
         at for at in np.argsort(-pairs.data, kind="stable")[: 2 * _MOST_PAIRS] if pairs.row[at] < pairs.col[at]
     ]
-    plans = {"share a pod": plan, **({} if instance.current is None else {"share one today": instance.current})}
+    plans = {"share a pod": plan}
+    if instance.current is not None:
+        plans["share one today"] = instance.current
     rows = []
     for at in strongest[:_MOST_PAIRS]:
         one, other = pairs.row[at], pairs.col[at]

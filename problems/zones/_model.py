@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
-from evo_wh import Encoding, Genes
-
-ZONE, RACKS = 0, 1
+ZONE, RACKS = 0, 1  # the columns of a plan
 MOST_ZONES = 2_000  # in all lines
 MOST_RACKS = 2_000_000  # in all zones
 
 
 class System(NamedTuple):
+    """The picking lines, as the options of `Zones` describe them."""
+
     lines: int
     zones: int  # in each line
     racks: int  # in each zone
@@ -25,22 +23,3 @@ class System(NamedTuple):
     @property
     def all_zones(self) -> int:
         return self.lines * self.zones
-
-
-class Racking(Encoding):
-    """A row for each SKU, with its `ZONE` and its `RACKS`. This is also the form of a solution."""
-
-    def __init__(self, skus: int, system: System) -> None:
-        super().__init__((skus, 2), max(system.all_zones, system.racks + 1))
-        self._system = system
-
-    def malformed(self, genes: Genes) -> str | None:
-        fault, zones = super().malformed(genes), self._system.all_zones
-        return fault or (f"a zone is outside 0 to {zones - 1}" if genes[:, ZONE].max() >= zones else None)
-
-    def faults(self, genes: Genes) -> list[str]:
-        rules = {
-            "a SKU has no rack": genes[:, RACKS].min() < 1,
-            "a zone overflows": np.bincount(genes[:, ZONE], genes[:, RACKS]).max() > self._system.racks,
-        }
-        return [rule for rule, broken in rules.items() if broken]

@@ -7,11 +7,11 @@ from typing import Annotated
 import numpy as np
 from numpy.random import Generator
 
-from evo_wh import Genes, Setting, operator
-from evo_wh.problems.zones import _search, _spreading
-from evo_wh.problems.zones._futures import imagine
+from evo_wh import Genes, Ints, Setting, operator
 from evo_wh.problems.zones._model import ZONE
 from evo_wh.problems.zones._problem import Zones
+from evo_wh.problems.zones._search import climbing, spreading
+from evo_wh.problems.zones._search.futures import draw_futures
 
 Lanes = Annotated[int, Setting("Futures to judge a move on; rounded down to a power of two.", min=1, max=1024)]
 
@@ -20,9 +20,9 @@ Lanes = Annotated[int, Setting("Futures to judge a move on; rounded down to a po
 def balance(genes: Genes, problem: Zones, rng: Generator) -> float:
     """1/SAD, the sum of the zones' absolute deviations from the mean workload (Eq. 12)."""
     plan = genes if genes.ndim == 2 else np.column_stack([genes, problem.vector.sizes.astype(np.int64)])
-    if faults := problem._faults(plan):
+    if faults := problem.infeasibility(plan):
         return -faults
-    loads = np.bincount(plan[:, ZONE], problem._rate, problem._system.all_zones)
+    loads = np.bincount(plan[:, ZONE], problem.rate, problem.system.all_zones)
     return float(1 / (np.abs(loads - loads.mean()).sum() + 1e-9))
 
 
@@ -36,21 +36,16 @@ def climb(
     work: Annotated[int, Setting("Millions of simulated steps for each child.", min=1, max=10**6)] = 200,
 ) -> Genes:
     """Shift and swap SKUs, with their racks, while that shortens freshly drawn futures."""
-    current = problem._current if problem._max_moves is not None else None
-    skus = _search.Skus(
-        problem._rackfuls,
-        np.argsort(-problem._rate, kind="stable"),
-        np.zeros(0, np.int64) if current is None else current[:, ZONE].copy(),
-        problem._max_moves or 0,
-    )
-    history, zones = problem._history, problem._system.all_zones
-    drawn = imagine(
-        problem._by_sku, history.planning.total, history.judged.total, zones, lanes * history.held_back, rng
-    )
-    steps = min(work * 10**6, 200 * len(genes) * (drawn.lanes + 16) * drawn.length)
-    return problem._fitted(
-        _search.climb(problem._fitted(genes[:, ZONE].copy())[:, ZONE].copy(), drawn, skus, problem._system, steps, rng)
-    )
+    today = np.zeros(0, np.int64)
+    if problem.current is not None and problem.max_moves is not None:
+        today = problem.current[:, ZONE].copy()
+    by_demand = np.argsort(-problem.rate, kind="stable")
+    skus = climbing.Skus(problem.rackfuls, by_demand, today, problem.max_moves or 0)
+    lanes = lanes if problem.holds_back else 0
+    futures = draw_futures(problem.orders, problem.horizon, problem.system.all_zones, lanes, rng)
+    steps = min(work * 10**6, 200 * len(genes) * (futures.lanes + 16) * futures.length)
+    zone_of = climbing.climb(_sound_zones(genes, problem), futures, skus, problem.system, steps, rng)
+    return problem.racking.from_zones(zone_of)
 
 
 @operator("improve", problem="zones", encoding="racking")
@@ -64,19 +59,34 @@ def spread(
     work: Annotated[int, Setting("Millions of order lines to move for each child.", min=1, max=10**6)] = 10,
 ) -> Genes:
     """Part the SKUs that come together, so that each order's work is even; end zones get more, by lot."""
-    system, zone_of = problem._system, problem._fitted(genes[:, ZONE].copy())[:, ZONE].copy()
-    amounts = _spreading.work_of(problem._history, problem._rate, system.all_zones, power)
-    price = _spreading.prices(system, 1 + (bowl - 1) * rng.random() ** 2)
-    effort = min(work * 10**6, 500 * (len(amounts[1]) + 20 * len(genes))) * bool(len(amounts[1]))
-    if effort:
-        _spreading.descend(zone_of, amounts, price, np.argsort(-problem._rate, kind="stable"), system, effort, rng)
-    return problem._fitted(zone_of)
+    zone_of = _sound_zones(genes, problem)
+    amounts = spreading.work_of(problem, power)
+    price = spreading.prices(problem.system, 1 + (bowl - 1) * rng.random() ** 2)
+    lines = len(amounts.order)
+    if lines:
+        effort = min(work * 10**6, 500 * (lines + 20 * len(genes)))
+        spreading.descend(zone_of, amounts, price, problem.system, effort, rng)
+    return problem.racking.from_zones(zone_of)
+
+
+def _sound_zones(genes: Genes, problem: Zones) -> Ints:
+    """A copy of each SKU's zone, such that no zone has more SKUs than racks."""
+    return problem.racking.from_zones(genes[:, ZONE])[:, ZONE].copy()
 
 
 @operator("init", problem="zones", encoding="racking", name="random")
 def random_racking(problem: Zones, rng: Generator) -> Genes:
     """The SKUs dealt out to the zones in random order."""
-    return problem._fitted(rng.permutation(len(problem.racking)) % problem._system.all_zones)
+    return problem.racking.from_zones(rng.permutation(len(problem.racking)) % problem.system.all_zones)
+
+
+@operator("mate", problem="zones", encoding="racking", name="uniform")
+def mix_zones(first: Genes, second: Genes, problem: Zones, rng: Generator) -> tuple[Genes, Genes]:
+    """Give each SKU the zone that it has in either parent, by lot, and share out the racks anew."""
+    exchanged = rng.random(len(first)) < 0.5
+    one = np.where(exchanged, second[:, ZONE], first[:, ZONE])
+    other = np.where(exchanged, first[:, ZONE], second[:, ZONE])
+    return problem.racking.from_zones(one), problem.racking.from_zones(other)
 
 
 @operator("mutate", problem="zones", encoding="racking", name="swap")
@@ -84,22 +94,26 @@ def swap_zones(genes: Genes, problem: Zones, rng: Generator) -> Genes:
     """Let two SKUs change zones, and share out the racks anew."""
     zone_of, pair = genes[:, ZONE].copy(), rng.integers(len(genes), size=2)
     zone_of[pair] = zone_of[pair[::-1]]
-    return problem._fitted(zone_of)
+    return problem.racking.from_zones(zone_of)
 
 
 @operator("repair", problem="zones")
 def within_moves(genes: Genes, problem: Zones, rng: Generator) -> Genes:
     """Send SKUs back to today's zones at random, until the plan is within the budget of moves."""
-    if (
-        problem._current is None
-        or problem._max_moves is None
-        or problem._moved(genes.reshape(len(genes), -1)) <= problem._max_moves
-    ):
+    if problem.current is None or problem.max_moves is None:
         return genes
-    zone_of, today = genes.reshape(len(genes), -1)[:, ZONE].copy(), problem._current[:, ZONE]
-    back = rng.permutation(np.flatnonzero(zone_of != today))[problem._max_moves :]
+    is_vector = genes.ndim == 1
+    zone_of = genes.copy() if is_vector else genes[:, ZONE].copy()
+    today = problem.current[:, ZONE]
+    moved = np.flatnonzero(zone_of != today)
+    if len(moved) <= problem.max_moves:
+        return genes
+    back = rng.permutation(moved)[problem.max_moves :]
     zone_of[back] = today[back]
-    sizes = problem.vector.sizes if genes.ndim == 1 else None
-    while (crowded := (np.bincount(zone_of, sizes) > problem._system.racks)[zone_of] & (zone_of != today)).any():
-        zone_of[crowded] = today[crowded]  # today's plan fits, so this ends
-    return zone_of if genes.ndim == 1 else problem._fitted(zone_of)
+    sizes = problem.vector.sizes if is_vector else None
+    while True:  # today's plan fits, so this ends
+        overflows = np.bincount(zone_of, sizes) > problem.system.racks
+        back = np.flatnonzero(overflows[zone_of] & (zone_of != today))
+        if not len(back):
+            return zone_of if is_vector else problem.racking.from_zones(zone_of)
+        zone_of[back] = today[back]

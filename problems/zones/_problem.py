@@ -10,17 +10,36 @@ import numpy as np
 from evo_wh import Genes, InputError, Inputs, Problem, Section, Setting, Table
 from evo_wh.operators import Vector
 from evo_wh.problems._earlier import earlier_variants
-from evo_wh.problems._orders import MOST_UNITS, Baskets, Current, Orders, TestShare
-from evo_wh.problems.zones import _generator, _racks, _reader
-from evo_wh.problems.zones._model import MOST_RACKS, MOST_ZONES, RACKS, ZONE, Racking, System
+from evo_wh.problems._orders import MOST_UNITS, Baskets, Current, PlanningOrders, TestShare
+from evo_wh.problems._read_only import ReadOnlyModel, read_only
+from evo_wh.problems.zones import _generator, _racks, _reader, _report
+from evo_wh.problems.zones._model import MOST_RACKS, MOST_ZONES, RACKS, ZONE, System
+from evo_wh.problems.zones._racking import Racking
 from evo_wh.problems.zones._simulator import Outcome, lower_bound, simulate
 from evo_wh.problems.zones._variants import KNOWN_ORDERS, RESLOTTING, VARIANTS
 
 _USUAL_LINES, _USUAL_ZONES = 2, 5
 
 
-class Zones(Problem):
-    """Give each SKU a zone and racks in pick-and-pass lines, so that pickers neither idle nor run out."""
+class Zones(ReadOnlyModel, Problem):
+    """Give each SKU a zone and racks in pick-and-pass lines, so that pickers neither idle nor run out.
+
+    A plan has a row for each SKU, with its `ZONE` and its `RACKS`. Zones are numbered from 0 through all lines.
+    Operators may use `fitness`, `infeasibility` and these attributes, and may change none.
+
+    Attributes:
+        skus: The SKU codes.
+        orders: The planning orders, each an array of positions in `skus`. Held-back orders are not among them.
+        system: The `lines`, the `zones` in each, their `racks`, and the other options that the simulation needs.
+        rate: Each SKU's mean units in a planning order.
+        horizon: The number of orders on which a plan is judged.
+        rackfuls: Each SKU's expected demand in so many orders, in full racks.
+        current: Today's plan, or None.
+        max_moves: The most SKUs that may leave their zone in `current`, or None.
+        holds_back: Whether the objective is measured on other orders than `orders`.
+        racking: The encoding whose genes are a plan. Its `from_zones` makes them from a zone for each SKU.
+        vector: The paper's encoding, with only a zone for each SKU.
+    """
 
     name = "zones"
     variants = VARIANTS
@@ -50,34 +69,45 @@ class Zones(Problem):
         if max_moves is not None and current is None:
             raise InputError("--max-moves counts changes to today's plan. Give that with --current.")
         demand = _reader.read(inputs, test_share, baskets, orders, order_seed)
-        self._names, self._history, self._alpha, self._max_moves = demand.names, demand.history, alpha, max_moves
+        self._names, self._history, self._alpha = demand.names, demand.history, alpha
         if current is not None:
             rows, faults = _reader.read_rows(inputs, current, self._names, grow=True)
-            lines, zones = lines or int(rows[:, 0].max(initial=1)), zones or int(rows[:, 1].max(initial=1))
-        shape = lines or _USUAL_LINES, zones or _USUAL_ZONES
-        self._system = system = System(*shape, racks, rack_capacity, pick_time, refill_time, buffer)
+            lines_today, zones_today, _ = rows.max(axis=0, initial=1).tolist()
+            lines, zones = lines or lines_today, zones or zones_today
+        system = System(
+            lines or _USUAL_LINES, zones or _USUAL_ZONES, racks, rack_capacity, pick_time, refill_time, buffer
+        )
+        self.system = system
         self._check_size()
-        skus = len(self._names)
-        self._rate = np.pad(demand.rate, (0, skus - len(demand.rate)))
-        self._rackfuls = self._rate * self._history.judged.total / rack_capacity
-        self._by_sku = Orders.of(self._history.planning.matrix(skus).T.tocsr())
-        sizes = _racks.allocate(self._rate, system, beta)
-        self._current: Genes | None = None
+
+        self.skus = tuple(self._names.names)
+        self.orders = PlanningOrders(self._history.planning, self._history.by_age, len(self.skus))
+        self.holds_back = self._history.held_back
+        self.horizon = self._history.judged.total
+        self.rate = read_only(np.pad(demand.rate, (0, len(self.skus) - len(demand.rate))))
+        self.rackfuls = read_only(self.rate * self.horizon / rack_capacity)
+        self.max_moves = max_moves
+        self.current: Genes | None = None
+        sizes = _racks.allocate(self.rate, system, beta)
         if current is not None:
-            self._current, outside = _reader.as_solution(rows, self._names, system)
-            for fault in [*faults, *outside, *self.violations(self._current)][:1]:
-                raise InputError(f"The current plan breaks a rule. {fault} Mend it, or plan without --current.")
-            sizes = sizes if max_moves is None else np.minimum(sizes, self._current[:, RACKS])
-        self.racking = Racking(skus, system)
-        self.vector = Vector(skus, system.all_zones, sizes=sizes, capacities=racks)
+            today, outside = _reader.as_solution(rows, self._names, system)
+            self.current = read_only(today)
+            faults += outside + self.violations(today)
+            if faults:
+                raise InputError(f"The current plan breaks a rule. {faults[0]} Mend it, or plan without --current.")
+            if max_moves is not None:
+                sizes = np.minimum(sizes, today[:, RACKS])
+
+        self.racking = Racking(self.rackfuls, system)
+        self.vector = Vector(len(self.skus), system.all_zones, sizes=sizes, capacities=racks)
         self.options = {"lines": system.lines, "zones": system.zones}
-        self.measure = "completion time" + " on unseen orders" * self._history.held_back
+        self.measure = "completion time on unseen orders" if self.holds_back else "completion time"
         self.side_tables = () if current is None else ("moves",)
         if max_moves is not None:
             self.variants, self.earlier_variants = RESLOTTING, earlier_variants(self.name, "reslotting")
-        elif not self._history.held_back:
+        elif not self.holds_back:
             self.variants, self.earlier_variants = KNOWN_ORDERS, earlier_variants(self.name, "known orders")
-        self._longest = float(self._history.planning.quantity.sum() * (pick_time + refill_time) + 1)
+        self._longest = float(self.orders.packed.quantity.sum() * (pick_time + refill_time) + 1)
 
     @classmethod
     def example(cls, settings: Mapping[str, Any]) -> tuple[Sequence[str], Mapping[str, Any]]:
@@ -89,7 +119,7 @@ class Zones(Problem):
         if genes.ndim == 2:
             return genes
         plan = np.column_stack([genes, self.vector.sizes.astype(np.int64)])
-        _racks.fill_by_ratio(plan, self._rate, self._system, self._alpha)
+        _racks.fill_by_ratio(plan, self.rate, self.system, self._alpha)
         return plan
 
     def encode(self, solution: Genes, encoding: str) -> Genes:
@@ -101,45 +131,55 @@ class Zones(Problem):
     def fitness(self, genes: Genes) -> float:
         """The completion time of the planning orders. The search never sees the held-back ones."""
         plan = self.decode(genes)
-        faults = self._faults(plan)
-        return (
-            self._longest * (1 + faults) if faults else simulate(plan, self._history.planning, self._system).completion
-        )
+        faults = self.infeasibility(plan)
+        if faults:
+            return self._longest * (1 + faults)
+        return simulate(plan, self.orders.packed, self.system).completion
+
+    def infeasibility(self, plan: Genes) -> float:
+        """How far a plan is from the rules: the racks too many, the SKUs without one, and the moves too many."""
+        overflow = np.maximum(self._used(plan) - self.system.racks, 0).sum()
+        without_rack = (plan[:, RACKS] < 1).sum()
+        extra_moves = 0 if self.max_moves is None else max(0, self._moved(plan) - self.max_moves)
+        return float(overflow + without_rack + extra_moves)
 
     def violations(self, solution: Genes) -> list[str]:
         names, placed, used = self._names.names, solution[:, ZONE] >= 0, self._used(solution)
         broken = [f"{names[sku]} is in no zone." for sku in np.flatnonzero(~placed)]
         broken += [f"{names[sku]} has no rack." for sku in np.flatnonzero(placed & (solution[:, RACKS] < 1))]
-        for zone in np.flatnonzero(used > self._system.racks).tolist():
-            line, number = divmod(zone, self._system.zones)
+        for zone in np.flatnonzero(used > self.system.racks).tolist():
+            line, number = divmod(zone, self.system.zones)
             broken.append(
-                f"Zone {number + 1} of line {line + 1} needs {used[zone]:.0f} racks, and has {self._system.racks}."
+                f"Zone {number + 1} of line {line + 1} needs {used[zone]:.0f} racks, and has {self.system.racks}."
             )
-        if self._max_moves is not None and self._moved(solution) > self._max_moves:
-            broken.append(f"{self._moved(solution):,} SKUs change their zone, and at most {self._max_moves:,} may.")
+        if self.max_moves is not None and self._moved(solution) > self.max_moves:
+            broken.append(f"{self._moved(solution):,} SKUs change their zone, and at most {self.max_moves:,} may.")
         return broken
 
     def salvage(self, solution: Genes) -> Genes:
         """There is a rack for every SKU, so a plan that overflows can always be mended by giving racks up."""
-        return self._fitted(solution[:, ZONE].copy())
+        return self.racking.from_zones(solution[:, ZONE])
 
     def yardstick(self, solution: Genes) -> float:
         """Baselines plan from scratch, so they are shown although no budget of moves allows them."""
         return self.objective(solution)
 
     def bound(self) -> float:
-        return lower_bound(self._history.judged, len(self._names), self._system)
+        return lower_bound(self._history.judged, len(self._names), self.system)
 
     def metrics(self, solution: Genes) -> dict[str, Any]:
-        outcome, system = self._outcome(solution), self._system
-        times = (outcome.units * system.pick_time, outcome.blocked, outcome.stockouts * system.refill_time)
-        utilisation, blocked, refilling = (each / (outcome.completion or 1) for each in times)
+        outcome, system = self._outcome(solution), self.system
+        workload = outcome.units * system.pick_time
+        duration = outcome.completion or 1
+        utilisation = workload / duration
+        blocked = outcome.blocked / duration
+        refilling = outcome.stockouts * system.refill_time / duration
         line, zone = np.divmod(np.arange(system.all_zones), system.zones)
         shares = {"utilisation_share": utilisation, "blocked_share": blocked, "refill_share": refilling}
         per_zone = {
             "line": line + 1,
             "zone": zone + 1,
-            "workload": times[0],
+            "workload": workload,
             "stockouts": outcome.stockouts.astype(np.int64),
         }
         return {
@@ -149,35 +189,41 @@ class Zones(Problem):
             "worst_zone_waiting_share": float((blocked + refilling).reshape(system.lines, -1).max(axis=1).mean()),
             "orders": self._history.judged.total,
             "skus": len(solution),
-            **({} if self._current is None else {"moves": self._moved(solution)}),
+            **({} if self.current is None else {"moves": self._moved(solution)}),
             "per_zone": list(Table({**per_zone, **shares})),
         }
 
     def plan(self, solution: Genes) -> Table:
-        line, zone = np.divmod(solution[:, ZONE], self._system.zones)
+        line, zone = np.divmod(solution[:, ZONE], self.system.zones)
         return Table({"sku": self._names.names, "line": line + 1, "zone": zone + 1, "racks": solution[:, RACKS]})
 
     def moves(self, solution: Genes) -> Table:
         """The SKUs that change their zone. Those that only gain or lose racks are not moves."""
-        assert self._current is not None
-        old, new = self.plan(self._current), self.plan(solution)
-        moved = np.flatnonzero(solution[:, ZONE] != self._current[:, ZONE]).tolist()
-        names = ("sku", "from_line", "from_zone", "from_racks", "to_line", "to_zone", "to_racks")
-        return Table.from_rows(names, ((*old[sku].values(), *list(new[sku].values())[1:]) for sku in moved))
+        assert self.current is not None
+        old, new = self.plan(self.current), self.plan(solution)
+        moved = np.flatnonzero(solution[:, ZONE] != self.current[:, ZONE]).tolist()
+        place = ("line", "zone", "racks")
+        names = ("sku", *(f"from_{name}" for name in place), *(f"to_{name}" for name in place))
+        rows = []
+        for sku in moved:
+            before, after = old[sku], new[sku]
+            rows.append((self.skus[sku], *(before[name] for name in place), *(after[name] for name in place)))
+        return Table.from_rows(names, rows)
 
     def read_plan(self, inputs: Inputs) -> Genes:
         rows, faults = _reader.read_rows(inputs, None, self._names)
-        solution, outside = _reader.as_solution(rows, self._names, self._system)
+        solution, outside = _reader.as_solution(rows, self._names, self.system)
         inputs.violations += faults + outside
         return solution
 
     def report(self, solution: Genes, baselines: Mapping[str, Genes]) -> Sequence[Section]:
-        from evo_wh.problems.zones._report import sections
-
-        return sections(self, solution, baselines)
+        plans = {"this plan": solution, **baselines}
+        metrics = {name: self.metrics(each) for name, each in plans.items()}
+        moves = None if self.current is None else self.moves(solution)
+        return _report.sections(metrics, self.plan(solution), moves, held_back=self.holds_back)
 
     def _check_size(self) -> None:
-        system, skus = self._system, len(self._names)
+        system, skus = self.system, len(self._names)
         racks = system.all_zones * system.racks
         size = f"{system.lines:,} lines of {system.zones:,} zones with {system.racks:,} racks each have {racks:,} racks"
         if system.all_zones > MOST_ZONES or racks > MOST_RACKS:
@@ -188,20 +234,10 @@ class Zones(Problem):
             raise InputError(f"There are {skus:,} SKUs, but {size}. Raise --lines, --zones or --racks.")
 
     def _outcome(self, solution: Genes) -> Outcome:
-        return simulate(solution, self._history.judged, self._system)
-
-    def _fitted(self, zone_of: Genes) -> Genes:
-        """A sound plan near these zones: no zone has more SKUs than racks, and the racks are shared out best."""
-        Vector(len(zone_of), self._system.all_zones, capacities=self._system.racks).correct(zone_of)
-        return _racks.with_best_racks(zone_of, self._rackfuls, self._system)
+        return simulate(solution, self._history.judged, self.system)
 
     def _used(self, plan: Genes) -> Genes:
-        return np.bincount(plan[:, ZONE] + 1, plan[:, RACKS], self._system.all_zones + 1)[1:]
+        return np.bincount(plan[:, ZONE] + 1, plan[:, RACKS], self.system.all_zones + 1)[1:]
 
     def _moved(self, plan: Genes) -> int:
-        return 0 if self._current is None else int((plan[:, ZONE] != self._current[:, ZONE]).sum())
-
-    def _faults(self, plan: Genes) -> float:
-        """How far a plan is from the rules, in racks and moves."""
-        over = 0 if self._max_moves is None else max(0, self._moved(plan) - self._max_moves)
-        return float(over + np.maximum(self._used(plan) - self._system.racks, 0).sum() + (plan[:, RACKS] < 1).sum())
+        return 0 if self.current is None else int((plan[:, ZONE] != self.current[:, ZONE]).sum())

@@ -39,7 +39,8 @@ def by_zone(zone_of: Ints, zones: int) -> tuple[Ints, Ints]:
         counts[zone] += 1
     most = 0
     for zone in range(zones):
-        most, counts[zone] = max(most, counts[zone]), 0
+        most = max(most, counts[zone])
+        counts[zone] = 0
     members = np.zeros((zones, most + 1), np.int64)
     for sku, zone in enumerate(zone_of):
         members[zone, counts[zone]] = sku
@@ -84,20 +85,25 @@ def share_racks(own: Ints, rackfuls: Floats, room: int, racks: Ints, savings: Fl
         best = 0
         for at in range(len(own)):
             best = at if savings[at] > savings[best] else best
-        total, racks[best] = total - savings[best], racks[best] + 1
+        total -= savings[best]
+        racks[best] += 1
         savings[best] = refills(rackfuls[own[best]], racks[best]) - refills(rackfuls[own[best]], racks[best] + 1)
     return total
 
 
 @kernel
 def with_best_racks(zone_of: Ints, rackfuls: Floats, system: System) -> Genes:
-    """The plan with these zones, and each zone's racks shared out to save most refills."""
+    """The plan with these zones, and each zone's racks shared out to save most refills.
+
+    Args:
+        zone_of: Each SKU's zone. A zone with more SKUs than racks overflows.
+        rackfuls: `problem.rackfuls`.
+        system: `problem.system`.
+    """
     members, counts = by_zone(zone_of, system.lines * system.zones)
-    plan, racks, savings = (
-        np.zeros((len(zone_of), 2), np.int64),
-        np.zeros(len(zone_of), np.int64),
-        np.zeros(len(zone_of)),
-    )
+    plan = np.zeros((len(zone_of), 2), np.int64)
+    racks = np.zeros(len(zone_of), np.int64)
+    savings = np.zeros(len(zone_of))
     for zone in range(len(counts)):
         share_racks(members[zone, : counts[zone]], rackfuls, system.racks, racks, savings)
         for at in range(counts[zone]):

@@ -56,11 +56,8 @@ def read(inputs: Inputs, test_share: float, baskets: bool, orders: int, order_se
         lines = read_order_lines(inputs, baskets=baskets, dated=test_share > 0)
         history = split(lines, test_share, inputs)
         planning = history.planning
-        return Demand(
-            Names(lines.sku_names),
-            history,
-            np.bincount(planning.sku, planning.quantity, len(lines.sku_names)) / planning.total,
-        )
+        units = np.bincount(planning.sku, planning.quantity, len(lines.sku_names))
+        return Demand(Names(lines.sku_names), history, units / planning.total)
 
     table, names = inputs.table(SKU, _PROBABILITY, replace(QUANTITY, required=True)), Names([])
     for row, name in enumerate(table.text("sku")):
@@ -107,15 +104,16 @@ def read_rows(inputs: Inputs, source: Any, names: Names, *, grow: bool = False) 
     ]
     table = table.keep(np.logical_or(is_known, has_place))  # a master may list SKUs that are not stocked
     cells = table.text("sku")
-    skus = [(names.add if grow else names.find)(cell) for cell in cells]
+    number_of = names.add if grow else names.find
+    skus = [number_of(cell) for cell in cells]
     places = [table.integers(name, min=1, max=MOST_ZONES) for name in ("line", "zone")]
     values = np.column_stack([*places, table.integers("racks", min=0, max=MOST_RACKS)])
     rows, faults = np.zeros((len(names), 3), np.int64), []
     for row, sku in enumerate(skus):
-        if sku is None or rows[sku, 0]:
-            faults.append(
-                f"{table.place(row)}: {cells[row]} {'is not in the input' if sku is None else 'is planned twice'}."
-            )
+        if sku is None:
+            faults.append(f"{table.place(row)}: {cells[row]} is not in the input.")
+        elif rows[sku].any():
+            faults.append(f"{table.place(row)}: {cells[row]} is planned twice.")
         else:
             rows[sku] = values[row]
     return rows, faults
@@ -130,4 +128,6 @@ def as_solution(rows: Genes, names: Names, system: System) -> tuple[Genes, list[
         f"{names.names[sku]} is in zone {zone[sku]} of line {line[sku]}, outside {size}."
         for sku in np.flatnonzero(outside)
     ]
-    return np.column_stack([np.where(outside | (line == 0), -1, (line - 1) * system.zones + zone - 1), racks]), faults
+    zone_of = (line - 1) * system.zones + zone - 1
+    zone_of[outside | (line == 0)] = -1
+    return np.column_stack([zone_of, racks]), faults

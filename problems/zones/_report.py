@@ -9,25 +9,27 @@ from typing import Any
 import numpy as np
 
 from evo_wh import Genes, Section, Table
-from evo_wh.problems.zones._problem import Zones
 
 _SHARES = {"utilisation_share": "picking", "refill_share": "waiting for refills", "blocked_share": "blocked"}
 
 
-def sections(problem: Zones, plan: Genes, baselines: Mapping[str, Genes]) -> Sequence[Section]:
-    metrics = {name: problem.metrics(each) for name, each in {"this plan": plan, **baselines}.items()}
-    zones, percentages = metrics["this plan"]["per_zone"], [f"{label} %" for label in _SHARES.values()]
+def sections(
+    metrics: Mapping[str, Mapping[str, Any]], plan: Table, moves: Table | None, *, held_back: bool
+) -> Sequence[Section]:
+    """`metrics` has those of each baseline, and of "this plan"."""
+    zones, orders = metrics["this plan"]["per_zone"], metrics["this plan"]["orders"]
+    percentages = [f"{label} %" for label in _SHARES.values()]
 
     def shares(figures: Mapping[str, Any]) -> list[float]:
         return [round(100 * figures[name], 1) for name in _SHARES]
 
     methods = [(name, each["completion"], each["stockouts"], *shares(each)) for name, each in metrics.items()]
     by_zone = [(each["line"], each["zone"], each["workload"], each["stockouts"], *shares(each)) for each in zones]
-    which = "held back from planning" if problem._history.held_back else "that the plan was made from"
+    which = "held back from planning" if held_back else "that the plan was made from"
     found = [
         Section(
             "Workload of each zone",
-            f"Picking time on the {problem._history.judged.total:,} orders {which}.",
+            f"Picking time on the {orders:,} orders {which}.",
             draw=partial(_workloads, metrics),
             table=Table.from_rows(("method", "completion", "stockouts", *percentages), methods),
         ),
@@ -38,13 +40,9 @@ def sections(problem: Zones, plan: Genes, baselines: Mapping[str, Genes]) -> Seq
             table=Table.from_rows(("line", "zone", "workload", "stockouts", *percentages), by_zone),
         ),
     ]
-    if problem._current is not None:
-        found.append(
-            Section(
-                "Moves", "The SKUs that change their zone. The plan has every rack count.", table=problem.moves(plan)
-            )
-        )
-    return [*found, Section("The plan", table=problem.plan(plan))]
+    if moves is not None:
+        found.append(Section("Moves", "The SKUs that change their zone. The plan has every rack count.", table=moves))
+    return [*found, Section("The plan", table=plan)]
 
 
 def _places(zones: Sequence[Mapping[str, Any]], axes: Any) -> Genes:
@@ -67,8 +65,8 @@ def _workloads(metrics: Mapping[str, Mapping[str, Any]], axes: Any) -> None:
             loads,
             marker="o",
             markersize=4 if len(places) <= 60 else 1,
-            linewidth=1 + 1.5 * ours,
-            zorder=2 + ours,
+            linewidth=2.5 if ours else 1,
+            zorder=3 if ours else 2,
             label=name,
         )
     axes.set(ylabel="picking time", ylim=(0, 1.08 * axes.get_ylim()[1]))

@@ -26,7 +26,13 @@ class Outcome(NamedTuple):
 
 @kernel
 def simulate(plan: Genes, orders: Orders, system: System) -> Outcome:
-    """A SKU without a zone is left out, and one without a rack counts as having one."""
+    """Run orders through the lines, as the objective does.
+
+    Args:
+        plan: Each SKU's zone and racks. One in the zone -1 is left out, and one without a rack counts as having one.
+        orders: Such as `problem.orders.packed`.
+        system: `problem.system`.
+    """
     zones, count = system.lines * system.zones, len(orders.start) - 1
     units, stockouts, blocked, work = np.zeros(zones), np.zeros(zones), np.zeros(zones), np.zeros(zones)
     picked, depth = np.zeros(len(plan), np.int64), min(system.buffer, count) + 2
@@ -38,14 +44,17 @@ def simulate(plan: Genes, orders: Orders, system: System) -> Outcome:
             if zone >= 0:
                 refills = (picked[sku] + quantity - 1) // full - max(0, picked[sku] - 1) // full
                 picked[sku] += quantity
-                units[zone], stockouts[zone] = units[zone] + quantity, stockouts[zone] + refills
+                units[zone] += quantity
+                stockouts[zone] += refills
                 work[zone] += quantity * system.pick_time + refills * system.refill_time
         this, last, ahead = order % depth, (order + depth - 1) % depth, (order + 1) % depth
         for zone in range(zones):
-            done = max(left[last, zone], left[this, zone - 1] if zone % system.zones else 0.0) + work[zone]
+            arrived = left[this, zone - 1] if zone % system.zones else 0.0
+            done = max(left[last, zone], arrived) + work[zone]
             # There is room once the tote that is buffer + 1 ahead has left the next zone.
             left[this, zone] = max(done, left[ahead, zone + 1]) if (zone + 1) % system.zones else done
-            blocked[zone], work[zone] = blocked[zone] + left[this, zone] - done, 0.0
+            blocked[zone] = blocked[zone] + left[this, zone] - done
+            work[zone] = 0.0
             completion = max(completion, left[this, zone])
     return Outcome(completion, units, stockouts, blocked)
 
@@ -58,9 +67,8 @@ def lower_bound(orders: Orders, skus: int, system: System) -> float:
     """
     units = np.bincount(orders.sku, orders.quantity, skus)
     in_a_zone = np.maximum(units - 1, 0) // (system.racks * system.rack_capacity)
-    shared = np.sqrt(units).sum() ** 2 / (system.rack_capacity * system.racks * system.all_zones) - np.count_nonzero(
-        units
-    )
+    all_room = system.rack_capacity * system.racks * system.all_zones
+    shared = np.sqrt(units).sum() ** 2 / all_room - np.count_nonzero(units)
     total = units.sum() * system.pick_time + max(shared, in_a_zone.sum()) * system.refill_time
     busiest = (units * system.pick_time + in_a_zone * system.refill_time).max()
     largest = orders.matrix(skus).sum(axis=1).max() * system.pick_time / system.lines

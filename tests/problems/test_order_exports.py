@@ -9,6 +9,7 @@ from samples import write
 
 import evo_wh
 from evo_wh import InputError
+from evo_wh._model.problem import provenance
 
 HEAD = "order,sku,qty,aisle,cell"
 
@@ -75,21 +76,21 @@ def test_line_numbers_are_no_skus(file, numbers):
     rows = [f"{order},{number},{sku},1,1,1" for order, number, sku in zip("556", numbers, "XYZ", strict=True)]
     lines = file("Order,Item,Material,Qty,Aisle,Cell", *rows)
     assert [sku for _, sku, _ in picked(batching(lines))] == ["X", "Y", "Z"]
-    assert batching(lines)._corrections
+    assert provenance(batching(lines)).corrections
     chosen = batching(lines, columns={"sku": "Item"})
     assert [sku for _, sku, _ in picked(chosen)] == list(map(str, numbers))
     assert not chosen.notices
-    assert not chosen._corrections
+    assert not provenance(chosen).corrections
     alone = batching(file("Order,Item,Text,Qty,Aisle,Cell", *rows))
     assert said(alone, "'Item' looks like line numbers")
-    assert not alone._corrections
+    assert not provenance(alone).corrections
 
 
 def test_item_stays_the_sku_where_its_numbers_do_not_start_anew(file):
     problem = batching(file("Order,Item,Material,Qty,Aisle,Cell", "1,4711,steel,1,1,1", "2,815,brass,1,1,1"))
     assert picked(problem) == [("1", "4711", 1), ("2", "815", 1)]
     assert said(problem, "sku=Material")
-    assert not problem._corrections
+    assert not provenance(problem).corrections
 
 
 def test_fractions_take_whole_units_and_are_picked_as_ordered(file):
@@ -184,7 +185,7 @@ def test_waves_of_timestamps(file, header, times, wave_by, waves, corrected):
     lines = file(f"{HEAD},{header}", *(f"{order},A,1,1,3,{time}" for order, time in enumerate(times)))
     problem = batching(lines, wave=header, wave_by=wave_by)
     assert solved(problem).objective == waves * 2 * 3.5
-    assert bool(problem._corrections) == corrected
+    assert bool(provenance(problem).corrections) == corrected
     assert bool(problem.notices) == (corrected or (header, wave_by) == ("Order Date", None))
 
 
@@ -223,7 +224,7 @@ def test_blocks_statuses_and_units_are_named(file):
     assert said(problem, "says Storniert on 1 line")
     assert said(problem, "mixes the units EA, CS")
     assert len(picked(problem)) == 2
-    assert not problem._corrections
+    assert not provenance(problem).corrections
     sound = batching(file(f"{HEAD},Status,UoM,Cancelled", "1,A,1,1,3,Not rejected,EA,no", "2,B,1,1,3,open,pcs,"))
     assert not said(sound, "says")
     assert not said(sound, "mixes")
@@ -234,17 +235,17 @@ def test_a_look_at_the_status_leaves_a_table_in_memory_its_identity():
     lines = {"order": [1, 2, 3], "sku": ["A", "B", "C"], "qty": [-1, 1, 1]}
     with_status = evo_wh.load("pods", {**lines, "status": ["cancelled", "open", "On hold"]})
     assert said(with_status, "says On hold on 1 line (first: The table, row 3)")
-    assert with_status._digests == evo_wh.load("pods", lines)._digests
+    assert provenance(with_status).digests == provenance(evo_wh.load("pods", lines)).digests
 
 
 def test_codes_match_across_tables_and_only_a_wider_merge_is_a_correction(file):
     lines = file("order,sku,qty", "so1,AB,1", "so1,ab,1", "so2,C D,1")
     problem = batching(lines, locations=file("sku,aisle,cell", "aB,1,3", "c\u00a0d,2,4"))
-    assert not problem._corrections
+    assert not provenance(problem).corrections
     assert evo_wh.score(problem, file("batch,order", "1,SO1", "1,s\u200bo2")).objective == 22
     wider = evo_wh.load("pods", file("order,sku", "1,AB", "2,A\u200bB"), test_share=0)
     assert solved(wider, "greedy").metrics["skus"] == 1
-    assert wider._corrections
+    assert provenance(wider).corrections
     today = file("pod,bin,sku", "1,1,A\u00adb", "1,2,c  d")
     assert solved(evo_wh.load("pods", lines, current=today, test_share=0), "current").objective == 2
     apart = batching(file(HEAD, "a1,A,1,1,1", "A1,A,1,1,1"))

@@ -11,10 +11,11 @@ from samples import read, write
 
 import evo_wh
 from evo_wh import InputError, testing
-from evo_wh.operators._matrix import random_matrix
-from evo_wh.problems.pods import _judge, _operators, _pairs, _search
-from evo_wh.problems.pods._costs import count
+from evo_wh.problems.pods import _operators, _pairs, locate_skus, order_visits
+from evo_wh.problems.pods._model import count
 from evo_wh.problems.pods._reader import share_out
+from evo_wh.problems.pods._search import annealing
+from evo_wh.problems.pods._search.recount import recount_for
 
 BASKETS = st.lists(st.sets(st.sampled_from("abcdefgh"), min_size=1).map(sorted), min_size=1, max_size=12)
 
@@ -45,31 +46,33 @@ def load(baskets, **options):
 @given(BASKETS, st.integers(1, 5), st.integers(0, 99))
 def test_visits_and_similarity_equal_their_plain_twins(baskets, size, seed):
     problem = load(baskets, pod_size=size)
-    genes = random_matrix(problem, np.random.default_rng(seed))
+    genes = problem.matrix.random(np.random.default_rng(seed))
     pods, metrics = pods_of(problem.plan(genes)), problem.metrics(genes)
     assert (metrics["visits"], metrics["similarity"]) == (visits(pods, baskets), similarity(pods, baskets))
     assert _operators.similarity(genes, problem, None) == metrics["similarity"]
 
 
 @pytest.mark.parametrize("decay", [0.0, 0.3, 1.0])
-def test_the_proxys_change_and_the_judges_equal_a_recount(decay):
+def test_the_proxys_change_and_the_recounts_equal_a_full_count(decay):
     problem, rng = testing.example("pods", items=12, orders=80), np.random.default_rng(0)
-    orders, pairs = problem._instance.history.planning, problem._weights(1.0)[0]
+    orders, pairs = problem.orders.packed, _pairs.weights_of(problem.orders, 8, 1.0).pairs
     weights = _pairs.support(orders, 12, 1.0).matrix.toarray()
 
     def proxy(plan):
         shared = Counter(pair for pod in plan.tolist() for pair in combinations(sorted(set(pod) - {12}), 2))
         return sum(weights[pair] * decay**k for pair, pods in shared.items() for k in range(pods))
 
-    genes = random_matrix(problem, rng)
-    bins, judge = _search.open_bins(genes, pairs, decay), _judge.judge_for(genes, orders, problem._by_sku, idle=False)
-    rules = _search.Rules(np.append(np.ones(12, int), 0), np.zeros(0, int), 0)
-    _search.anneal(bins, pairs, rules, judge, _search.Heat(1.0, 3.0, 0.0), 20_000, 0.5, rng)
+    genes = problem.matrix.random(rng)
+    bins, recount = annealing.open_bins(genes, pairs, decay), recount_for(genes, problem.orders, idle=False)
+    rules = annealing.Rules(np.append(np.ones(12, int), 0), np.zeros(0, int), 0)
+    annealing.anneal(bins, pairs, rules, recount, annealing.Temperature(1.0, 3.0, 0.0), 20_000, 0.5, rng)
     assert (bins.plan != genes).any()
-    assert judge.tally[:, 0].tolist() == count(bins.plan, orders, 12)[0].tolist()
-    idle, values = _judge.judge_for(genes, orders, problem._by_sku, idle=True), [proxy(bins.plan)]
+    assert recount.tally[:, 0].tolist() == count(bins.plan, orders, 12)[0].tolist()
+    idle, values = recount_for(genes, problem.orders, idle=True), [proxy(bins.plan)]
     for _ in range(40):  # with no heat, a wrongly costed move would show as a loss
-        values.append(proxy(_search.anneal(bins, pairs, rules, idle, _search.Heat(0.0, 0.0, 0.0), 5, 0.5, rng)))
+        values.append(
+            proxy(annealing.anneal(bins, pairs, rules, idle, annealing.Temperature(0.0, 0.0, 0.0), 5, 0.5, rng))
+        )
     assert values[-1] > values[0]
     assert np.diff(values).min() > -1e-4
 
@@ -121,7 +124,7 @@ def test_bins_are_shared_by_the_root_of_demand_and_default_does_better():
     assert share_out(np.array([36, 4, 0]), 2, 5).tolist() == [2, 2, 1]
     lines = evo_wh.generate("pods", skew=1.3)["orders.csv"]
     free = evo_wh.load("pods", lines)
-    fixed = evo_wh.load("pods", lines, bins={"sku": free._instance.names.names, "bins": free._instance.counts})
+    fixed = evo_wh.load("pods", lines, bins={"sku": free.skus, "bins": free.matrix.counts[:-1]})
     assert evo_wh.solve(free, generations=20).objective < evo_wh.solve(fixed, generations=20).objective
 
 
@@ -165,15 +168,15 @@ def test_conflicts_are_refused_with_their_numbers(tmp_path):
 def test_a_very_long_order_makes_no_pairs_but_is_counted(monkeypatch):
     baskets = [[f"s{at}" for at in range(4000)], ["s1", "s2"], ["s1", "s2"]]
     problem = load(baskets)
-    assert _pairs.support(problem._instance.history.planning, 4000).matrix.nnz == 2
-    genes = random_matrix(problem, np.random.default_rng(0))
+    assert _pairs.support(problem.orders.packed, 4000).matrix.nnz == 2
+    genes = problem.matrix.random(np.random.default_rng(0))
     assert _operators.similarity(genes, problem, None) >= sum(
         len(pod) * (len(pod) - 1) // 2 for pod in pods_of(problem.plan(genes))
     )
 
 
 def test_only_the_strongest_pairs_are_kept_past_the_limit(monkeypatch):
-    orders = testing.example("pods", items=60)._instance.history.planning
+    orders = testing.example("pods", items=60).orders.packed
     whole = _pairs.support(orders, 60).matrix.toarray()
     monkeypatch.setattr(_pairs, "_ALL_PAIRS", 500)
     monkeypatch.setattr(_pairs, "_KEPT_PAIRS", 0)
@@ -184,3 +187,22 @@ def test_only_the_strongest_pairs_are_kept_past_the_limit(monkeypatch):
     assert ((kept == whole) | (kept == 0)).all()
     assert (kept.max(axis=1) == whole.max(axis=1)).all()
     assert 0 < np.count_nonzero(kept) < np.count_nonzero(whole)
+
+
+@evo_wh.kernel
+def all_visits(plan, orders, sku_count):
+    locations = locate_skus(plan, sku_count)
+    total = 0
+    for order in range(len(orders.start) - 1):
+        total += order_visits(plan, orders.sku[orders.start[order] : orders.start[order + 1]], locations)
+    return total
+
+
+@given(BASKETS, st.integers(1, 5), st.integers(0, 99))
+def test_a_users_kernel_counts_visits_with_the_exported_ones(baskets, size, seed):
+    problem = load(baskets, pod_size=size)
+    genes = problem.matrix.random(np.random.default_rng(seed))
+    expected = visits(pods_of(problem.plan(genes)), baskets)
+    assert all_visits(genes, problem.orders.packed, len(problem.skus)) == expected == problem.fitness(genes)
+    locations = locate_skus(genes, len(problem.skus))
+    assert sum(order_visits(genes, order, locations) for order in problem.orders) == expected

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import evo_wh
 from evo_wh import testing
-from evo_wh.problems.zones import _futures
+from evo_wh.problems.zones._search import futures
 
 ORDERS = st.lists(st.dictionaries(st.sampled_from("abcdef"), st.integers(1, 9), min_size=1), min_size=1, max_size=14)
 
@@ -87,8 +87,8 @@ def test_a_case_worked_on_paper():
 def test_without_refills_the_searchs_model_equals_the_simulator(buffer):
     options = {"lines": 1, "refill_time": 0, "buffer": buffer, "orders": 40, "test_share": 0}
     problem, rng = testing.example("zones", options=options), np.random.default_rng(0)
-    plan = problem._fitted(rng.integers(5, size=50))
-    own = _futures.imagine(problem._by_sku, 40, 40, 5, 0, rng)
-    units, ends = _futures.zone_units(own, plan[:, 0].copy(), 5), np.zeros(1)
-    _futures.run_line.py_func(units, np.ones(5), 0, _futures.clock_for(own, problem._system), ends)
+    plan = problem.racking.from_zones(rng.integers(5, size=50))
+    own = futures.draw_futures(problem.orders, 40, 5, 0, rng)
+    units, ends = futures.zone_units(own, plan[:, 0].copy(), 5), np.zeros(1)
+    futures.run_line.py_func(units, np.ones(5), 0, futures.clock_for(own, problem.system), ends)
     assert ends[0] == pytest.approx(problem.objective(plan))

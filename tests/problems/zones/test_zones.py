@@ -12,6 +12,8 @@ from samples import read, write
 import evo_wh
 from evo_wh import InputError, testing
 from evo_wh._variants import registry
+from evo_wh.problems.zones import RACKS, ZONE, simulate, with_best_racks
+from evo_wh.problems.zones._search import spreading
 
 METHODS = ("default", "paper", "greedy", "rg", "fg")
 LINES = "order,sku,quantity\n1,a,5\n1,b,2\n2,a,4\n2,c,9\n3,b,1\n4,c,3\n5,d,2\n"
@@ -126,3 +128,47 @@ def test_every_method_fits_all_of_online_retail(data):
         assert result.feasible
         assert sound(result.plan, len(problem.vector), 60)
         assert not problem.violations(problem.decode(evo_wh.toolbox(problem, "paper").individual().genes))
+
+
+@evo_wh.kernel
+def completion_of_zones(zone_of, rackfuls, orders, system):
+    plan = with_best_racks(zone_of, rackfuls, system)
+    return plan, simulate(plan, orders, system).completion
+
+
+def test_a_users_kernel_plans_and_simulates_with_the_exported_ones():
+    problem = evo_wh.load("zones", demand([9, 4, 1, 6]), lines=1, zones=2, racks=7, orders=40, test_share=0)
+    plan, completion = completion_of_zones(
+        np.array([0, 0, 0, 1]), problem.rackfuls, problem.orders.packed, problem.system
+    )
+    assert completion == evo_wh.score(problem, problem.plan(plan)).objective
+
+    def refills(racks):
+        return np.hypot(problem.rackfuls[:3] / racks, 0.5).sum()
+
+    best = min((racks for racks in product(range(1, 6), repeat=3) if sum(racks) == 7), key=refills)
+    assert plan[:, RACKS].tolist() == [*best, 7]
+
+
+@pytest.mark.parametrize("zones", [[0, 1], [0, 1, 10], [0, -1, 2]])
+def test_zones_that_do_not_exist_are_refused(zones):
+    with pytest.raises(ValueError, match="from 0 to 9 for each of the 3 SKUs"):
+        evo_wh.load("zones", demand([1, 2, 3])).racking.from_zones(zones)
+
+
+def test_the_crossover_of_rackings_gives_each_sku_its_parents_zones():
+    toolbox = evo_wh.toolbox(testing.example("zones"), seed=1)
+    parents = toolbox.population(2)
+    before = np.array([each.genes[:, ZONE] for each in parents])
+    after = np.array([each.genes[:, ZONE] for each in toolbox.mate(*parents)])
+    assert (np.sort(after, axis=0) == np.sort(before, axis=0)).all()
+    assert all((child != parent).any() for child in after for parent in before)
+
+
+def test_spread_makes_its_work_matrix_once_for_each_power(monkeypatch):
+    powers, make = [], spreading._make_work
+    monkeypatch.setattr(spreading, "_make_work", lambda problem, power: powers.append(power) or make(problem, power))
+    problem = testing.example("zones", items=12)
+    for power in (0.6, 1.0, 0.6):
+        evo_wh.solve(problem, {"improve": {"name": "spread", "power": power}}, generations=2)
+    assert powers == [0.6, 1.0]

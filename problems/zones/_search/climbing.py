@@ -8,11 +8,12 @@ import numpy as np
 from numpy.random import Generator
 
 from evo_wh import Floats, Ints, kernel
-from evo_wh.problems.zones._futures import Futures, carry, clock_for, mean_completion, run_line, zone_units
 from evo_wh.problems.zones._model import System
 from evo_wh.problems.zones._racks import share_racks
+from evo_wh.problems.zones._search.futures import Futures, carry, clock_for, mean_completion, run_line, zone_units
 
 _CARRY = 4  # the work of moving one order line, against that of one step of one zone in one lane
+_SKU, _SOURCE, _TARGET = range(3)  # the columns of a move's steps
 
 
 class Skus(NamedTuple):
@@ -29,12 +30,16 @@ def _unit_time(
     zone_of: Ints, zone: int, skus: Skus, system: System, scratch: Ints, savings: Floats
 ) -> tuple[float, int]:
     """A zone's time for each unit, refills included, with its racks shared out best; and its count of SKUs."""
+    members, racks = scratch[0], scratch[1]
     count, demand = 0, 0.0
     for sku in range(len(zone_of)):
         if zone_of[sku] == zone:
-            scratch[0, count], count, demand = sku, count + 1, demand + skus.rackfuls[sku]
-    refills = share_racks(scratch[0, :count], skus.rackfuls, system.racks, scratch[1], savings)
-    return system.pick_time + (system.refill_time * refills / (demand * system.rack_capacity) if demand else 0.0), count
+            members[count] = sku
+            count += 1
+            demand += skus.rackfuls[sku]
+    refills = share_racks(members[:count], skus.rackfuls, system.racks, racks, savings)
+    refill_time = system.refill_time * refills / (demand * system.rack_capacity) if demand else 0.0
+    return system.pick_time + refill_time, count
 
 
 @kernel
@@ -58,16 +63,19 @@ def climb(zone_of: Ints, futures: Futures, skus: Skus, system: System, work: int
         steps = _propose(zone_of, held, skus, system, rng)
         if not len(steps):
             continue
-        before, touched = (unit_time.copy(), held.copy(), ends.copy()), np.zeros(zones, np.bool_)
+        before = unit_time.copy(), held.copy(), ends.copy()
+        touched = np.zeros(zones, np.bool_)
         for sku, source, target in steps:
             work -= _CARRY * carry(futures, units, sku, source, target)
-            zone_of[sku], touched[source], touched[target] = target, True, True
+            zone_of[sku] = target
+            touched[source] = touched[target] = True
         for line in range(system.lines):
             changed = False
             for zone in range(line * system.zones, (line + 1) * system.zones):
                 if touched[zone]:
                     unit_time[zone], held[zone] = _unit_time(zone_of, zone, skus, system, scratch, savings)
-                    changed, work = True, work - _CARRY * (count + held[zone] * (system.racks - held[zone]))
+                    changed = True
+                    work -= _CARRY * (count + held[zone] * (system.racks - held[zone]))
             if changed:
                 run_line(units, unit_time, line * system.zones, left, ends[line])
                 work -= system.zones * (futures.lanes + 16) * futures.length
@@ -87,29 +95,31 @@ def _propose(zone_of: Ints, held: Ints, skus: Skus, system: System, rng: Generat
     """Rows of SKU, source and target, or none if the draw breaks a rule. Busy SKUs are drawn more often."""
     count, steps = len(zone_of), np.zeros((4, 3), np.int64)
     rank = int(rng.random() ** 2 * count)
-    sku, other = skus.by_demand[rank], skus.by_demand[(rank + int((2 * rng.random() - 1) ** 3 * count / 4) + 1) % count]
+    offset = int((2 * rng.random() - 1) ** 3 * count / 4) + 1  # mostly small
+    sku, other = skus.by_demand[rank], skus.by_demand[(rank + offset) % count]
     swap = rng.random() < 0.6
-    steps[0, 0], steps[0, 2] = sku, zone_of[other] if swap else int(rng.random() * len(held))
-    steps[1, 0], steps[1, 2] = other, zone_of[sku]
-    used = 1 + swap
-    if steps[0, 2] == zone_of[sku]:
+    steps[0, _SKU], steps[0, _TARGET] = sku, zone_of[other] if swap else int(rng.random() * len(held))
+    steps[1, _SKU], steps[1, _TARGET] = other, zone_of[sku]
+    used = 2 if swap else 1
+    if steps[0, _TARGET] == zone_of[sku]:
         return steps[:0]
     after = zone_of.copy()
     for at in range(used):
-        after[steps[at, 0]] = steps[at, 2]
+        after[steps[at, _SKU]] = steps[at, _TARGET]
     away = np.flatnonzero(after[: len(skus.current)] != skus.current)
     for at in range(min(2, len(away) - skus.moves)):
         home = away[(int(rng.random() * len(away)) + at) % len(away)]
         if after[home] != zone_of[home] or after[home] == skus.current[home]:
             return steps[:0]
-        steps[used, 0], steps[used, 2], after[home] = home, skus.current[home], skus.current[home]
+        steps[used, _SKU] = home
+        steps[used, _TARGET] = after[home] = skus.current[home]
         used += 1
     crowd = held.copy()
     for at in range(used):
-        steps[at, 1] = zone_of[steps[at, 0]]
-        crowd[steps[at, 1]] -= 1
-        crowd[steps[at, 2]] += 1
+        steps[at, _SOURCE] = zone_of[steps[at, _SKU]]
+        crowd[steps[at, _SOURCE]] -= 1
+        crowd[steps[at, _TARGET]] += 1
     for at in range(used):
-        if crowd[steps[at, 2]] > system.racks:
+        if crowd[steps[at, _TARGET]] > system.racks:
             return steps[:0]
     return steps[:used]

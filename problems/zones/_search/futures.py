@@ -14,7 +14,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from evo_wh import Floats, Ints, kernel
-from evo_wh.problems._orders import Orders
+from evo_wh.problems._orders import PlanningOrders, SkuOrders
 from evo_wh.problems.zones._model import System
 
 Singles = NDArray[np.float32]
@@ -30,15 +30,16 @@ class Futures(NamedTuple):
 
     lanes: int
     length: int
-    by_sku: Orders
+    by_sku: SkuOrders
     slots: Ints
 
 
-def imagine(by_sku: Orders, orders: int, horizon: int, zones: int, lanes: int, rng: Generator) -> Futures:
+def draw_futures(planning: PlanningOrders, horizon: int, zones: int, lanes: int, rng: Generator) -> Futures:
     """Futures in which all planning orders come about equally often. With no `lanes`, their own sequence alone."""
+    by_sku, orders = planning.by_sku, len(planning)
     if not lanes:
         return Futures(1, orders, by_sku, np.arange(orders)[:, None].copy())
-    affordable = int(min(_MOST_LINES * orders / max(len(by_sku.sku), 1), _MOST_CELLS / zones))
+    affordable = int(min(_MOST_LINES * orders / max(len(by_sku.order), 1), _MOST_CELLS / zones))
     length = max(1, min(horizon, _MOST_LENGTH, affordable // 8))
     lanes = int(2 ** np.floor(np.log2(np.clip(affordable / length, 1, lanes))))
     rounds = -(-lanes * length // orders)
@@ -51,7 +52,7 @@ def carry(futures: Futures, units: Singles, sku: int, source: int, target: int) 
     """Move a SKU's units from one zone to another, or in from -1. Gives the work that it took."""
     by_sku = futures.by_sku
     for line in range(by_sku.start[sku], by_sku.start[sku + 1]):
-        for slot in futures.slots[by_sku.sku[line]]:
+        for slot in futures.slots[by_sku.order[line]]:
             if slot >= 0:
                 amount = np.float32(by_sku.quantity[line])
                 units[target, slot] += amount
@@ -82,16 +83,16 @@ def run_line(units: Singles, unit_time: Floats, first: int, left: Singles, ends:
     left[:] = 0
     this = 0
     for step in range(units.shape[1] // lanes):
-        last, this = this, this + 1 if this + 1 < depth else 0
+        last = this
+        this = this + 1 if this + 1 < depth else 0
         ahead = this + 1 if this + 1 < depth else 0
         for zone in range(zones):
-            free, arrived, room, leaves = (
-                left[last, zone + 1],
-                left[this, zone],
-                left[ahead, zone + 2],
-                left[this, zone + 1],
-            )
-            work, time = units[first + zone, step * lanes : (step + 1) * lanes], np.float32(unit_time[first + zone])
+            free = left[last, zone + 1]  # when the picker let go of the last tote
+            arrived = left[this, zone]
+            room = left[ahead, zone + 2]  # when there is room in the next zone's buffer
+            leaves = left[this, zone + 1]
+            work = units[first + zone, step * lanes : (step + 1) * lanes]
+            time = np.float32(unit_time[first + zone])
             for lane in range(lanes):
                 done = (free[lane] if free[lane] > arrived[lane] else arrived[lane]) + time * work[lane]
                 leaves[lane] = done if done > room[lane] else room[lane]
@@ -106,6 +107,7 @@ def mean_completion(ends: Floats) -> float:
     for lane in range(ends.shape[1]):
         latest = squares = 0.0
         for line in range(len(ends)):
-            latest, squares = max(latest, ends[line, lane]), squares + ends[line, lane] ** 2
+            latest = max(latest, ends[line, lane])
+            squares += ends[line, lane] ** 2
         total += 0.9 * latest + 0.1 * np.sqrt(squares / len(ends))
     return float(total / ends.shape[1])
