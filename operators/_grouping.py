@@ -5,6 +5,7 @@ It is stored as the place of each item's group in that sequence, so that genes h
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 import numpy as np
@@ -12,19 +13,27 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from evo_wh import Genes, Setting, kernel, operator
-from evo_wh.operators._packing import SLACK, Bins, refit, renumber
+from evo_wh.operators._packing import Bins, refit, renumber
 from evo_wh.operators._vector import Vector, cuts
 
 
 class Grouping(Vector):
     """Items with `sizes`, in any number of like groups of one `capacity`. Groups hold one of the `kinds` each.
 
-    Every operator keeps those rules, and numbers the groups from 0 without gaps.
+    Every operator keeps those rules and any `further_limits`, as `Vector` describes them, and numbers
+    the groups from 0 without gaps.
     """
 
-    def __init__(self, sizes: ArrayLike, capacity: float, *, kinds: ArrayLike = 0) -> None:
+    def __init__(
+        self,
+        sizes: ArrayLike,
+        capacity: float,
+        *,
+        kinds: ArrayLike = 0,
+        further_limits: Sequence[tuple[ArrayLike, float]] = (),
+    ) -> None:
         length = np.size(sizes)
-        super().__init__(length, length, sizes=sizes, capacities=capacity, kinds=kinds)
+        super().__init__(length, length, sizes=sizes, capacities=capacity, kinds=kinds, further_limits=further_limits)
 
     def tidy(self, genes: Genes) -> None:
         renumber(genes)
@@ -32,7 +41,7 @@ class Grouping(Vector):
     def faults(self, genes: Genes) -> list[str]:
         groups = len(np.unique(genes))
         rules = {
-            "a group is over its capacity": (self.loads(genes) > self.capacities + SLACK).any(),
+            "a group is over its capacity": self.overflowing(genes).any(),
             "a group mixes kinds": len(np.unique(genes + self.kinds * len(self))) > groups,
             "the groups' numbers have gaps": genes.max() >= groups,
         }

@@ -13,11 +13,30 @@ SLACK = 1e-9  # so that 0.1 + 0.2 fits into 0.3
 
 
 class Bins(NamedTuple):
-    """A size and a kind for each item, and a capacity for each bin. A bin holds items of one kind."""
+    """A size and a kind for each item, and a capacity for each bin. A bin holds items of one kind.
+
+    `further` has a column for each further limit: a row of sizes for each item, and last a row of capacities.
+    """
 
     sizes: Floats
     kinds: NDArray[np.int64]
     capacities: Floats
+    further: Floats
+
+
+@kernel(inner=True)
+def _has_further_room(further: Floats, used: Floats, item: int, bin_: int) -> bool:
+    """Whether a bin can take an item under the further limits, of which it has `used` so much."""
+    limit = 0
+    while limit < further.shape[1] and used[bin_, limit] + further[item, limit] <= further[-1, limit] + SLACK:
+        limit += 1
+    return bool(limit == further.shape[1])
+
+
+@kernel(inner=True)
+def _use_further(further: Floats, used: Floats, item: int, bin_: int) -> None:
+    for limit in range(further.shape[1]):
+        used[bin_, limit] += further[item, limit]
 
 
 @kernel
@@ -29,10 +48,13 @@ def place(genes: Genes, items: Genes, bins: Bins, best_fit: bool) -> bool:
     """
     room = bins.capacities.copy()
     kind = np.full(len(room), -1)
+    further = bins.further
+    used = np.zeros((len(room), further.shape[1]))
     for item in range(len(genes)):
         if genes[item] >= 0:
             room[genes[item]] -= bins.sizes[item]
             kind[genes[item]] = bins.kinds[item]
+            _use_further(further, used, item, genes[item])
     smallest = np.inf
     for item in items:
         smallest = min(smallest, bins.sizes[item] - SLACK)
@@ -48,7 +70,7 @@ def place(genes: Genes, items: Genes, bins: Bins, best_fit: bool) -> bool:
         size, at = bins.sizes[item] - SLACK, -1
         for slot in range(count):
             bin_ = open_bins[slot]
-            if room[bin_] >= size and kind[bin_] == bins.kinds[item]:
+            if room[bin_] >= size and kind[bin_] == bins.kinds[item] and _has_further_room(further, used, item, bin_):
                 if at < 0 or room[bin_] < room[open_bins[at]]:
                     at = slot
                 if not best_fit:
@@ -61,13 +83,14 @@ def place(genes: Genes, items: Genes, bins: Bins, best_fit: bool) -> bool:
             chosen = first_empty
             while chosen < len(room) and (kind[chosen] >= 0 or room[chosen] < size):
                 chosen += 1
-            if chosen < len(room):
+            if chosen < len(room) and _has_further_room(further, used, item, chosen):
                 at, open_bins[count] = count, chosen
                 count += 1
             else:
                 fits, chosen = False, _roomiest(room)
         genes[item], kind[chosen] = chosen, bins.kinds[item]
         room[chosen] -= bins.sizes[item]
+        _use_further(further, used, item, chosen)
         if at >= 0 and room[chosen] < smallest:
             count -= 1
             for slot in range(at, count):
@@ -93,11 +116,15 @@ def refit(genes: Genes, order: Genes, fields: tuple[Any, ...]) -> bool:
     bins = Bins(*fields)
     room = bins.capacities.copy()
     kind = np.full(len(room), -1)
+    further = bins.further
+    used = np.zeros((len(room), further.shape[1]))
     left_over = np.empty(len(genes), np.int64)
     count = 0
     for item in order:
         bin_ = genes[item]
-        if bin_ >= 0 and bins.sizes[item] <= room[bin_] + SLACK and kind[bin_] in (-1, bins.kinds[item]):
+        may_stay = bin_ >= 0 and bins.sizes[item] <= room[bin_] + SLACK and kind[bin_] in (-1, bins.kinds[item])
+        if may_stay and _has_further_room(further, used, item, bin_):
+            _use_further(further, used, item, bin_)
             room[bin_] -= bins.sizes[item]
             kind[bin_] = bins.kinds[item]
         else:
@@ -110,7 +137,7 @@ def refit(genes: Genes, order: Genes, fields: tuple[Any, ...]) -> bool:
 def relieve(genes: Genes, bins: Bins) -> None:
     """Move each overflowing bin's smallest item to the roomiest bin or, if it does not fit, swap their largest.
 
-    A step is taken only if it lessens the total overflow, so this ends.
+    A step is taken only if it lessens the total overflow, so this ends. Further limits are left to `refit`.
     """
     room = bins.capacities.copy()
     for item, bin_ in enumerate(genes):

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Sequence
 from typing import Annotated, Any
 from weakref import WeakSet
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from evo_wh import Encoding, Genes, Ints, Setting, operator
-from evo_wh.operators._packing import Bins, place, refit, relieve
+from evo_wh.operators._packing import SLACK, Bins, place, refit, relieve
 
 #: The encodings in which each gene stands alone, so that any mixture of two parents is well formed.
 POSITIONAL = ("vector", "binary", "shelf")
@@ -23,21 +24,42 @@ class Vector(Encoding):
 
     Items may have `sizes` and bins `capacities`, each one number or one apiece. Items of different `kinds`
     cannot share a bin. Crossover and mutation may break those limits; repair restores them where it can.
+
+    Where a bin has several limits, such as a weight and a volume, give the tightest as `sizes` and `capacities`,
+    by which bins count as fuller, and each other as a pair of sizes and one capacity in `further_limits`.
     """
 
     def __init__(
-        self, length: int, values: int, *, sizes: ArrayLike = 1, capacities: ArrayLike = np.inf, kinds: ArrayLike = 0
+        self,
+        length: int,
+        values: int,
+        *,
+        sizes: ArrayLike = 1,
+        capacities: ArrayLike = np.inf,
+        kinds: ArrayLike = 0,
+        further_limits: Sequence[tuple[ArrayLike, float]] = (),
     ) -> None:
         super().__init__(length, values)
         self.sizes = np.full(length, sizes, dtype=np.float64)
         self.capacities = np.full(values, capacities, dtype=np.float64)
         self.kinds = np.unique(np.full(length, kinds), return_inverse=True)[1].astype(np.int64)
-        self._bins = Bins(self.sizes, self.kinds, self.capacities)
+        further = np.zeros((length + 1, len(further_limits)))
+        for limit, (further_sizes, capacity) in enumerate(further_limits):
+            further[:-1, limit], further[-1, limit] = further_sizes, capacity
+        self._bins = Bins(self.sizes, self.kinds, self.capacities, further)
         self._by_size = np.argsort(-self.sizes, kind="stable")
 
     def loads(self, genes: Genes) -> Genes:
         """The total size in each bin."""
         return np.bincount(genes, self.sizes, minlength=self.values)
+
+    def overflowing(self, genes: Genes) -> NDArray[np.bool_]:
+        """Whether each bin is over any of its limits."""
+        is_over: NDArray[np.bool_] = self.loads(genes) > self.capacities + SLACK
+        for limit in self._bins.further.T:
+            sizes, capacity = limit[:-1], limit[-1]
+            is_over |= np.bincount(genes, sizes, minlength=self.values) > capacity + SLACK
+        return is_over
 
     def correct(self, genes: Genes) -> bool:
         """Mend overflowing bins in place, and say whether that worked. It always ends.

@@ -109,3 +109,23 @@ def test_a_kernel_can_renumber():
     genes = np.array([7, -1, 2, 7, 4])
     assert count_groups(genes) == 3
     assert genes.tolist() == [2, -1, 0, 2, 1]
+
+
+@given(st.lists(st.tuples(*[st.integers(0, 10)] * 3), min_size=2, max_size=25), SEEDS)
+def test_further_limits_hold_in_every_operator(items, seed):
+    sizes, rng = np.array(items), np.random.default_rng(seed)
+    limits = [(sizes[:, 1], 12), (sizes[:, 2], 15)]
+    grouping = Grouping(sizes[:, 0], 10, further_limits=limits)
+    vector = Vector(len(items), len(items), sizes=sizes[:, 0], capacities=10, further_limits=limits)
+    problem = SimpleNamespace(grouping=grouping, vector=vector)
+
+    def fits(genes):
+        return all((sizes[genes == group].sum(axis=0) <= [10, 12, 15]).all() for group in set(genes))
+
+    parents = [_grouping.random_groups(problem, rng) for _ in range(2)]
+    crowded = rng.integers(2, size=len(items))
+    assert fits(crowded) != vector.overflowing(crowded).any()
+    plans = [*parents, *_grouping.group_two_point(*parents, problem, rng)]
+    plans.append(_grouping.dissolve(parents[0].copy(), problem, rng))
+    plans += [repair(crowded.copy(), problem, rng) for repair in (_vector.best_fit, _vector.correction)]
+    assert all(map(fits, plans))
