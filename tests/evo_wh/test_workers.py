@@ -158,7 +158,7 @@ def test_only_our_user_can_reach_the_pool(pool):
                 sockets.add(str(opened.readlink()).removeprefix("socket:[").removesuffix("]"))
     tables = [Path("/proc/net", name) for name in ("tcp", "tcp6", "udp", "udp6")]
     assert not sockets & {row.split()[9] for each in tables if each.exists() for row in each.read_text().splitlines()}
-    folder = Path(pool._start.keywords["socket"]).parent
+    folder = Path(pool.scheduler._cluster._start.keywords["socket"]).parent
     assert stat.S_IMODE(folder.stat().st_mode) == 0o700
 
 
