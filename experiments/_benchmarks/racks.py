@@ -6,6 +6,7 @@ import datetime as dt
 import gzip
 import json
 from collections import Counter
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -31,19 +32,21 @@ _POLICIES = [
 def putaway(bench: Bench) -> Table:
     """Worst gap to an independent integer model, for 20 pallets in 1,140 shelves; default has 2 s."""
     rows = []
-    for occupancy, weight in bench.cases([(o, w) for o in (0.25, 0.5, 0.75, 0.9) for w in ("frequency", "paper")]):
+    for occupancy, weight in bench.cases(list(product((0.25, 0.5, 0.75, 0.9), ("frequency", "paper")))):
         gaps, kept = [], 0
         for seed in bench.runs():
             files = evo_wh.generate("putaway", seed=seed, occupancy=occupancy)
             problem = evo_wh.load("putaway", files, files["order.csv"], gate_weight=weight)
             ours = evo_wh.solve(problem, seed=seed, time_limit=bench.seconds(2))
-            paper, best = evo_wh.solve(problem, "paper", seed=seed), putaway_model.optimum(files, weight)
+            paper = evo_wh.solve(problem, "paper", seed=seed)
+            best = putaway_model.optimum(files, weight)
             costs = np.array(
                 [ours.objective if ours.feasible else np.inf, paper.objective, paper.baselines["random"] or np.nan]
             )
             gaps.append(100 * (costs / best - 1).round(9))
             kept += paper.feasible
-        rows.append((occupancy, weight, len(gaps), *np.max(gaps, axis=0)[:2], np.min(gaps, axis=0)[2], kept))
+        of_default, of_paper, of_random = np.transpose(gaps)
+        rows.append((occupancy, weight, len(gaps), of_default.max(), of_paper.max(), of_random.min(), kept))
     columns = ("occupancy", "gate weight", "runs", "default %", "paper %", "random, best %", "paper kept all rules")
     return Table.from_rows(columns, rows)
 
@@ -61,7 +64,8 @@ def replay(bench: Bench) -> Table:
 def _replay(folder: Path, count: int, inbound: str, weight: str, outbound: str) -> tuple[float, ...]:
     """A batch or truckload is one order, at the time of its first move."""
     moves = json.loads(gzip.decompress((folder / "wepa-moves.json.gz").read_bytes()))[:count]
-    warehouse = _warehouse(json.loads((folder / "wepa-initial-stock.json").read_text()), {str(m[1]) for m in moves})
+    opening = json.loads((folder / "wepa-initial-stock.json").read_text())
+    warehouse = _warehouse(opening, {str(sku) for _, sku, *_ in moves})
     orders: dict[tuple[str, int], list[dict[str, Any]]] = {}
     for number, (kind, sku, seconds, _, batch, _) in enumerate(moves):
         stored = (_START + dt.timedelta(seconds=seconds)).date()
