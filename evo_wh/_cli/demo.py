@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from evo_wh._api import loading
 from evo_wh._api.result import Result, page_maker
@@ -24,12 +25,10 @@ def run(arguments: Sequence[str]) -> int:
 
     reports = []
     with held(given.out):
-        for kind in working_problems():
-            if kind.generate is Problem.generate:
-                continue
-            out = given.out / kind.name
+        for name, kind, settings in _examples():
+            out = given.out / name
             with held(out):
-                result = _solve_example(kind, out)
+                result = _solve_example(kind, settings, out)
             solve.summarise(result)
             say()
             if (out / "report.html").exists():
@@ -42,10 +41,19 @@ def run(arguments: Sequence[str]) -> int:
     return 0
 
 
-def _solve_example(kind: type[Problem], out: Path) -> Result:
-    files = loading.generate(kind.name)
+def _examples() -> Iterator[tuple[str, type[Problem], Mapping[str, Any]]]:
+    """The folder, the problem and the generator's settings of each example."""
+    for kind in working_problems():
+        if kind.generate is not Problem.generate:
+            yield kind.name, kind, {}
+            for name, settings in kind.further_demos.items():
+                yield f"{kind.name}-{name}", kind, settings
+
+
+def _solve_example(kind: type[Problem], settings: Mapping[str, Any], out: Path) -> Result:
+    files = loading.generate(kind.name, **settings)
     generate.write(files, out / "input")
-    inputs, options = loading.usage(kind, {}, {name: out / "input" / name for name in files})
+    inputs, options = loading.usage(kind, settings, {name: out / "input" / name for name in files})
     say(f"$ {generate.command(kind.name, inputs, options)} --time-limit {_SECONDS} --out {out}")
     problem = loading.load(kind.name, *inputs, **options)
     notify(problem.notices, provenance(problem).tables)

@@ -29,7 +29,7 @@ def run(arguments: Sequence[str]) -> int:
     if given.json:
         say(json.dumps(plain({**asdict(scored), "feasible": scored.feasible}), indent=2))
     else:
-        say(f"{problem.name}: {problem.measure} {scored.objective:.12g}")
+        say(f"{problem.name}: {problem.measure} {scored.objective:.12g} {problem.measure_unit}".rstrip())
         say_table(list(wording.headline_metrics(scored.metrics).items()), right=(1,))
         if scored.feasible:
             say("The plan keeps every rule.")

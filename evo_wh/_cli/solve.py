@@ -71,7 +71,9 @@ def search(problem: Problem, variant: Recipe, **how: Any) -> Result:
 
 def summarise(result: Result) -> None:
     notify(result.notices[len(result.problem.notices) :])  # those of the input came before the search
-    say(f"{result.problem.name}: {result.problem.measure} {figure(result.objective)}")
+    problem, saving = result.problem, wording.against_today(result)
+    headline = f"{problem.name}: {problem.measure} {wording.amount(problem, result.objective)}"
+    say(f"{headline}, {saving}" if saving and result.feasible else headline)
     if metrics := wording.headline_metrics(result.metrics):
         say("  " + ", ".join(f"{name} {value}" for name, value in metrics.items()))
     if result.baselines:

@@ -38,9 +38,13 @@ class Problem(ABC):
     earlier_variants: Mapping[str, Mapping[str, Mapping[str, Any]]] = MappingProxyType({})
     #: What the objective measures, in a few words.
     measure: str = "objective"
+    #: The objective's unit, such as "m", where it is known.
+    measure_unit: str = ""
     direction: Literal["min", "max"] = "min"
     #: Methods that take a solution and give a further table to write, or None.
     side_tables: Sequence[str] = ()
+    #: Further instances for `evo-wh demo`, by name: each as settings of `generate`.
+    further_demos: ClassVar[Mapping[str, Mapping[str, Any]]] = MappingProxyType({})
     #: The options in force. A constructor may set those that it worked out from the data.
     options: Mapping[str, Any] = MappingProxyType({})
     #: What the reader had to say about the input, and the files that it read.

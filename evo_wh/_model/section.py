@@ -18,6 +18,7 @@ class Section:
         svg: A drawing as a whole SVG document, where matplotlib would be too slow or too large.
         table: Long tables are cut short, with a note.
         cards: Small sections set side by side, and never split across printed pages.
+        page_each: Print each card on a page of its own, to be handed out.
     """
 
     title: str
@@ -27,3 +28,4 @@ class Section:
     svg: str | None = None
     table: Table | None = None
     cards: Sequence[Section] = ()
+    page_each: bool = False

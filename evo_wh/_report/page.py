@@ -39,6 +39,7 @@ def page(result: Record) -> str:
         "result.html",
         result=result,
         problem=problem,
+        objective=wording.amount(problem, result.objective),
         verdict=_verdict(result),
         assurance=wording.assurance(result),
         metrics=wording.headline_metrics(result.metrics),
@@ -57,13 +58,11 @@ def _verdict(result: Record) -> str | None:
     if not found:
         return None
     if "current" in found:
-        baseline, other = "current", "today's plan"
-    else:
-        best_of = min if result.problem.direction == "min" else max
-        baseline = best_of(found, key=found.__getitem__)
-        other = f"the best baseline, {baseline}"
+        return wording.against_today(result)
+    best_of = min if result.problem.direction == "min" else max
+    baseline = best_of(found, key=found.__getitem__)
     comparison = wording.against(result, found[baseline])
-    return f"{comparison} {'as' if comparison == 'the same' else 'than'} {other}"
+    return f"{comparison} {'as' if comparison == 'the same' else 'than'} the best baseline, {baseline}"
 
 
 def _search(result: Record) -> Sequence[Section]:

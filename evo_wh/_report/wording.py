@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from evo_wh._base.words import counted, figure
 
 if TYPE_CHECKING:
+    from evo_wh._model.problem import Problem
     from evo_wh._search.record import Record
     from evo_wh._tables.table import Table
 
@@ -45,8 +46,27 @@ def against(result: Record, other: float | None) -> str:
         return "the same"
     change = abs(result.objective - other)
     decimals = 1 if change >= abs(other) / 100 else 2
-    amount = f"{change / abs(other):.{decimals}%}" if other else figure(change)
-    return f"{amount} {'less' if result.objective < other else 'more'}"
+    size = f"{change / abs(other):.{decimals}%}" if other else figure(change)
+    return f"{size} {'less' if result.objective < other else 'more'}"
+
+
+def amount(problem: Problem, value: float) -> str:
+    """A value of the objective, with its unit."""
+    return f"{figure(value)} {problem.measure_unit}".rstrip()
+
+
+def against_today(result: Record) -> str | None:
+    """The plan beside today's, if that was given: `12.5% less than today's plan, which saves 50 m of 400 m`."""
+    today, problem = result.baselines.get("current"), result.problem
+    if today is None:
+        return None
+    comparison = against(result, today)
+    if comparison == "the same":
+        return "the same as today's plan"
+    words = f"{comparison} than today's plan"
+    if problem.direction == "min" and result.objective < today:
+        words += f", which saves {amount(problem, today - result.objective)} of {amount(problem, today)}"
+    return words
 
 
 def assurance(result: Record) -> str:

@@ -63,6 +63,11 @@ class Inputs:
         """As `table`, but for a look that does not bear on the plan. It is not shown, and changes no identity."""
         return self._records(self._finder.unrecorded().table(_columns(columns), source, sheet=None))
 
+    def passed_on(self, header: str) -> None:
+        """Have it said of a column which was only peeked at that its cells are shown in the output."""
+        for reading in self._finder.readings.values():
+            reading.carried.add(header)
+
     def has(self, column: str | Column) -> bool:
         """Whether the first source has this column, for a problem that reads more than one kind of table."""
         return self._finder.has(_column(column))

@@ -10,9 +10,13 @@ class Table(Sequence[dict[str, Any]]):
     """Named columns of one length, read as a sequence of rows: `Table({"sku": skus, "bins": bins})`.
 
     Each row is a dict, so `pandas.DataFrame(table)` works. `columns` holds the lists themselves.
+    In a workbook, a new printed page starts wherever the column named `page_by` changes.
     """
 
-    def __init__(self, columns: Mapping[str, Iterable[Any]]) -> None:
+    page_by: str | None = None
+
+    def __init__(self, columns: Mapping[str, Iterable[Any]], *, page_by: str | None = None) -> None:
+        self.page_by = page_by
         self.columns = {name: _values(column) for name, column in columns.items()}
         lengths = {name: len(column) for name, column in self.columns.items()}
         if len(set(lengths.values())) > 1:
@@ -34,7 +38,7 @@ class Table(Sequence[dict[str, Any]]):
     def __getitem__(self, index: slice) -> Table: ...
     def __getitem__(self, index: int | slice) -> dict[str, Any] | Table:
         picked: dict[str, Any] = {name: column[index] for name, column in self.columns.items()}
-        return Table(picked) if isinstance(index, slice) else picked
+        return Table(picked, page_by=self.page_by) if isinstance(index, slice) else picked
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
         return (dict(zip(self.columns, row, strict=True)) for row in self.rows())

@@ -15,7 +15,7 @@ from evo_wh.problems._orders.lines import (
 )
 from evo_wh.problems._orders.packed import Orders, PlanningOrders, SkuOrders
 from evo_wh.problems._orders.skus import Names
-from evo_wh.problems._orders.unused import Unused, fitting, keep, look_into
+from evo_wh.problems._orders.unused import Unused, fitting, keep, look_into, passed_on
 
 __all__ = [
     "AISLE",
@@ -41,6 +41,7 @@ __all__ = [
     "keep",
     "look_into",
     "numbered",
+    "passed_on",
     "plain",
     "read_order_lines",
     "split",

@@ -55,6 +55,15 @@ def fitting(unused: Unused, pattern: re.Pattern[str]) -> Unused:
     return {title: cells for title, cells in unused.items() if pattern.search(title)}
 
 
+def passed_on(unused: Unused, pattern: re.Pattern[str], inputs: Inputs) -> list[str]:
+    """The cells under the first header that fits, to be shown in the output. An empty list if none does."""
+    titles = list(fitting(unused, pattern))
+    if not titles:
+        return []
+    inputs.passed_on(titles[0])
+    return unused[titles[0]]
+
+
 def keep(unused: Unused, wanted: NDArray[np.bool_]) -> Unused:
     return {title: list(compress(cells, wanted)) for title, cells in unused.items()}
 

@@ -8,8 +8,8 @@ import io
 import logging
 import re
 import tempfile
-from collections.abc import Collection, Mapping
-from itertools import chain
+from collections.abc import Collection, Iterator, Mapping
+from itertools import chain, pairwise
 from typing import Any
 
 from evo_wh._base.words import counted
@@ -18,6 +18,7 @@ from evo_wh._tables.table import Table
 # What a spreadsheet would run as a formula. Apostrophes before it count too, so that the guard comes off exactly.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _SHEET_ROWS = 1_048_575  # under the header: the most that a sheet holds
+_SHEET_PAGES = 1_024  # Excel keeps no more page breaks than these need
 _CELL_LENGTH = 32_767  # Excel counts these two lengths in units of UTF-16
 _NAME_LENGTH = 31
 _NOT_IN_NAMES = re.compile(r"[][:*?/\\\x00-\x1f]")
@@ -60,10 +61,24 @@ def _workbook(tables: Mapping[str, Table], options: dict[str, Any]) -> bytes:
         book.set_properties({"created": dt.datetime(2000, 1, 1)})  # equal plans give equal files
         bold, text = book.add_format({"bold": True, "bottom": 1}), book.add_format({"num_format": "@"})
         for name, table in tables.items():
-            for start in range(0, max(len(table), 1), _SHEET_ROWS):
+            for rows in _sheetfuls(table):
                 sheet = book.add_worksheet(_sheet_name(name, [each.name for each in book.worksheets()]))
-                _fill(sheet, table[start : start + _SHEET_ROWS], bold, text)
+                _fill(sheet, rows, bold, text)
     return data.getvalue()
+
+
+def _sheetfuls(table: Table) -> Iterator[Table]:
+    starts = [0, *_page_breaks(table)][::_SHEET_PAGES]
+    for start, end in pairwise([*starts, max(len(table), 1)]):
+        for first in range(start, end, _SHEET_ROWS):
+            yield table[first : min(first + _SHEET_ROWS, end)]
+
+
+def _page_breaks(table: Table) -> list[int]:
+    """The rows that start a new printed page, counted from 0."""
+    if table.page_by is None:
+        return []
+    return [row for row, (above, cell) in enumerate(pairwise(table.columns[table.page_by]), 1) if cell != above]
 
 
 def _sheet_name(name: str, taken: Collection[str]) -> str:
@@ -80,6 +95,11 @@ def _sheet_name(name: str, taken: Collection[str]) -> str:
 def _fill(sheet: Any, table: Table, bold: Any, text: Any) -> None:
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)
+    if table.page_by is not None:
+        sheet.set_h_pagebreaks([1 + row for row in _page_breaks(table)])
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)  # one page wide, and as many long as the breaks make
+        sheet.hide_gridlines(0)
     sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
     for at, (title, column) in enumerate(table.columns.items()):
         sheet.set_column(at, at, min(60, 4 + max(len(str(cell)) for cell in [title, *column[:500]])))
