@@ -1,0 +1,17 @@
+"""Warehouse floors and the tours on them, for the problems in which pickers walk.
+
+A problem takes `**options: Unpack[FloorOptions]`, and goes on like this::
+
+    reader = FloorReader(inputs, options)       # checks the options, and reads --floor
+    records = inputs.table(SKU, *reader.columns())
+    places = reader.places(records)             # a place for each row
+    floor, stop_of_row = reader.floor(places)   # the distinct places are its stops, numbered from 0
+
+    floor.distances                             # between the stops, `floor.depot` and `floor.drop_off`
+    floor.length(stops), floor.order(stops)     # of the tour through a set of stops
+    floor.walk(stops)                           # its corners, as rows of x and y
+    floor.is_exact(count)                       # whether tours of up to so many stops are the shortest
+    drawing(floor, [stops, other_stops])        # SVG
+
+Kernels call `tour_length(floor.tours, stops)` and `tour_order(floor.tours, stops)` with an array of int64.
+"""

@@ -1,0 +1,1 @@
+"""The ways to find a tour through a set of stops."""
