@@ -15,3 +15,28 @@ A problem takes `**options: Unpack[FloorOptions]`, and goes on like this::
 
 Kernels call `tour_length(floor.tours, stops)` and `tour_order(floor.tours, stops)` with an array of int64.
 """
+
+from evo_wh.problems._floors.floor import MOST_STOPS, Floor
+from evo_wh.problems._floors.layout import Layout
+from evo_wh.problems._floors.options import MOST_AISLES, MOST_CELLS, FloorOptions, Routing
+from evo_wh.problems._floors.places import LOCATION, Places
+from evo_wh.problems._floors.reader import FloorReader
+from evo_wh.problems._floors.svg import drawing
+from evo_wh.problems._floors.tours.routing import Tours, tour_length, tour_order
+
+__all__ = [
+    "LOCATION",
+    "MOST_AISLES",
+    "MOST_CELLS",
+    "MOST_STOPS",
+    "Floor",
+    "FloorOptions",
+    "FloorReader",
+    "Layout",
+    "Places",
+    "Routing",
+    "Tours",
+    "drawing",
+    "tour_length",
+    "tour_order",
+]

@@ -1,0 +1,110 @@
+"""A floor with its stops: what problems work with."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from evo_wh import Floats, InputError, Ints
+from evo_wh.problems._floors.layout import Layout
+from evo_wh.problems._floors.places import Places
+from evo_wh.problems._floors.tours.blocks import walk_blocks
+from evo_wh.problems._floors.tours.routing import FEW, Tours, rising, tour_length, tour_order
+
+MOST_STOPS = 8_000  # whose distances take 512 MB
+
+
+@dataclass(frozen=True)
+class Map:
+    """What a drawing shows. On parallel aisles, x runs across them and y from the front.
+
+    Attributes:
+        spots: A row of x and y for each stop, the depot and the drop-off.
+        racks: Rows of left, bottom, right and top.
+        paths: Rows of the x and y of a path's start and of its end. Those in `one_way` are among them.
+        aisle_names: By their x.
+        way: Gives the corners of the shortest way from one spot to another, whose length it is told.
+    """
+
+    spots: Floats
+    racks: Floats
+    paths: Floats
+    one_way: Floats
+    aisle_names: dict[float, str]
+    way: Callable[[int, int, float], Floats]
+
+
+@dataclass(frozen=True)
+class Floor:
+    """The places that are picked from, which are called stops and count from 0, and the tours through them.
+
+    Attributes:
+        stops: The place of each.
+        distances: The shortest way from each stop, the `depot` and the `drop_off` to each. Where one-way paths
+            leave no way, it is a finite number that is larger than any tour.
+        tours: What the kernels `tour_length` and `tour_order` take first. Pass it on unopened.
+        routing: The rule by which pickers walk.
+        layout: The measures of parallel aisles, or None on a `--floor`.
+        map: None if the floor has only distances.
+    """
+
+    stops: Places
+    distances: Floats
+    tours: Tours
+    routing: str
+    layout: Layout | None
+    map: Map | None
+
+    @property
+    def depot(self) -> int:
+        """Its row and column in `distances`."""
+        return len(self.stops)
+
+    @property
+    def drop_off(self) -> int:
+        """Its row and column in `distances`, which it has even where it is the depot."""
+        return len(self.stops) + 1
+
+    def length(self, stops: Iterable[int]) -> float:
+        """The length of the tour through these stops, whose order and repeats do not matter. It is 0 for none."""
+        return tour_length(self.tours, self._checked(stops))
+
+    def order(self, stops: Iterable[int]) -> Ints:
+        """Each of these stops once, in walking order."""
+        return tour_order(self.tours, self._checked(stops))
+
+    def is_exact(self, stops: int) -> bool:
+        """Whether every tour with up to so many stops is the shortest that there is."""
+        return self.routing == "optimal" and (self.tours.sweep is not None or stops <= FEW)
+
+    def walk(self, stops: Iterable[int]) -> Floats:
+        """The corners of the tour through these stops, as rows of x and y. Without stops or a map there are none."""
+        order = self.order(stops)
+        if self.map is None or not len(order):
+            return np.empty((0, 2))
+        blocks = self.tours.blocks
+        if blocks is not None and self.layout is not None:
+            corners = walk_blocks(blocks, rising(order, blocks.rank), order)
+            corners[:, 1] = self.layout.from_front(corners[:, 1])
+        else:
+            legs = pairwise([self.depot, *order.tolist(), self.drop_off])
+            corners = np.vstack([self.map.way(start, end, self.distances[start, end]) for start, end in legs])
+        has_moved = np.append(True, np.diff(corners, axis=0).any(axis=1))
+        return np.asarray(corners[has_moved])
+
+    def _checked(self, stops: Iterable[int]) -> Ints:
+        numbers = np.fromiter(stops, dtype=np.int64)
+        if len(numbers) and not 0 <= numbers.min() <= numbers.max() < len(self.stops):
+            raise ValueError(f"Stops count from 0 to {len(self.stops) - 1}.")
+        return numbers
+
+
+def check_size(stops: Places) -> None:
+    if len(stops) > MOST_STOPS:
+        raise InputError(
+            f"{len(stops):,} different places are picked from, and on this kind of floor the limit is "
+            f"{MOST_STOPS:,}. Plan fewer orders at once, or each zone by itself."
+        )
