@@ -55,3 +55,13 @@ LARGE = {
         "survive": ["graft", "best_distinct"],
     },
 }
+
+
+def variants_for(parts: int, has_marks: bool) -> dict[str, dict[str, Any]]:
+    """The named variants for an instance of this size and kind."""
+    return LARGE if parts > MANY else VARIANTS
+
+
+def variants_for(parts: int, has_marks: bool) -> dict[str, dict[str, Any]]:
+    """The variants for an instance of so many parts, which the search on bit marks serves or not."""
+    return LARGE if parts > MANY else VARIANTS
