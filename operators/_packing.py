@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from evo_wh import Floats, Genes, kernel
 
-SLACK = 1e-9  # so that 0.1 + 0.2 fits into 0.3
+#: A load may pass its limit by so much, so that 0.1 + 0.2 fits into 0.3.
+SLACK = 1e-9
 
 
 class Bins(NamedTuple):

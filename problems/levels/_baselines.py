@@ -6,8 +6,9 @@ import numpy as np
 from numpy.random import Generator
 
 from evo_wh import Genes, Run, operator
+from evo_wh.operators import SLACK
 from evo_wh.problems._fitting import pack_in_time
-from evo_wh.problems.levels._model import SLACK, by_sensitivity
+from evo_wh.problems.levels._model import by_sensitivity
 from evo_wh.problems.levels._problem import Levels
 
 

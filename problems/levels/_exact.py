@@ -9,9 +9,10 @@ from numpy.random import Generator
 from scipy import sparse
 
 from evo_wh import Floats, Genes, InputError, Run, operator
+from evo_wh.operators import SLACK
 from evo_wh.problems._grains import MOST_ROUNDS, extended_cover, in_grains
 from evo_wh.problems._highs import Model
-from evo_wh.problems.levels._model import SLACK, excess
+from evo_wh.problems.levels._model import excess
 from evo_wh.problems.levels._problem import Levels
 
 _MOST_PAIRS = 100_000

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evo_wh import Floats, Genes, kernel
-
-SLACK = 1e-9  # so that 0.1 + 0.2 fits into 0.3
+from evo_wh.operators import SLACK
 
 
 class Store(NamedTuple):

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from evo_wh import Genes, Inputs, Problem, Section, Table
-from evo_wh.operators import Vector
+from evo_wh.operators import SLACK, Vector
 from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems._read_only import ReadOnlyModel
 from evo_wh.problems.levels import _generator, _report
 from evo_wh.problems.levels._columns import CELL, ITEM
-from evo_wh.problems.levels._model import SLACK, excess
+from evo_wh.problems.levels._model import excess
 from evo_wh.problems.levels._reader import read
 from evo_wh.problems.levels._variants import VARIANTS
 

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.random import Generator
 
 from evo_wh import Genes, kernel
-from evo_wh.problems.levels._model import SLACK, Store, move_cost, room_left
+from evo_wh.operators import SLACK
+from evo_wh.problems.levels._model import Store, move_cost, room_left
 
 _EPOCH = 200  # moves between changes of temperature and price, at least
 _RANDOM_SHIFTS = 0.1  # the share of moves that shift an item to any cell
