@@ -63,8 +63,9 @@ class Inputs:
         """As `table`, but for a look that does not bear on the plan. It is not shown, and changes no identity."""
         return self._records(self._finder.unrecorded().table(_columns(columns), source, sheet=None))
 
-    def passed_on(self, header: str) -> None:
-        """Have it said of a column which was only peeked at that its cells are shown in the output."""
+    def passed_on(self, header: str, name: str) -> None:
+        """Have it said of a header which was only peeked at that its cells are shown, as our column `name`."""
+        self._finder.asked[name] = None
         for reading in self._finder.readings.values():
             reading.carried.add(header)
 

@@ -14,6 +14,7 @@ A problem takes `**options: Unpack[FloorOptions]`, and goes on like this::
     drawing(floor, [stops, other_stops])        # SVG
 
 Kernels call `tour_length(floor.tours, stops)` and `tour_order(floor.tours, stops)` with an array of int64.
+On one block, a search can cost a move without listing its stops, by the bit marks of `floor.tours.one_block`.
 """
 
 from evo_wh.problems._floors.floor import MOST_STOPS, Floor
@@ -22,13 +23,19 @@ from evo_wh.problems._floors.options import MOST_AISLES, MOST_CELLS, FloorOption
 from evo_wh.problems._floors.places import LOCATION, Places
 from evo_wh.problems._floors.reader import FloorReader
 from evo_wh.problems._floors.svg import drawing
-from evo_wh.problems._floors.tours.routing import Tours, tour_length, tour_order
+from evo_wh.problems._floors.tours.one_block import BITS, ROUTINGS, S_SHAPE, Block, bit_count, joint_length
+from evo_wh.problems._floors.tours.routing import FEW, Tours, tour_length, tour_order
 
 __all__ = [
+    "BITS",
+    "FEW",
     "LOCATION",
     "MOST_AISLES",
     "MOST_CELLS",
     "MOST_STOPS",
+    "ROUTINGS",
+    "S_SHAPE",
+    "Block",
     "Floor",
     "FloorOptions",
     "FloorReader",
@@ -36,7 +43,9 @@ __all__ = [
     "Places",
     "Routing",
     "Tours",
+    "bit_count",
     "drawing",
+    "joint_length",
     "tour_length",
     "tour_order",
 ]

@@ -15,26 +15,30 @@ from evo_wh.problems._floors.network import Steps, connect
 from evo_wh.problems._floors.places import Places
 from evo_wh.problems._floors.tours.blocks import Blocks
 from evo_wh.problems._floors.tours.frontier import prepare
+from evo_wh.problems._floors.tours.one_block import mark_stops
 from evo_wh.problems._floors.tours.routing import Tours
 from evo_wh.problems._floors.tours.sweep import Sweep
 
 
 def aisle_floor(layout: Layout, stops: Places, routing: str, aisle_order: tuple[str, ...] = ()) -> Floor:
     """The floor with these distinct stops. `aisle_order` names the aisles in drawings."""
-    check_size(stops)
+    if layout.cross_aisles:
+        check_size(stops)
     depot = (layout.across(layout.depot_aisle), -layout.depot_gap)
     spots = np.vstack([np.column_stack([layout.across(stops.aisle), layout.depth(stops.cell)]), depot, depot])
     spots = spots.astype(np.float64)
     block = layout.block(stops.cell).astype(np.int64)
-    distances = _distances(layout, spots, block)
-    if routing == "optimal":
+    if not layout.cross_aisles:
+        tours = Tours(one_block=mark_stops(layout, stops, routing))
+    elif routing == "optimal":
         sweep = _sweep(layout, spots)
-        tours = Tours(distances=distances) if sweep is None else Tours(sweep=sweep)
+        tours = Tours(distances=_distances(layout, spots, block)) if sweep is None else Tours(sweep=sweep)
     elif routing in ("s-shape", "largest-gap"):
         tours = Tours(blocks=_blocks(layout, spots, block, routing))
     else:
         raise InputError(f"--routing {routing} does not serve here. Choose from: optimal, s-shape, largest-gap.")
     names = dict(enumerate(aisle_order, 1)) | dict(zip(stops.aisle.tolist(), stops.aisle_name, strict=True))
+    distances = partial(_distances, layout, spots, block) if tours.distances is None else tours.distances
     return Floor(stops, distances, tours, routing, layout, _map(layout, spots, names))
 
 

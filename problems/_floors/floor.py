@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +14,7 @@ from evo_wh.problems._floors.layout import Layout
 from evo_wh.problems._floors.places import Places
 from evo_wh.problems._floors.tours.blocks import walk_blocks
 from evo_wh.problems._floors.tours.routing import FEW, Tours, rising, tour_length, tour_order
+from evo_wh.problems._floors.tours.walks import Point, walk_block
 
 MOST_STOPS = 8_000  # whose distances take 512 MB
 
@@ -43,8 +45,7 @@ class Floor:
 
     Attributes:
         stops: The place of each.
-        distances: The shortest way from each stop, the `depot` and the `drop_off` to each. Where one-way paths
-            leave no way, it is a finite number that is larger than any tour.
+        distance_source: The `distances`, or a function that gives them when they are first asked for.
         tours: What the kernels `tour_length` and `tour_order` take first. Pass it on unopened.
         routing: The rule by which pickers walk.
         layout: The measures of parallel aisles, or None on a `--floor`.
@@ -52,11 +53,21 @@ class Floor:
     """
 
     stops: Places
-    distances: Floats
+    distance_source: Floats | Callable[[], Floats]
     tours: Tours
     routing: str
     layout: Layout | None
     map: Map | None
+
+    @cached_property
+    def distances(self) -> Floats:
+        """The shortest way from each stop, the `depot` and the `drop_off` to each.
+
+        Where one-way paths leave no way, it is a finite number that is larger than any tour. One block may have
+        more than `MOST_STOPS`, and then refuses this.
+        """
+        check_size(self.stops)
+        return self.distance_source() if callable(self.distance_source) else self.distance_source
 
     @property
     def depot(self) -> int:
@@ -74,26 +85,43 @@ class Floor:
 
     def order(self, stops: Iterable[int]) -> Ints:
         """Each of these stops once, in walking order."""
-        return tour_order(self.tours, self._checked(stops))
+        numbers = self._checked(stops)
+        if self.tours.one_block is None or not len(numbers):
+            return tour_order(self.tours, numbers)
+        return self._in_one_block(numbers)[0]
 
     def is_exact(self, stops: int) -> bool:
         """Whether every tour with up to so many stops is the shortest that there is."""
-        return self.routing == "optimal" and (self.tours.sweep is not None or stops <= FEW)
+        return self.routing == "optimal" and (self.tours.distances is None or stops <= FEW)
 
     def walk(self, stops: Iterable[int]) -> Floats:
         """The corners of the tour through these stops, as rows of x and y. Without stops or a map there are none."""
-        order = self.order(stops)
-        if self.map is None or not len(order):
+        numbers = self._checked(stops)
+        if self.map is None or not len(numbers):
             return np.empty((0, 2))
-        blocks = self.tours.blocks
-        if blocks is not None and self.layout is not None:
-            corners = walk_blocks(blocks, rising(order, blocks.rank), order)
-            corners[:, 1] = self.layout.from_front(corners[:, 1])
+        blocks, layout = self.tours.blocks, self.layout
+        if self.tours.one_block is not None and layout is not None:
+            aisles, depths = np.array(self._in_one_block(numbers)[1]).T
+            inside = np.column_stack([layout.across(aisles), layout.from_front(depths)])
+            corners = np.vstack([self.map.spots[self.depot], inside, self.map.spots[self.depot]])
+        elif blocks is not None and layout is not None:
+            corners = walk_blocks(blocks, rising(numbers, blocks.rank), np.empty_like(numbers))
+            corners[:, 1] = layout.from_front(corners[:, 1])
         else:
-            legs = pairwise([self.depot, *order.tolist(), self.drop_off])
+            legs = pairwise([self.depot, *self.order(numbers).tolist(), self.drop_off])
             corners = np.vstack([self.map.way(start, end, self.distances[start, end]) for start, end in legs])
         has_moved = np.append(True, np.diff(corners, axis=0).any(axis=1))
         return np.asarray(corners[has_moved])
+
+    def _in_one_block(self, stops: Ints) -> tuple[Ints, list[Point]]:
+        """The distinct stops in the order in which the walk first reaches them, and the points of that walk."""
+        assert self.layout is not None
+        distinct = np.unique(stops)
+        aisles, depths = self.stops.aisle[distinct], self.layout.depth(self.stops.cell[distinct])
+        spots = list(zip(aisles.tolist(), depths.tolist(), strict=True))
+        points = walk_block(self.layout, self.routing, spots)
+        reached = {point: turn for turn, point in enumerate(dict.fromkeys(points))}
+        return distinct[np.argsort([reached[spot] for spot in spots], kind="stable")], points
 
     def _checked(self, stops: Iterable[int]) -> Ints:
         numbers = np.fromiter(stops, dtype=np.int64)

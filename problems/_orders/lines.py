@@ -16,7 +16,16 @@ from evo_wh.problems._orders import line_numbers
 from evo_wh.problems._orders.baskets import basket_lines
 from evo_wh.problems._orders.headers import DATE, ORDER, QUANTITY, SKU
 from evo_wh.problems._orders.skus import note_wider_merge
-from evo_wh.problems._orders.unused import STATUS, UNIT, Unused, keep, look_into, warn_of_cancelled, warn_of_mixed_units
+from evo_wh.problems._orders.unused import (
+    STATUS,
+    UNIT,
+    Unused,
+    keep,
+    look_into,
+    passed_on,
+    warn_of_cancelled,
+    warn_of_mixed_units,
+)
 
 Baskets = Annotated[bool, Setting("Read one order a line, as a list of SKUs with no header.")]
 MOST_UNITS = 1_000_000_000  # on one line
@@ -30,6 +39,7 @@ class OrderLines:
         quantity: In whole units.
         fractions: The quantity as it was ordered, for the lines on which it was rounded up.
         unused: Columns that are looked at only for the sake of a notice.
+        shown: Columns that are only copied to the output, by our names.
     """
 
     order_names: list[str]
@@ -40,6 +50,7 @@ class OrderLines:
     records: Records
     fractions: Mapping[int, float]
     unused: Unused
+    shown: Unused
 
 
 def read_order_lines(
@@ -50,6 +61,7 @@ def read_order_lines(
     units: bool = True,
     dated: bool = False,
     look_at: Sequence[re.Pattern[str]] = (),
+    show: Sequence[Column] = (),
 ) -> OrderLines:
     """Read all inputs as order lines, less the returns.
 
@@ -60,21 +72,24 @@ def read_order_lines(
         units: Whether quantities count. If so, the user is told of any doubt about them.
         dated: Whether dates count. If so, they are looked for under more headers.
         look_at: Patterns of unused headers, whose cells are wanted in `unused`.
+        show: Optional columns, whose cells are wanted in `shown`.
     """
     if baskets:
         records = inputs.table(ORDER, SKU, QUANTITY, DATE, *further, source=basket_lines(inputs))
-        unused = {}
+        unused: Unused = {}
+        shown: Unused = {}
     else:
         records, columns = _read_lines(inputs, [QUANTITY, DATE if dated else plain(DATE), *further])
         patterns = [STATUS, UNIT] if units else [STATUS]
         unused = look_into(records, inputs, columns, [*patterns, *look_at])
+        shown = passed_on(records, inputs, columns, show)
     ordered = _quantities(records, inputs, units=units and not baskets)
     returns = ordered <= 0
     carry_orders_down(records, ~returns)
     if returns.any():
         inputs.notice(f"Left out {counted(int(returns.sum()), 'line')} with a quantity of zero or less, as returns.")
         records, ordered = records.keep(~returns), ordered[~returns]
-        unused = keep(unused, ~returns)
+        unused, shown = keep(unused, ~returns), keep(shown, ~returns)
     if not len(records):
         given = some(each if hasattr(each, "suffix") else "The table" for each in inputs.sources)
         raise InputError(f"{given}: there is no order line with a quantity above zero. Give at least one.")
@@ -91,7 +106,7 @@ def read_order_lines(
         )
     warn_of_cancelled(records, unused, inputs)
     warn_of_mixed_units(unused, inputs)
-    return OrderLines(order_names, sku_names, order, sku, quantity, records, fractions, unused)
+    return OrderLines(order_names, sku_names, order, sku, quantity, records, fractions, unused, shown)
 
 
 def plain(column: Column) -> Column:

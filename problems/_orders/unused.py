@@ -55,13 +55,31 @@ def fitting(unused: Unused, pattern: re.Pattern[str]) -> Unused:
     return {title: cells for title, cells in unused.items() if pattern.search(title)}
 
 
-def passed_on(unused: Unused, pattern: re.Pattern[str], inputs: Inputs) -> list[str]:
-    """The cells under the first header that fits, to be shown in the output. An empty list if none does."""
-    titles = list(fitting(unused, pattern))
-    if not titles:
-        return []
-    inputs.passed_on(titles[0])
-    return unused[titles[0]]
+def passed_on(
+    records: Records, inputs: Inputs, columns: Sequence[Column], shown: Sequence[Column], source: Any = None
+) -> Unused:
+    """The cells of the `shown` columns, by our names, for `records` that were read with the other `columns`.
+
+    They are only copied to the output, so they change no identity, and a fault in them refuses no input.
+    """
+    found = {}
+    for column in shown if records.unread else ():
+        try:
+            if source is None and not inputs.has(column):
+                continue
+            wider = inputs.peek(*columns, column, source=source)
+        except InputError:
+            continue
+        title = wider.title(column.name)
+        if title is None:
+            continue
+        inputs.passed_on(title, column.name)
+        cells = wider.text(column.name, blank=True)
+        if len(wider) != len(records):  # such as a remark under the table
+            by_row = {wider.place(at): cell for at, cell in enumerate(cells)}
+            cells = [by_row.get(records.place(at), "") for at in range(len(records))]
+        found[column.name] = cells
+    return found
 
 
 def keep(unused: Unused, wanted: NDArray[np.bool_]) -> Unused:

@@ -4,9 +4,9 @@
 """
 
 from evo_wh.problems.batching import _baselines, _operators  # noqa: F401
+from evo_wh.problems.batching._costs import fits, tour_length
 from evo_wh.problems.batching._partitioning import exact as _exact  # noqa: F401
 from evo_wh.problems.batching._partitioning import operators as _partitioning_operators  # noqa: F401
 from evo_wh.problems.batching._problem import Batching
-from evo_wh.problems.batching._tours.costs import fits, tour_length
 
 __all__ = ["Batching", "fits", "tour_length"]

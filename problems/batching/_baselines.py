@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from evo_wh import Floats, Ints, Run, kernel, operator
 from evo_wh.problems._fitting import pack_in_time
+from evo_wh.problems._floors import S_SHAPE, Block, bit_count, joint_length
+from evo_wh.problems.batching._marks import Loads, join, mark
 from evo_wh.problems.batching._plans import Batches
 from evo_wh.problems.batching._problem import Batching
-from evo_wh.problems.batching._tours.costs import Loads, join, mark
-from evo_wh.problems.batching._tours.routing import S_SHAPE, Floor, bit_count, joint_length
 
 _SPELL = 200_000  # pairs looked at between two looks at the clock
 _MOST_WORDS = 50_000_000  # of marks, for one wave
 _MOST_PAIRS = 10**9  # in all waves; a tenth of that for the routings that cost more than S-shape
+
+
+@operator("baseline", problem="batching")
+def current(problem: Batching, rng: Generator) -> Any:
+    """Today's carts, if they are given."""
+    return NotImplemented if problem.current is None else problem.current
 
 
 @operator("baseline", problem="batching")
@@ -30,7 +36,7 @@ def single(problem: Batching, rng: Generator) -> Batches:
 def next_fit(problem: Batching, rng: Generator) -> Batches:
     """First come, first served: an order joins the latest cart of its wave, or opens a new one."""
     latest: dict[int, tuple[int, int]] = {}  # for each wave, the cart and its room
-    loads = problem.kernel_data.loads
+    loads = problem.mark_data.loads
     genes = []
     for part, (size, wave) in enumerate(zip(loads.size.tolist(), problem.waves.tolist(), strict=True)):
         cart, room = latest.get(wave, (part, 0))
@@ -67,7 +73,7 @@ def seed(problem: Batching, rng: Generator, run: Run) -> Batches | None:
 @operator("baseline", problem="batching")
 def savings(problem: Batching, rng: Generator, run: Run) -> Batches | None:
     """Clarke and Wright (ii): merge the two batches that save most, and work out the savings again."""
-    is_cheap = problem.kernel_data.floor.routing == S_SHAPE
+    is_cheap = problem.mark_data.floor.routing == S_SHAPE
     return _merge(problem, run, _merge_by_savings, _MOST_PAIRS if is_cheap else _MOST_PAIRS // 10)
 
 
@@ -83,13 +89,13 @@ class _Wave(NamedTuple):
 
 
 def _merge(
-    problem: Batching, run: Run, advance: Callable[[_Wave, Floor, int], bool], most_pairs: int
+    problem: Batching, run: Run, advance: Callable[[_Wave, Block, int], bool], most_pairs: int
 ) -> Batches | None:
     """Run one of the quadratic heuristics wave by wave, or give up if size or time forbids it.
 
     `advance` merges batches for a short while, and says whether the wave is done.
     """
-    floor, loads = problem.kernel_data.floor, problem.kernel_data.loads
+    floor, loads = problem.mark_data.floor, problem.mark_data.loads
     counts = np.bincount(problem.waves)
     if counts.max() * len(floor.depth) > _MOST_WORDS or (counts**2).sum() > most_pairs:
         return None
@@ -113,7 +119,7 @@ def _by_wave(waves: Ints) -> Iterator[Ints]:
 
 
 @kernel
-def _alone(parts: Ints, floor: Floor, loads: Loads) -> _Wave:
+def _alone(parts: Ints, floor: Block, loads: Loads) -> _Wave:
     count = len(parts)
     marks = np.zeros((count, len(floor.depth)), np.int64)
     load, length = np.zeros(count, np.int64), np.zeros(count)
@@ -131,7 +137,7 @@ def _absorb(wave: _Wave, batch: int, other: int) -> None:
 
 
 @kernel
-def _merge_by_savings(wave: _Wave, floor: Floor, capacity: int) -> bool:
+def _merge_by_savings(wave: _Wave, floor: Block, capacity: int) -> bool:
     """Merge for a spell, and say whether all is done.
 
     A batch whose partner has merged keeps its old saving as a bound, and looks for a new partner only when
@@ -162,7 +168,7 @@ def _merge_by_savings(wave: _Wave, floor: Floor, capacity: int) -> bool:
 
 
 @kernel
-def _fill_from_seeds(wave: _Wave, floor: Floor, capacity: int) -> bool:
+def _fill_from_seeds(wave: _Wave, floor: Block, capacity: int) -> bool:
     """Fill carts from their seeds for a spell, and say whether all is done. Ties go to the longest tour."""
     count, work = len(wave.load), 0
     while work < _SPELL:

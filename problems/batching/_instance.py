@@ -6,12 +6,14 @@ asked for. The bit-mark search, which serves one block and one limit, never asks
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+import sys
+from typing import NamedTuple
 
-from evo_wh import Floats, Ints
+import numpy as np
 
-#: A load may pass a limit by so much, so that 0.1 + 0.2 fits into 0.3. The encodings allow the same.
-SLACK = 1e-9
+from evo_wh import Floats, Ints, kernel
+from evo_wh.problems._floors import FEW, Floor, Tours, tour_length
+from evo_wh.problems.batching._costs import KernelData
 
 
 class RouteData(NamedTuple):
@@ -22,13 +24,14 @@ class RouteData(NamedTuple):
     Attributes:
         start: Part `p` picks from `stops[start[p] : start[p + 1]]`, which rise and are distinct.
         stops: The stops of all parts.
-        sizes: What each part takes of each limit, of shape (parts, limits). A size may be 0.
-        limits: What a cart holds. Parts fit if their sizes add up to at most `limits + SLACK`. Each fits alone.
+        sizes: What each part takes of each limit, of shape (parts, limits). Sizes are whole, and may be 0.
+        limits: What a cart holds. Parts fit if their sizes add up to at most these. Each fits alone.
         wave: The wave of each part. Parts of different waves never share a cart.
         distance: The shortest way from row to column, which differs from the way back if paths are one-way.
         depot: The row of `distance` at which tours start.
         drop_off: The row at which they end. It may be the depot's.
         is_optimal: Whether the routing is `optimal`. If not, `distance` gives only an estimate of a tour.
+        exact_stops: Up to so many stops, a written tour is the shortest, or just what the routing rule says.
         router: What the floors' kernel takes to give the written length of a set of stops.
     """
 
@@ -41,4 +44,29 @@ class RouteData(NamedTuple):
     depot: int
     drop_off: int
     is_optimal: bool
-    router: Any
+    exact_stops: int
+    router: Tours
+
+
+def route_data(floor: Floor, data: KernelData) -> RouteData:
+    is_optimal = floor.routing == "optimal"
+    is_searched = is_optimal and not floor.is_exact(FEW + 1)
+    return RouteData(
+        start=data.start,
+        stops=data.stops,
+        sizes=data.sizes.astype(np.float64),
+        limits=data.limits.astype(np.float64),
+        wave=data.wave,
+        distance=floor.distances,
+        depot=floor.depot,
+        drop_off=floor.drop_off,
+        is_optimal=is_optimal,
+        exact_stops=FEW if is_searched else sys.maxsize,
+        router=floor.tours,
+    )
+
+
+@kernel
+def written_length(data: RouteData, stops: Ints) -> float:
+    """The length of the tour that is written for these stops, whose order and repeats do not matter."""
+    return tour_length(data.router, stops)

@@ -1,60 +1,29 @@
-"""The floor, the picks, and the parts that go whole into a cart."""
+"""The picks, the limits on a cart, and the parts that go whole into one."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
 
 import numpy as np
 
-from evo_wh import InputError, Ints
+from evo_wh import Floats, Ints
+from evo_wh.problems._floors import Floor, Places
 
-Routing = Literal["s-shape", "return", "midpoint", "largest-gap", "combined", "optimal"]
-MOST_AISLES = 1_000
-MOST_CELLS = 10_000
 MOST_PARTS = 200_000
-
-
-@dataclass(frozen=True)
-class Layout:
-    """One block of parallel aisles. Aisles and cells count from 1, cells from the front."""
-
-    aisles: int
-    cells: int
-    aisle_pitch: float = 5.0
-    cell_pitch: float = 1.0
-    end_gap: float = 1.5
-    depot_aisle: int = 1
-    depot_gap: float = 0.0
-    depot_side: Literal["front", "back"] = "front"
-
-    @property
-    def length(self) -> float:
-        """From one cross aisle to the other."""
-        return 2 * self.end_gap + (self.cells - 1) * self.cell_pitch
-
-    @property
-    def unit(self) -> float:
-        """A number that divides the length of every tour, or 0 if there is no whole one."""
-        doubled = [2 * each for each in (self.aisle_pitch, self.cell_pitch, self.end_gap, self.depot_gap)]
-        return 0.0 if any(each % 1 for each in doubled) else float(math.gcd(*map(int, doubled)))
-
-    def across(self, aisle: Any) -> Any:
-        return (aisle - 1) * self.aisle_pitch
-
-    def depth(self, cell: Any) -> Any:
-        """How far a cell lies from the depot's cross aisle, which the routings take as the front."""
-        steps = cell - 1 if self.depot_side == "front" else self.cells - cell
-        return self.end_gap + steps * self.cell_pitch
 
 
 @dataclass(frozen=True)
 class Picks:
     """A value for each order line. `order`, `sku` and `wave` index the lists of names.
 
-    `quantity` is in whole units. Where it was rounded up, `fractions` has what the line ordered.
+    Attributes:
+        quantity: In whole units.
+        places: Where each line is picked, with its location as the user wrote it.
+        stop: The same, as a stop of the floor.
+        fractions: What was ordered, for the lines on which `quantity` was rounded up.
+        measures: The `weight` and `volume` of one unit, where those are limited.
+        descriptions: Empty if the input has none.
     """
 
     order_names: list[str]
@@ -64,9 +33,56 @@ class Picks:
     sku: Ints
     wave: Ints
     quantity: Ints
-    aisle: Ints
-    cell: Ints
+    places: Places
+    stop: Ints
     fractions: Mapping[int, float] = field(default_factory=dict)
+    measures: Mapping[str, Floats] = field(default_factory=dict)
+    descriptions: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Limit:
+    """One limit on a cart. It counts in whole steps, so that no rounding of a sum decides what fits.
+
+    Attributes:
+        name: `units`, `orders`, `totes`, `weight` or `volume`.
+        most: The steps that a cart holds.
+        of_unit: What one unit of each line takes. For `orders` that is nothing, and each part takes one step.
+        bundle: How much of that makes one step, such as the units in a tote. A part's last bundle counts in full.
+        step: One step of a weight or volume, in the user's unit.
+        stated: The most weight or volume, as the user gave it.
+    """
+
+    name: str
+    most: int
+    of_unit: Ints
+    bundle: int = 1
+    step: float = 1.0
+    stated: float | None = None
+
+    @property
+    def room(self) -> int:
+        """What an empty cart holds, counted as `of_unit` is."""
+        return self.most * self.bundle
+
+    def sizes(self, line: Ints, quantity: Ints, start: Ints) -> Ints:
+        """The steps that each part takes. The arguments are those of `Parts`, without the end of the last part."""
+        if self.name == "orders":
+            return np.ones(len(start), np.int64)
+        taken: Ints = np.add.reduceat(self.of_unit[line] * quantity, start)
+        return -(-taken // self.bundle)
+
+    def use(self, steps: float) -> str:
+        """A cart's load beside this limit, such as `4 of 6 totes`."""
+        if self.stated is None:
+            return f"{steps:,.0f} of {self.most:,} {self.name}"
+        return f"{self.name} {steps * self.step:,.10g} of {self.stated:,.10g}"
+
+    def excess(self, steps: float) -> str:
+        """A load that passes this limit, such as `7 totes, over the capacity of 6`."""
+        if self.stated is None:
+            return f"{steps:.0f} {self.name}, over the capacity of {self.most}"
+        return f"a {self.name} of {steps * self.step:.12g}, over the limit of {self.stated:.12g}"
 
 
 @dataclass(frozen=True)
@@ -74,12 +90,13 @@ class Parts:
     """What is batched: whole orders, or the pieces of those that had to be cut.
 
     Part `p` takes `quantity[k]` units of pick `line[k]`, for `k` from `start[p]` up to `start[p + 1]`.
+    `sizes` has a row for each part, with the steps that it takes of each limit.
     """
 
     order: Ints
     number: Ints
     wave: Ints
-    size: Ints
+    sizes: Ints
     start: Ints
     line: Ints
     quantity: Ints
@@ -95,42 +112,32 @@ class Parts:
 
 @dataclass(frozen=True)
 class Instance:
-    """All that was read: the picks and their parts, the floor and how it is walked, and what a cart holds."""
+    """All that was read: the picks and their parts, the floor and its unit of length, and what a cart holds."""
 
     picks: Picks
     parts: Parts
-    layout: Layout
-    routing: Routing
-    capacity: int
-    capacity_in: Literal["units", "orders"]
+    floor: Floor
+    unit: str
+    limits: Sequence[Limit]
 
+    @property
+    def tightest(self) -> int:
+        """The place among `limits` of the one that calls for the most carts."""
+        carts = self.parts.sizes.sum(axis=0) / [limit.most for limit in self.limits]
+        return int(carts.argmax())
 
-def cut(picks: Picks, capacity: int | None) -> Parts:
-    """Cut each order by wave, then into full carts in aisle and cell order. With no capacity, each counts 1."""
-    lines = np.lexsort((picks.cell, picks.aisle, picks.wave, picks.order))
-    quantity = picks.quantity[lines]
-    opens_order = (np.diff(picks.order[lines], prepend=-1) != 0) | (np.diff(picks.wave[lines], prepend=-1) != 0)
-    load = int(quantity.sum()) if capacity is None else capacity
+    @property
+    def penalty(self) -> float:
+        """More than any plan walks."""
+        layout, parts = self.floor.layout, self.parts
+        if layout is None:
+            legs = len(parts.line) + len(parts)
+            return float(legs * self.floor.distances.max() + 1)
+        every_aisle_twice = 2 * (layout.aisles * (layout.length + layout.aisle_pitch) + layout.depot_gap)
+        return float(len(parts) * every_aisle_twice * layout.blocks**2 + 1)
 
-    # Number an order's units from 0. Unit u goes into the order's cart u // load.
-    before = np.cumsum(quantity) - quantity
-    first_unit = before - np.maximum.accumulate(np.where(opens_order, before, 0))
-    first_cart, last_cart = first_unit // load, (first_unit + quantity - 1) // load
-    count = int((last_cart[np.roll(opens_order, -1)] + 1).sum())
-    if count > MOST_PARTS:
-        raise InputError(
-            f"The orders make {count:,} parts to batch, and the limit is {MOST_PARTS:,}. "
-            "Plan fewer days at once, or raise --capacity."
-        )
-    pieces = last_cart - first_cart + 1
-    source = np.repeat(np.arange(len(lines)), pieces)
-    piece = np.arange(len(source)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
-    cart = first_cart[source] + piece
-    taken = np.minimum((first_unit + quantity)[source], (cart + 1) * load) - np.maximum(first_unit[source], cart * load)
-
-    start = np.flatnonzero((opens_order[source] & (piece == 0)) | (np.diff(cart, prepend=-1) != 0))
-    line = lines[source]
-    order = picks.order[line[start]]
-    number = np.arange(len(start)) - np.searchsorted(order, order) + 1
-    size = np.ones(len(start), np.int64) if capacity is None else np.add.reduceat(taken, start)
-    return Parts(order, number, picks.wave[line[start]], size, np.append(start, len(line)), line, taken)
+    def loads(self, batch_of_part: Ints) -> Floats:
+        """A row for each batch, with the steps that it takes of each limit. A part in batch -1 is left out."""
+        planned = batch_of_part >= 0
+        batches, sizes = batch_of_part[planned], self.parts.sizes[planned]
+        return np.column_stack([np.bincount(batches, column) for column in sizes.T]).astype(np.float64)

@@ -18,7 +18,7 @@ Reach = Annotated[int, Setting("Orders in the related batches that one search wo
 @operator("improve", problem="batching")
 def swap_and_shift(genes: Genes, problem: Batching, rng: Generator, *, reach: Reach = 500) -> Genes:
     """Swap two orders or shift one, while that shortens the walk: the paper's local search."""
-    floor, loads = problem.kernel_data.floor, problem.kernel_data.loads
+    floor, loads = problem.mark_data.floor, problem.mark_data.loads
     searched = np.zeros(len(genes), np.bool_)
     for _ in range(20):  # a region at a time, where there are waves or very many orders
         parts = choose(genes, floor, loads, reach, rng.choice(np.flatnonzero(~searched)), rng)
@@ -41,7 +41,7 @@ def anneal(
     reach: Reach = 120,
 ) -> Genes:
     """Simulated annealing on swaps and shifts among related batches, through overloaded carts."""
-    floor, loads = problem.kernel_data.floor, problem.kernel_data.loads
+    floor, loads = problem.mark_data.floor, problem.mark_data.loads
     parts = choose(genes, floor, loads, reach, int(rng.integers(len(genes))), rng)
     region = open_region(genes, parts, floor, loads)
     return close_region(genes, parts, searches.anneal(region, floor, moves * len(parts), hot, cold, rng))
@@ -57,7 +57,7 @@ def ruin_and_recreate(
     reach: Reach = 120,
 ) -> Genes:
     """Empty a few related batches, and put their orders, largest first, where they add least to the walk."""
-    floor, loads = problem.kernel_data.floor, problem.kernel_data.loads
+    floor, loads = problem.mark_data.floor, problem.mark_data.loads
     parts = choose(genes, floor, loads, reach, int(rng.integers(len(genes))), rng)
     emptied = rng.permutation(np.unique(genes[parts]))[:batches]
     ruined = np.flatnonzero(np.isin(genes[parts], emptied))

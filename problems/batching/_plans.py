@@ -1,27 +1,13 @@
-"""Plans and pick lists as tables."""
+"""Plans, and the rules that they must keep."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from evo_wh import Genes, Table
+from evo_wh import Genes, Table, some
 from evo_wh.problems.batching._model import Instance
-from evo_wh.problems.batching._tours.walks import Point, walk
-
-
-class PickRow(NamedTuple):
-    """A row of `picks.csv`."""
-
-    batch: int
-    stop: int
-    aisle: int
-    cell: int
-    sku: str
-    quantity: float
-    order: str
 
 
 @dataclass(frozen=True)
@@ -33,14 +19,6 @@ class Batches:
 
     def name(self, batch: int) -> str:
         return self.names[batch] if self.names else str(batch + 1)
-
-
-@dataclass(frozen=True)
-class Tour:
-    """One cart's walk, and its rows of the pick list."""
-
-    points: list[Point]
-    picks: list[PickRow]
 
 
 def in_order(genes: Genes, waves: Genes) -> Batches:
@@ -55,42 +33,36 @@ def plan_table(instance: Instance, batches: Batches) -> Table:
     return Table({"batch": batches.of_part[rows] + 1, "order": orders, "part": instance.parts.number[rows]})
 
 
-def tours(instance: Instance, batches: Batches) -> list[Tour]:
-    """The tour of each batch."""
-    picks, parts, layout = instance.picks, instance.parts, instance.layout
-    batch_of_entry = batches.of_part[parts.owner]
-    entries = np.argsort(batch_of_entry, kind="stable")
-    quantities = _as_ordered(instance)
-    found = []
-    for batch, own in enumerate(np.split(entries, np.cumsum(np.bincount(batch_of_entry))[:-1]), 1):
-        lines = parts.line[own]
-        aisles, cells = picks.aisle[lines].tolist(), picks.cell[lines].tolist()
-        spots = list(zip(aisles, layout.depth(picks.cell[lines]).tolist(), strict=True))
-        points = walk(layout, instance.routing, spots)
-        stop = _stop_numbers(points, set(spots))
-        skus = [picks.sku_names[at] for at in picks.sku[lines]]
-        orders = [picks.order_names[at] for at in picks.order[lines]]
-        rows = [
-            PickRow(batch, stop[spot], aisle, cell, sku, quantities[entry], order)
-            for spot, aisle, cell, sku, entry, order in zip(spots, aisles, cells, skus, own, orders, strict=True)
-        ]
-        found.append(Tour(points, sorted(rows, key=lambda row: (row.stop, row.sku))))
-    return found
+def violations(instance: Instance, batches: Batches) -> list[str]:
+    """The parts that are left out, the carts that pass a limit, and those that mix waves."""
+    planned = batches.of_part >= 0
+    broken = [f"{_part_name(instance, part)} is in no batch." for part in np.flatnonzero(~planned).tolist()]
+    loads = instance.loads(batches.of_part)
+    for over, limit in np.argwhere(loads > [limit.most for limit in instance.limits]).tolist():
+        broken.append(f"Batch {batches.name(over)} holds {instance.limits[limit].excess(loads[over, limit])}.")
+    batch, waves = batches.of_part[planned], instance.parts.wave[planned]
+    one_wave = np.zeros(len(loads), np.int64)
+    one_wave[batch] = waves
+    for mixed in np.unique(batch[waves != one_wave[batch]]):
+        names = some(instance.picks.wave_names[wave] for wave in np.unique(waves[batch == mixed]))
+        broken.append(f"Batch {batches.name(mixed)} mixes the waves {names}.")
+    return broken
 
 
-def _stop_numbers(points: list[Point], picked: set[Point]) -> dict[Point, int]:
-    """Number the points that are picked from, in the order in which the walk first reaches them."""
-    stops = dict.fromkeys(point for point in points if point in picked)
-    return {point: number for number, point in enumerate(stops, 1)}
+def within_limits(instance: Instance, batches: Batches) -> Genes:
+    """Genes for a plan, in which a cart that would pass a limit goes on as a further one."""
+    limits = np.array([limit.most for limit in instance.limits])
+    latest: dict[int, tuple[int, Genes]] = {}  # for each batch, its latest cart and the load of that
+    genes, carts = [], 0
+    for batch, size in zip(batches.of_part.tolist(), instance.parts.sizes, strict=True):
+        cart, load = latest.get(batch, (-1, limits + 1))
+        if (load + size > limits).any():
+            cart, load, carts = carts, np.zeros_like(limits), carts + 1
+        latest[batch] = cart, load + size
+        genes.append(cart)
+    return np.array(genes)
 
 
-def _as_ordered(instance: Instance) -> list[float]:
-    """What to pick for each entry of the parts. The last entry of a line that was rounded up gives that back."""
-    picks, parts = instance.picks, instance.parts
-    quantities: list[float] = parts.quantity.tolist()
-    if picks.fractions:
-        last_entry = {line: entry for entry, line in enumerate(parts.line.tolist())}
-        for line, ordered in picks.fractions.items():
-            in_other_parts = int(picks.quantity[line] - parts.quantity[last_entry[line]])
-            quantities[last_entry[line]] = round(ordered - in_other_parts, 9)
-    return quantities
+def _part_name(instance: Instance, part: int) -> str:
+    order, number = instance.picks.order_names[instance.parts.order[part]], instance.parts.number[part]
+    return f"Order {order}" if number == 1 else f"Part {number} of order {order}"

@@ -3,25 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict
-from typing import Annotated, Any, Literal
+from functools import cached_property
+from types import MappingProxyType
+from typing import Annotated, Any, Unpack
 
 import numpy as np
 
-from evo_wh import Floats, Genes, InputError, Inputs, Ints, Problem, Section, Setting, Table, counted, some
+from evo_wh import Floats, Genes, InputError, Inputs, Ints, Problem, Section, Setting, Table
 from evo_wh.operators import Grouping, Vector
 from evo_wh.problems._earlier import earlier_variants
+from evo_wh.problems._floors import MOST_STOPS
 from evo_wh.problems._orders import MOST_UNITS, Baskets
-from evo_wh.problems.batching import _generator, _plans
+from evo_wh.problems.batching import _costs, _generator, _marks, _pick_lists, _plans
+from evo_wh.problems.batching._carts import CapacityIn
+from evo_wh.problems.batching._formats.current import read_current
 from evo_wh.problems.batching._formats.plans import read_batches
 from evo_wh.problems.batching._formats.waves import WaveBy
-from evo_wh.problems.batching._model import MOST_AISLES, MOST_CELLS, Instance, Routing, cut
+from evo_wh.problems.batching._instance import RouteData, route_data
+from evo_wh.problems.batching._model import Instance
 from evo_wh.problems.batching._plans import Batches
-from evo_wh.problems.batching._reader import Reading, read
-from evo_wh.problems.batching._tours.costs import batch_lengths, compile_instance, fits, penalised_length, tour_length
-from evo_wh.problems.batching._variants import LARGE, MANY, VARIANTS
-
-_FAR = 1_000_000  # no distance in a warehouse is longer, in any unit
+from evo_wh.problems.batching._reader import Options, SharedOptions, read
+from evo_wh.problems.batching._variants import MANY, VARIANTS, variants_for
 
 
 class Batching(Problem):
@@ -34,6 +36,9 @@ class Batching(Problem):
     Attributes:
         waves: The wave of each part, counted from 0. Read-only.
         kernel_data: What the kernels `tour_length` and `fits` of this package take first. Pass it on unopened.
+        floor: The stops, the distances between them, and the tours through them.
+        current: Today's carts, if they are given.
+        has_marks: Whether there is one block and one limit, so that our searches can use `mark_data`.
         grouping: The encoding whose operators move whole batches.
         vector: The encoding whose operators move single parts.
     """
@@ -42,7 +47,8 @@ class Batching(Problem):
     measure = "total tour length"
     variants = VARIANTS
     earlier_variants = earlier_variants(name)
-    side_tables = ("picks",)
+    side_tables = ("picks", "batches", "pick_lists")
+    further_demos = MappingProxyType({"two-blocks": {"blocks": 2}})
     generate = staticmethod(_generator.generate)
 
     def __init__(
@@ -50,58 +56,47 @@ class Batching(Problem):
         inputs: Inputs,
         *,
         capacity: Annotated[int | None, Setting("What one cart holds.", min=1, max=MOST_UNITS)] = None,
-        capacity_in: Annotated[Literal["units", "orders"], Setting("What the capacity counts.")] = "units",
-        routing: Annotated[Routing, Setting("How a picker walks.")] = "s-shape",
+        capacity_in: Annotated[CapacityIn, Setting("What the capacity counts.")] = "units",
         wave: Annotated[str | None, Setting("A column whose values, such as days, never share a cart.")] = None,
         wave_by: Annotated[
             WaveBy | None, Setting("Whether each day of the --wave column is a wave, or each value.")
         ] = None,
-        locations: Annotated[Any, Setting("A table of sku, aisle and cell, if the order lines lack them.")] = None,
+        locations: Annotated[Any, Setting("A table of each sku's place, if the order lines lack that.")] = None,
         baskets: Baskets = False,
-        aisles: Annotated[int | None, Setting("By default, the highest seen.", min=1, max=MOST_AISLES)] = None,
-        cells: Annotated[
-            int | None, Setting("In an aisle; by default, the highest seen.", min=1, max=MOST_CELLS)
-        ] = None,
-        aisle_pitch: Annotated[float | None, Setting("From aisle to aisle (default: 5).", above=0, max=_FAR)] = None,
-        cell_pitch: Annotated[float | None, Setting("From cell to cell (default: 1).", above=0, max=_FAR)] = None,
-        end_gap: Annotated[
-            float | None, Setting("From an end cell to the cross aisle (default: 1.5).", min=0, max=_FAR)
-        ] = None,
-        depot_aisle: Annotated[
-            int | None, Setting("The aisle at the depot (default: 1).", min=1, max=MOST_AISLES)
-        ] = None,
-        depot_gap: Annotated[
-            float | None, Setting("From the depot to its cross aisle (default: 0).", min=0, max=_FAR)
-        ] = None,
-        depot_side: Annotated[Literal["front", "back"] | None, Setting("The depot's end (default: front).")] = None,
+        current: Annotated[Any, Setting("Today's carts, as a table of order and batch, to compare with.")] = None,
+        **shared: Unpack[SharedOptions],
     ) -> None:
-        if wave_by and not wave:
-            raise InputError("--wave-by says how to read the column of waves. Name that with --wave.")
-        flags = {
-            "capacity": capacity,
-            "aisles": aisles,
-            "cells": cells,
-            "aisle_pitch": aisle_pitch,
-            "cell_pitch": cell_pitch,
-            "end_gap": end_gap,
-            "depot_aisle": depot_aisle,
-            "depot_gap": depot_gap,
-            "depot_side": depot_side,
-        }
-        given = {name: value for name, value in flags.items() if value is not None}
-        picks, layout, capacity = read(inputs, given, Reading(locations, baskets, wave, wave_by))
-        parts = cut(picks, capacity if capacity_in == "units" else None)
-        self._instance = Instance(picks, parts, layout, routing, capacity, capacity_in)
-        self.kernel_data = compile_instance(self._instance)
-        self.options = {"capacity": capacity, **asdict(layout)}
-        self.vector = Vector(len(parts), len(parts), sizes=parts.size, capacities=capacity, kinds=parts.wave)
-        self.grouping = Grouping(parts.size, capacity, kinds=parts.wave)
-        if len(parts) > MANY:
-            self.variants, self.earlier_variants = LARGE, earlier_variants(self.name, "large")
-        cut_orders = [picks.order_names[order] for order in parts.order[parts.number == 2]]
-        if cut_orders:
-            why = "too large for a cart" + (", or in several waves" if wave else "")
-            inputs.notice(f"Cut {counted(len(cut_orders), 'order')} into parts, as {why}: {some(cut_orders)}.")
+        options = Options(capacity, capacity_in, locations, baskets, wave, wave_by, shared)
+        instance, self.options = read(inputs, options)
+        self._instance, self.floor, self.measure_unit = instance, instance.floor, instance.unit
+        self.kernel_data = _costs.kernel_data(instance)
+        self._costs = _costs.Costs(instance, self.kernel_data)
+        self._marked = _marks.mark_data(instance)
+        self.has_marks = self._marked is not None
+        if not self.has_marks and len(self.floor.stops) > MOST_STOPS:
+            raise InputError(
+                f"{len(self.floor.stops):,} different places are picked from, and with these limits on a cart it may "
+                f"be {MOST_STOPS:,}. Plan fewer orders at once, or limit a cart by --capacity alone."
+            )
+        self.vector, self.grouping = _encodings(instance)
+        self.variants = variants_for(len(instance.parts), self.has_marks)
+        if len(instance.parts) > MANY:
+            self.earlier_variants = earlier_variants(self.name, "large")
+        self._today = None if current is None else read_current(instance, current, inputs)
+        self.current = None if self._today is None else self._today.batches
+        self._latest_carts: tuple[bytes, list[_pick_lists.Cart]] = (b"", [])
+
+    @property
+    def mark_data(self) -> _marks.MarkData:
+        """The instance as our search on bit marks takes it. Its fields may change."""
+        if self._marked is None:
+            raise AttributeError("Only an instance with has_marks has mark_data.")
+        return self._marked
+
+    @cached_property
+    def route_data(self) -> RouteData:
+        """The instance as our search on routes takes it. Its fields may change."""
+        return route_data(self.floor, self.kernel_data)
 
     @property
     def waves(self) -> Ints:
@@ -116,7 +111,7 @@ class Batching(Problem):
         Args:
             parts: Positions in the genes, such as `np.flatnonzero(genes == batch)`.
         """
-        return tour_length(self.kernel_data, _positions(parts))
+        return _costs.tour_length(self.kernel_data, _positions(parts))
 
     def fits(self, parts: Iterable[int]) -> bool:
         """Whether these parts may share a cart: they are of one wave, and keep within all that a cart holds.
@@ -124,7 +119,7 @@ class Batching(Problem):
         Args:
             parts: Positions in the genes, each at most once.
         """
-        return fits(self.kernel_data, _positions(parts))
+        return _costs.fits(self.kernel_data, _positions(parts))
 
     def batch_lengths(self, genes: Genes) -> Floats:
         """The tour length for each batch number up to `len(genes) - 1`, which is 0 where no part has that number.
@@ -135,50 +130,50 @@ class Batching(Problem):
         genes, count = _positions(genes), len(self.grouping)
         if len(genes) != count or genes.max() >= count:
             raise ValueError(f"Give {count} genes, each a batch number below {count}.")
-        return batch_lengths(genes, self.kernel_data.floor, self.kernel_data.loads)
+        if self._marked is None:
+            return self._costs.batch_lengths(genes)
+        return _marks.batch_lengths(genes, self._marked.floor, self._marked.loads)
 
     @classmethod
     def example(cls, settings: Mapping[str, Any]) -> tuple[None, Mapping[str, Any]]:
-        return None, {"capacity": 45}
+        return None, _generator.options(settings)
 
     def decode(self, genes: Genes) -> Batches:
         return _plans.in_order(genes, self._instance.parts.wave)
 
     def encode(self, solution: Batches, encoding: str) -> Genes:
+        if self.current is solution:  # it may pass a limit, which no operator expects
+            return _plans.within_limits(self._instance, solution)
         return solution.of_part
 
     def fitness(self, genes: Genes) -> float:
-        data = self.kernel_data
-        return penalised_length(genes, data.floor[:], data.loads[:], data.penalty)
+        data = self._marked
+        if data is None:
+            return self._costs.penalised_length(genes)
+        return _marks.penalised_length(genes, data.floor[:], data.loads[:], data.penalty)
 
     def objective(self, solution: Batches) -> float:
         return float(self.batch_lengths(solution.of_part).sum())
 
     def violations(self, solution: Batches) -> list[str]:
-        parts, capacity = self._instance.parts, self._instance.capacity
-        planned = solution.of_part >= 0
-        batch, waves = solution.of_part[planned], parts.wave[planned]
-        broken = [f"{self._part_name(part)} is in no batch." for part in np.flatnonzero(~planned).tolist()]
-        loads = np.bincount(batch, parts.size[planned])
-        for over in np.flatnonzero(loads > capacity).tolist():
-            holds = f"{loads[over]:.0f} {self._instance.capacity_in}"
-            broken.append(f"Batch {solution.name(over)} holds {holds}, over the capacity of {capacity}.")
-        one_wave = np.zeros(len(loads), np.int64)
-        one_wave[batch] = waves
-        for mixed in np.unique(batch[waves != one_wave[batch]]):
-            names = some(self._instance.picks.wave_names[wave] for wave in np.unique(waves[batch == mixed]))
-            broken.append(f"Batch {solution.name(mixed)} mixes the waves {names}.")
-        return broken
+        return _plans.violations(self._instance, solution)
+
+    def yardstick(self, solution: Batches) -> float | None:
+        """Today's carts count as they were walked, even if they pass a limit or divide an order."""
+        if self._today is not None and solution is self.current:
+            return self._today.length
+        return super().yardstick(solution)
 
     def metrics(self, solution: Batches) -> dict[str, Any]:
-        parts, planned = self._instance.parts, solution.of_part >= 0
+        instance, planned = self._instance, solution.of_part >= 0
+        parts, tightest = instance.parts, instance.tightest
         batches = int(solution.of_part.max()) + 1
-        room = max(batches, 1) * self._instance.capacity
+        room = max(batches, 1) * instance.limits[tightest].most
         return {
             "batches": batches,
             "orders": len(np.unique(parts.order[planned])),
             "units": int(parts.quantity[planned[parts.owner]].sum()),
-            "filled_share": round(float(parts.size[planned].sum()) / room, 4),
+            "filled_share": round(float(parts.sizes[planned, tightest].sum()) / room, 4),
             "longest_tour": float(self.batch_lengths(solution.of_part).max()),
         }
 
@@ -186,9 +181,16 @@ class Batching(Problem):
         return _plans.plan_table(self._instance, solution)
 
     def picks(self, solution: Batches) -> Table:
-        """The pick lists, in walking order."""
-        tours = _plans.tours(self._instance, solution)
-        return Table.from_rows(_plans.PickRow._fields, (row for tour in tours for row in tour.picks))
+        """A row for each order line, in walking order."""
+        return _pick_lists.picks_table(self._instance, self._carts(solution))
+
+    def batches(self, solution: Batches) -> Table:
+        """A row for each cart."""
+        return _pick_lists.batches_table(self._carts(solution), self.batch_lengths(solution.of_part))
+
+    def pick_lists(self, solution: Batches) -> Table:
+        """The lists to print: a line for each location and SKU, with its split over the totes."""
+        return _pick_lists.printed_table(self._instance, self._carts(solution))
 
     def read_plan(self, inputs: Inputs) -> Batches:
         return read_batches(self._instance, inputs)
@@ -196,12 +198,26 @@ class Batching(Problem):
     def report(self, solution: Batches, baselines: Mapping[str, Batches]) -> Sequence[Section]:
         from evo_wh.problems.batching._report import sections
 
-        return sections(self._instance, solution, self.batch_lengths(solution.of_part))
+        loads, lengths = self._instance.loads(solution.of_part), self.batch_lengths(solution.of_part)
+        return sections(self._instance, self._carts(solution), loads, lengths)
 
-    def _part_name(self, part: int) -> str:
-        picks, parts = self._instance.picks, self._instance.parts
-        order, number = picks.order_names[parts.order[part]], parts.number[part]
-        return f"Order {order}" if number == 1 else f"Part {number} of order {order}"
+    def _carts(self, solution: Batches) -> list[_pick_lists.Cart]:
+        """Each table and the report need the tours of the same plan, so the latest are kept."""
+        wanted = solution.of_part.tobytes()
+        plan, carts = self._latest_carts
+        if plan != wanted:
+            carts = _pick_lists.carts(self._instance, solution)
+            self._latest_carts = wanted, carts
+        return carts
+
+
+def _encodings(instance: Instance) -> tuple[Vector, Grouping]:
+    """Carts count as fuller by the tightest limit."""
+    parts = instance.parts
+    further = [(sizes, limit.most) for sizes, limit in zip(parts.sizes.T, instance.limits, strict=True)]
+    sizes, most = further.pop(instance.tightest)
+    vector = Vector(len(parts), len(parts), sizes=sizes, capacities=most, kinds=parts.wave, further_limits=further)
+    return vector, Grouping(sizes, most, kinds=parts.wave, further_limits=further)
 
 
 def _positions(numbers: Iterable[int]) -> Ints:

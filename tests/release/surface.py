@@ -66,7 +66,16 @@ def parameters(function):
         return None
     if any(each.name.startswith("_") for each in listed):
         return None
-    return [[each.name, each.kind.name.lower(), *_default(each)] for each in listed]
+    found = [[each.name, each.kind.name.lower(), *_default(each)] for each in listed]
+    return found + [[name, "keyword_only", "None"] for each in listed for name in _unpacked(each, function)]
+
+
+def _unpacked(parameter, function):
+    """The optional keywords that `**options: Unpack[Options]` takes."""
+    if not str(parameter.annotation).startswith("Unpack["):
+        return []
+    module = importlib.import_module(function.__module__)
+    return sorted(getattr(module, parameter.annotation.removeprefix("Unpack[")[:-1]).__optional_keys__)
 
 
 def _default(parameter):

@@ -9,6 +9,7 @@ import numpy as np
 from evo_wh import Floats, Ints, kernel
 from evo_wh.problems._floors.tours.blocks import Blocks, walk_blocks
 from evo_wh.problems._floors.tours.few import shortest_of_few
+from evo_wh.problems._floors.tours.one_block import MarkedStops, length_in_block
 from evo_wh.problems._floors.tours.search import searched
 from evo_wh.problems._floors.tours.sweep import Sweep, solve, write_order
 
@@ -21,24 +22,34 @@ class Tours(NamedTuple):
     distances: Floats | None = None
     sweep: Sweep | None = None
     blocks: Blocks | None = None
+    one_block: MarkedStops | None = None
 
 
 @kernel
 def tour_length(tours: Tours, stops: Ints) -> float:
     """The length of the tour through these stops, whose order and repeats do not matter. It is 0 for none."""
-    return _length(tours.distances, tours.sweep, tours.blocks, stops) if len(stops) else 0.0
+    return _length(tours.distances, tours.sweep, tours.blocks, tours.one_block, stops) if len(stops) else 0.0
 
 
 @kernel
 def tour_order(tours: Tours, stops: Ints) -> Ints:
-    """Each of these stops once, in the order in which the tour of `tour_length` visits them."""
+    """Each of these stops once, in the order in which the tour of `tour_length` visits them.
+
+    One block has no such kernel. There, only `Floor.order` gives the order.
+    """
+    if tours.one_block is not None:
+        raise ValueError("On one block, ask Floor.order for the order of the stops.")
     return _order(tours.distances, tours.sweep, tours.blocks, stops) if len(stops) else np.empty(0, np.int64)
 
 
 @kernel
-def _length(distances: Floats | None, sweep: Sweep | None, blocks: Blocks | None, stops: Ints) -> float:
+def _length(
+    distances: Floats | None, sweep: Sweep | None, blocks: Blocks | None, one_block: MarkedStops | None, stops: Ints
+) -> float:
     """Numba leaves out the branches of the arguments that are None."""
     length = 0.0
+    if one_block is not None:
+        length = length_in_block(one_block, stops)
     if distances is not None:
         length = _by_distances(distances, rising(stops, None))
     if sweep is not None:

@@ -1,1 +1,1 @@
-"""What is read besides plain order lines: benchmark files, columns of waves, and plans."""
+"""What is read besides plain order lines: benchmark files, locations, products, waves, and plans."""

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evo_wh import InputError, Inputs
-from evo_wh.problems._orders import MOST_UNITS, numbered
-from evo_wh.problems.batching._model import MOST_AISLES, MOST_CELLS, Picks
+from evo_wh.problems._floors import MOST_AISLES, MOST_CELLS
+from evo_wh.problems._orders import MOST_UNITS
 
 _HESSLER = re.compile(r"^\s*ARTICLE_SECTION\s*$", re.MULTILINE)
 _HENN = re.compile(r"\s*Order\s+\d+\s+number\s+of\s+articles\s+\d+")
@@ -63,8 +63,8 @@ class _File:
         return int(text)
 
 
-def read_benchmark(inputs: Inputs) -> tuple[Picks, dict[str, Any]] | None:
-    """The picks of a benchmark file and the options that it states, or None if the input is something else."""
+def read_benchmark(inputs: Inputs) -> tuple[list[Line], dict[str, Any]] | None:
+    """The lines of a benchmark file and the options that it states, or None if the input is something else."""
     instance = settings = None
     for source in inputs.sources[:2]:
         text = inputs.text(source) or ""
@@ -80,10 +80,7 @@ def read_benchmark(inputs: Inputs) -> tuple[Picks, dict[str, Any]] | None:
     lines, stated = _henn(instance, settings, inputs) if first_words[0] == "Order" else _hessler(instance)
     if not lines:
         raise InputError(f"{instance.path} holds no order. Get the file again.")
-    orders, skus, quantity, aisle, cell = zip(*lines, strict=True)
-    (order_names, order), (sku_names, sku) = numbered([str(each) for each in orders]), numbered(skus)
-    units, aisles, cells = (np.array(each, dtype=np.int64) for each in (quantity, aisle, cell))
-    return Picks(order_names, sku_names, [], order, sku, np.zeros_like(order), units, aisles, cells), stated
+    return lines, stated
 
 
 def _hessler(file: _File) -> tuple[list[Line], dict[str, Any]]:

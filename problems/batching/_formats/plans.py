@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from evo_wh import Column, Inputs, Records, code_key, some
+from evo_wh.problems._floors import LOCATION
 from evo_wh.problems._orders import (
     AISLE,
     CELL,
@@ -25,7 +27,7 @@ from evo_wh.problems._orders import (
 from evo_wh.problems.batching._model import Instance
 from evo_wh.problems.batching._plans import Batches
 
-_BATCH = Column(
+BATCH = Column(
     "batch",
     ("cart", "batch no", "batch id"),
     fallbacks=titles(
@@ -33,13 +35,14 @@ _BATCH = Column(
         "Wagen, Wagennummer, Wagen-Nr., Kommissionierwagen, Chariot, N° de chariot, N° chariot, Tournée, Carro",
     ),
 )
-_PART = Column("part", required=False)
+PART = Column("part", required=False)
 #: What people and spreadsheets write for none.
-_NO_BATCH = re.compile(r"(?i)n/a|nan|null|none|#n/?[av]|#[\w/]+[!?]|-+|\?+")
+NO_BATCH = re.compile(r"(?i)n/a|nan|null|none|#n/?[av]|#[\w/]+[!?]|-+|\?+")
+_OF_LINES = ("sku", "quantity", "aisle", "location")
 Load = Counter[tuple[Any, ...]]
 
 
-def _detail(column: Column) -> Column:
+def detail(column: Column) -> Column:
     """A column of a pick list. All its headers are fallbacks, so that no two of them make a plan ambiguous."""
     headers = [*column.aliases, *column.fallbacks]
     items_last = sorted(headers, key=lambda title: title in ITEM_TITLES)
@@ -47,9 +50,9 @@ def _detail(column: Column) -> Column:
 
 
 def read_batches(instance: Instance, inputs: Inputs) -> Batches:
-    details = [_detail(column) for column in (SKU, QUANTITY, AISLE, CELL)]
+    details = [detail(column) for column in (SKU, QUANTITY, AISLE, CELL, LOCATION)]
     is_cut = bool((instance.parts.number > 1).any())
-    records = inputs.table(_BATCH, ORDER, _PART, *(details if is_cut else ()))
+    records = inputs.table(BATCH, ORDER, PART, *(details if is_cut else ()))
     carry_orders_down(records)
     records.check_codes("order", instance.picks.order_names)
     reader = _Reader(instance, records, inputs)
@@ -72,10 +75,11 @@ class _Reader:
 
     def __init__(self, instance: Instance, records: Records, inputs: Inputs) -> None:
         self._picks, self._parts = instance.picks, instance.parts
+        self._has_aisles = instance.floor.layout is not None
         self._records, self._violations = records, inputs.violations
         self.orders = records.text("order")
-        self._batches = _batch_cells(records, self.orders)
-        self._may_repeat = bool(records.unread) or any(name in records for name in ("sku", "quantity", "aisle"))
+        self._batches = batch_cells(records, self.orders)
+        self._may_repeat = bool(records.unread) or any(name in records for name in _OF_LINES)
         self.parts_of: dict[str, list[int]] = {}
         for part, order in enumerate(self._parts.order.tolist()):
             self.parts_of.setdefault(self._picks.order_names[order], []).append(part)
@@ -89,7 +93,7 @@ class _Reader:
         what = f"order {order}" if number == 1 else f"part {number} of order {order}"
         if not 1 <= number <= len(parts):
             self._fault(row, f"the input has no {what}.")
-        elif _NO_BATCH.fullmatch(batch):
+        elif NO_BATCH.fullmatch(batch):
             self._fault(row, f"'{batch}' names no batch for {what}.")
         elif self.of_part[parts[number - 1]] < 0:
             self._put(parts[number - 1], batch)
@@ -102,7 +106,7 @@ class _Reader:
         parts = self.parts_of[order]
         rows_in: dict[str, list[int]] = {}
         for row in rows:
-            if _NO_BATCH.fullmatch(self._batches[row]):
+            if NO_BATCH.fullmatch(self._batches[row]):
                 self._fault(row, f"'{self._batches[row]}' names no batch for order {order}.")
             else:
                 rows_in.setdefault(self._batches[row], []).append(row)
@@ -126,7 +130,7 @@ class _Reader:
             self._fault(
                 rows_in[strange[0]][0],
                 f"what batch {some(strange)} picks of order {order} is none of its {len(parts)} parts. "
-                "An order is cut by wave, and then into full carts in aisle and cell order.",
+                "An order is cut by wave, and then into full carts in the order of its places.",
             )
 
     def _load_of_part(self, part: int) -> frozenset[Any]:
@@ -135,7 +139,9 @@ class _Reader:
         load: Load = Counter()
         for entry in entries:
             line = parts.line[entry]
-            place = [int(getattr(picks, name)[line]) for name in ("aisle", "cell") if name in self._records]
+            places = picks.places
+            known = {"location": places.label[line], "aisle": int(places.aisle[line]), "cell": int(places.cell[line])}
+            place = [known[name] for name in self._place_columns]
             load[code_key(picks.sku_names[picks.sku[line]]), *place] += int(parts.quantity[entry])
         return self._comparable(load)
 
@@ -147,11 +153,25 @@ class _Reader:
         return self._comparable(load)
 
     @cached_property
+    def _place_columns(self) -> list[str]:
+        """The columns by which the plan names places as the order lines do."""
+        records = self._records
+        if "location" in records and set(records.text("location", blank=True)) <= set(self._picks.places.label):
+            return ["location"]
+        return [name for name in ("aisle", "cell") if name in records and self._has_aisles]
+
+    @cached_property
     def _lines(self) -> list[tuple[tuple[Any, ...], int]]:
         """What each row picks, as far as the plan says: its SKU and place, and the units."""
         records = self._records
         skus = records.convert("sku", code_key, blank=True)
-        places = [records.convert(name, _number_in, blank=True) for name in ("aisle", "cell") if name in records]
+        aisles = dict(zip(self._picks.places.aisle_name, self._picks.places.aisle.tolist(), strict=True))
+        readers: dict[str, Callable[[str], Any]] = {
+            "location": str,
+            "aisle": lambda code: aisles.get(code) or _number_in(code),
+            "cell": _number_in,
+        }
+        places = [records.convert(name, readers[name], blank=True) for name in self._place_columns]
         units = whole_units(records.numbers("quantity", default=1, blank=1)).tolist()
         return list(zip(zip(skus, *places, strict=True), units, strict=True))
 
@@ -165,7 +185,7 @@ class _Reader:
         self._violations.append(f"{self._records.place(row)}: {message}")
 
 
-def _batch_cells(records: Records, orders: list[str]) -> list[str]:
+def batch_cells(records: Records, orders: list[str]) -> list[str]:
     """The batch of each row. It may be left out on the further lines of an order."""
     cells = records.text("batch", blank=True)
     empty = [row for row, cell in enumerate(cells) if not cell]

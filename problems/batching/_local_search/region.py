@@ -12,8 +12,8 @@ from numpy.random import Generator
 
 from evo_wh import Floats, Genes, Ints, kernel
 from evo_wh.operators import renumber
-from evo_wh.problems.batching._tours.costs import Loads, clear, join, mark, members
-from evo_wh.problems.batching._tours.routing import Floor, joint_length
+from evo_wh.problems._floors import Block, joint_length
+from evo_wh.problems.batching._marks import Loads, clear, join, mark, members
 
 _SAMPLE = 400  # batches that are compared with the first when a region is chosen
 
@@ -38,7 +38,7 @@ class Region(NamedTuple):
     marks: Ints
 
 
-def choose(genes: Genes, floor: Floor, loads: Loads, most: int, first: int, rng: Generator) -> Ints:
+def choose(genes: Genes, floor: Block, loads: Loads, most: int, first: int, rng: Generator) -> Ints:
     """The parts of the batch with the part `first` and of the batches most like it, about `most` in all."""
     if len(genes) <= most and not loads.wave.any():
         return np.arange(len(genes))
@@ -54,7 +54,7 @@ def choose(genes: Genes, floor: Floor, loads: Loads, most: int, first: int, rng:
 
 
 @kernel
-def _unlikeness(genes: Genes, batches: Ints, floor: Floor, loads: Loads) -> Floats:
+def _unlikeness(genes: Genes, batches: Ints, floor: Block, loads: Loads) -> Floats:
     """How much longer a tour of each batch together with the first is than their own tours."""
     first, following = members(genes)
     marks, unlike = np.zeros((2, len(floor.depth)), np.int64), np.zeros(len(batches))
@@ -70,7 +70,7 @@ def _unlikeness(genes: Genes, batches: Ints, floor: Floor, loads: Loads) -> Floa
 
 
 @kernel
-def open_region(genes: Genes, parts: Ints, floor: Floor, loads: Loads) -> Region:
+def open_region(genes: Genes, parts: Ints, floor: Block, loads: Loads) -> Region:
     """The region of these parts, which must be whole batches of one wave, with two empty carts."""
     count, carts = len(parts), 0
     number, cart, size = np.full(len(genes), -1), np.zeros(count, np.int64), np.zeros(count, np.int64)
@@ -119,7 +119,7 @@ def take(region: Region, part: int) -> None:
 
 
 @kernel(inner=True)
-def refresh(region: Region, floor: Floor, cart: int) -> None:
+def refresh(region: Region, floor: Block, cart: int) -> None:
     """Work out a changed cart's marks and length, and those of the cart less each part, in two sweeps."""
     marks, count = region.marks, region.parts
     row, behind = 2 * count + cart, len(marks) - 1

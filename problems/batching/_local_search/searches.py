@@ -7,15 +7,15 @@ from numpy.random import Generator
 
 from evo_wh import Floats, Genes, Ints, kernel
 from evo_wh.operators import renumber
+from evo_wh.problems._floors import Block, joint_length
 from evo_wh.problems.batching._local_search.region import Region, put, refresh, take
-from evo_wh.problems.batching._tours.routing import Floor, joint_length
 
 _GAIN = 1e-9  # less than this is rounding
 _EPOCH = 500  # moves between changes of temperature and penalty
 
 
 @kernel(inner=True)
-def _change(region: Region, floor: Floor, part: int, target: int, other: int, most: float) -> float:
+def _change(region: Region, floor: Block, part: int, target: int, other: int, most: float) -> float:
     """What moving `part` to `target` adds to the walk, with `other` going back unless it is -1.
 
     Adding picks never shortens a tour, so this can give up, with infinity, once `most` is out of reach.
@@ -35,7 +35,7 @@ def _change(region: Region, floor: Floor, part: int, target: int, other: int, mo
 
 
 @kernel(inner=True)
-def _move(region: Region, floor: Floor, part: int, target: int, other: int) -> None:
+def _move(region: Region, floor: Block, part: int, target: int, other: int) -> None:
     source = region.cart[part]
     take(region, part)
     put(region, part, target)
@@ -47,7 +47,7 @@ def _move(region: Region, floor: Floor, part: int, target: int, other: int) -> N
 
 
 @kernel
-def descend(region: Region, floor: Floor) -> Ints:
+def descend(region: Region, floor: Block) -> Ints:
     """Take every swap and shift that shortens the walk, until none is left."""
     size, load, carts = region.size, region.load, len(region.load)
     improved = True
@@ -69,7 +69,7 @@ def descend(region: Region, floor: Floor) -> Ints:
 
 
 @kernel
-def anneal(region: Region, floor: Floor, moves: int, hot: float, cold: float, rng: Generator) -> Ints:
+def anneal(region: Region, floor: Block, moves: int, hot: float, cold: float, rng: Generator) -> Ints:
     """Simulated annealing on swaps and shifts. Gives the best plan of the second half, or else the start.
 
     Carts may be overloaded at a price, which follows how often they are. Without that, few moves fit into
@@ -114,7 +114,7 @@ def anneal(region: Region, floor: Floor, moves: int, hot: float, cold: float, rn
 
 
 @kernel
-def ruin_and_recreate(region: Region, floor: Floor, ruined: Ints) -> Ints:
+def ruin_and_recreate(region: Region, floor: Block, ruined: Ints) -> Ints:
     """Take these parts out, and put each, in turn, where it adds least to the walk."""
     for part in ruined:
         take(region, part)

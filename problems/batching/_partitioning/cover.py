@@ -10,7 +10,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from evo_wh import Floats, Ints, kernel
-from evo_wh.problems.batching._tours.routing import BITS, bit_count
+from evo_wh.problems._floors import BITS, bit_count
 
 
 @kernel

@@ -20,9 +20,9 @@ _STEPS = 2**24
 def exact(problem: Batching, rng: Generator, run: Run) -> Batches | None:
     """The paper's 0-1 model (Eq. 2-4) on HiGHS, over every batch that can be part of an optimal plan."""
     parts = np.arange(len(problem.grouping))
-    if not suits(problem.kernel_data, len(parts)):
+    if not suits(problem.mark_data, len(parts)):
         raise InputError(f"exact takes up to {MOST_PARTS} orders, in small carts. Use the default variant.")
-    model = SetCovering(problem.kernel_data, parts, _STEPS)
+    model = SetCovering(problem.mark_data, parts, _STEPS)
     plan = model.columns(problem.grouping.pack(np.argsort(-problem.grouping.sizes, kind="stable")))
     relaxation = model.relax(plan, Deadline(run.seconds_left))
     if relaxation is None and run.seconds_left > 0:

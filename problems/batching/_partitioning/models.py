@@ -20,12 +20,12 @@ from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
 from evo_wh import Deadline, Floats, Genes, Ints
+from evo_wh.problems._floors import BITS, S_SHAPE
 from evo_wh.problems._highs import TOLERANCE, Model, scale_for
+from evo_wh.problems.batching._marks import MarkData, batch_lengths
 from evo_wh.problems.batching._partitioning.beam import Limits, Pool, beam
 from evo_wh.problems.batching._partitioning.cover import exact_cover
 from evo_wh.problems.batching._partitioning.pricing import cheapest
-from evo_wh.problems.batching._tours.costs import KernelData, batch_lengths
-from evo_wh.problems.batching._tours.routing import BITS, S_SHAPE
 
 MOST_PARTS = 250
 _MOST_TABLE = 2_000_000  # entries in the knapsack table of the pricing
@@ -34,7 +34,7 @@ _SLIP = 1e-3  # of the unit: by so much a bound may be too high before it is rou
 _PRIMAL = 4  # HiGHS's name for the simplex method that suits added columns
 
 
-def suits(data: KernelData, parts: int) -> bool:
+def suits(data: MarkData, parts: int) -> bool:
     """Whether a model of so many parts is small enough to solve."""
     return parts <= MOST_PARTS and parts * data.loads.capacity <= _MOST_TABLE
 
@@ -103,7 +103,7 @@ class _BatchModel(ABC):
         spare: The most room that a batch may leave.
     """
 
-    def __init__(self, data: KernelData, parts: Ints, steps: int, carts: int, spare: int) -> None:
+    def __init__(self, data: MarkData, parts: Ints, steps: int, carts: int, spare: int) -> None:
         self.floor, self.unit = data.floor, data.unit
         self.parts, self.steps, self.carts, self.spare = parts, steps, carts, spare
         loads = data.loads
@@ -195,7 +195,7 @@ class SetCovering(_BatchModel):
     lengthens the tour.
     """
 
-    def __init__(self, data: KernelData, parts: Ints, steps: int, least_carts: int | None = None) -> None:
+    def __init__(self, data: MarkData, parts: Ints, steps: int, least_carts: int | None = None) -> None:
         loads = data.loads
         if least_carts is None:
             wave_sizes = np.bincount(loads.wave[parts], loads.size[parts])
@@ -236,7 +236,7 @@ class SetPartitioning(_BatchModel):
     No batch can then leave more room than they all do together, which makes the relaxation much closer.
     """
 
-    def __init__(self, data: KernelData, parts: Ints, steps: int, carts: int) -> None:
+    def __init__(self, data: MarkData, parts: Ints, steps: int, carts: int) -> None:
         spare = int(carts * data.loads.capacity - data.loads.size[parts].sum())
         super().__init__(data, parts, steps, carts, spare)
 

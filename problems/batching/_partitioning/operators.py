@@ -31,13 +31,13 @@ def partition(
     """Prove a bound with the 0-1 model. On a small instance, search all batches that could improve on the best plan."""
     plans = feasible(problem, parents + offspring)
     parts = np.arange(len(problem.grouping))
-    if not plans or not suits(problem.kernel_data, len(parts)):
+    if not plans or not suits(problem.mark_data, len(parts)):
         return list(offspring)
     # The number of carts that the prices are for, and the length under which a search has already looked.
     state = run.state.setdefault("partition", {"carts": 0, "tried": np.inf})
     best = min(plans, key=problem.fitness)
     length = problem.fitness(best)
-    model = SetCovering(problem.kernel_data, parts, _STEPS)
+    model = SetCovering(problem.mark_data, parts, _STEPS)
     plan = model.columns(best)
     needs_prices = len(plan) != state["carts"]
     may_finish = len(parts) <= _MOST_COVERED and run.stalled >= 2 and length < state["tried"]
@@ -66,12 +66,12 @@ def _closer(problem: Batching, genes: Genes, loose: Relaxation, fewest_carts: in
     if not loose.proven:
         return loose
     parts, carts = np.arange(len(genes)), len(np.unique(genes))
-    model = SetPartitioning(problem.kernel_data, parts, _STEPS, carts)
+    model = SetPartitioning(problem.mark_data, parts, _STEPS, carts)
     close = model.relax(model.columns(genes) + loose.support, Deadline(run.seconds_left))
     if close is None:
         return loose
     if close.proven and carts == fewest_carts and carts < len(parts):  # any plan has just these carts, or more
-        more_carts = SetCovering(problem.kernel_data, parts, _STEPS, least_carts=carts + 1)
+        more_carts = SetCovering(problem.mark_data, parts, _STEPS, least_carts=carts + 1)
         other = more_carts.relax(loose.support, Deadline(run.seconds_left))
         if other and other.proven:
             run.prove(model.rounded_up(min(close.value, other.value)))
@@ -99,7 +99,7 @@ def dive(
     prices = run.state.get("partition", {}).get("prices")
     if not plans or len(plans[0]) > _MOST_PER_CART * (plans[0].max() + 1):
         return list(offspring)
-    data = problem.kernel_data
+    data = problem.mark_data
     chosen = min(plans, key=problem.fitness) if prices is None else plans[rng.integers(len(plans))]
     genes = np.unique(chosen, return_inverse=True)[1]
     for _ in range(rounds):

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from evo_wh import Floats, Ints, kernel
-from evo_wh.problems.batching._tours.costs import Loads, join, mark
-from evo_wh.problems.batching._tours.routing import BITS, Floor, joint_length
+from evo_wh.problems._floors import BITS, Block, joint_length
+from evo_wh.problems.batching._marks import Loads, join, mark
 
 
 class Listing(NamedTuple):
@@ -26,7 +26,7 @@ class Listing(NamedTuple):
 
 @kernel
 def cheapest(
-    floor: Floor, loads: Loads, order: Ints, prices: Floats, spare: int, below: float, keep: int, steps: int
+    floor: Block, loads: Loads, order: Ints, prices: Floats, spare: int, below: float, keep: int, steps: int
 ) -> Listing:
     """The batches with a reduced cost under `below`: at most `keep` of the cheapest for each first part.
 

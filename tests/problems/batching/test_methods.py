@@ -8,10 +8,10 @@ from samples import batching, read
 from scipy.optimize import linprog
 
 import evo_wh
+from evo_wh.problems._floors import ROUTINGS
 from evo_wh.problems.batching import _operators
 from evo_wh.problems.batching._local_search import searches
 from evo_wh.problems.batching._partitioning.models import SetCovering, SetPartitioning
-from evo_wh.problems.batching._tours.routing import ROUTINGS
 
 
 def groups(result):
@@ -103,7 +103,7 @@ def test_exact_and_default_equal_brute_force(routing, pitch):
 def test_pricing_lists_exactly_the_batches_under_the_bar(seed):
     problem = batching(11, seed=seed, capacity=50, routing=ROUTINGS[seed])
     prices = np.append(np.random.default_rng(seed).uniform(0, 250, 11), 30)
-    model = SetCovering(problem.kernel_data, np.arange(11), 10**6)
+    model = SetCovering(problem.mark_data, np.arange(11), 10**6)
     listed, whole, _ = model.price(prices, below=10, keep=1000, steps=10**6)
     expected = {each for each, cost in subset_costs(problem).items() if cost - prices[list(each)].sum() - 30 < 10}
     assert whole
@@ -117,12 +117,12 @@ def test_both_relaxations_equal_the_linear_program_over_all_batches(seed):
     rows = np.array([[*(part in batch for part in parts), 1] for batch in costs], dtype=float).T
     lengths, carts = list(costs.values()), int(genes.max()) + 1
 
-    covering = SetCovering(problem.kernel_data, parts, 10**6)
+    covering = SetCovering(problem.mark_data, parts, 10**6)
     needs = np.append(np.ones(10), np.ceil(problem.grouping.sizes.sum() / 50))
     expected = linprog(lengths, A_ub=-rows, b_ub=-needs).fun
     assert covering.relax(covering.columns(genes)).value == pytest.approx(expected)
 
-    partitioning = SetPartitioning(problem.kernel_data, parts, 10**6, carts)
+    partitioning = SetPartitioning(problem.mark_data, parts, 10**6, carts)
     spare = carts * 50 - problem.grouping.sizes.sum()
     full_enough = 50 - problem.grouping.sizes @ rows[:-1] <= spare
     expected = linprog(np.array(lengths)[full_enough], A_eq=rows[:, full_enough], b_eq=[1] * 10 + [carts]).fun

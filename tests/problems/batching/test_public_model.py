@@ -6,8 +6,8 @@ import routing_twin
 from samples import batching
 
 import evo_wh
+from evo_wh.problems._floors import ROUTINGS
 from evo_wh.problems.batching import fits, tour_length
-from evo_wh.problems.batching._tours.routing import ROUTINGS
 
 
 @evo_wh.kernel

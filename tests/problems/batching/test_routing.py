@@ -8,8 +8,7 @@ from hypothesis import strategies as st
 from samples import read
 
 import evo_wh
-from evo_wh.problems.batching._plans import tours
-from evo_wh.problems.batching._tours.routing import ROUTINGS
+from evo_wh.problems._floors import ROUTINGS
 
 
 @st.composite
@@ -75,14 +74,16 @@ def test_a_further_pick_never_shortens_a_tour(case, routing):
 def test_the_drawn_walk_is_as_long_as_the_cost_and_passes_every_pick(case, routing):
     layout, picks = case
     problem, batches = one_tour(layout, routing, picks)
-    (tour,) = tours(problem._instance, batches)
-    walked = 2 * layout["depot_gap"]
-    for (aisle, depth), (to_aisle, to_depth) in pairwise(tour.points):
-        assert aisle == to_aisle or depth == to_depth in (0, routing_twin.aisle_length(layout))
-        walked += abs(aisle - to_aisle) * layout["aisle_pitch"] + abs(depth - to_depth)
+    corners = problem.floor.walk(range(len(problem.floor.stops))).tolist()
+    back, walked = routing_twin.aisle_length(layout), 0
+    for (x, y), (to_x, to_y) in pairwise(corners):
+        assert x == to_x or y == to_y in (0, back)
+        walked += abs(x - to_x) + abs(y - to_y)
     assert walked == pytest.approx(problem.objective(batches))
-    assert tour.points[0] == tour.points[-1] == (layout["depot_aisle"], 0)
-    assert sorted((row.aisle, row.cell) for row in tour.picks) == sorted(picks)
+    depot_y = -layout["depot_gap"] if layout["depot_side"] == "front" else back + layout["depot_gap"]
+    assert corners[0] == corners[-1] == [(layout["depot_aisle"] - 1) * layout["aisle_pitch"], depot_y]
+    assert all(spot in corners for spot in problem.floor.map.spots.tolist())
+    assert sorted((row["aisle"], row["cell"]) for row in problem.picks(batches)) == sorted(picks)
 
 
 @pytest.mark.parametrize("routing", ["s-shape", "return", "midpoint", "largest-gap"])

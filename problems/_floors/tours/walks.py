@@ -1,4 +1,4 @@
-"""The way that a picker walks, corner by corner. The search needs only lengths; pick lists need this."""
+"""The way that a picker walks on one block, corner by corner. Searches need only lengths; pick lists need this."""
 
 from __future__ import annotations
 
@@ -7,13 +7,13 @@ from collections.abc import Iterable
 from itertools import pairwise, product
 from typing import NamedTuple
 
-from evo_wh.problems.batching._model import Layout, Routing
+from evo_wh.problems._floors.layout import Layout
 
 Point = tuple[int, float]  # an aisle, and a depth from the depot's cross aisle
 Aisles = dict[int, list[float]]  # the depths of the picks in each aisle, both in rising order
 
 
-def walk(layout: Layout, routing: Routing, picks: Iterable[Point]) -> list[Point]:
+def walk_block(layout: Layout, routing: str, picks: Iterable[Point]) -> list[Point]:
     """The tour from the depot's end of its aisle and back. Every pick is a point of it."""
     aisles: Aisles = defaultdict(list)
     for aisle, depth in sorted(set(picks)):
@@ -51,7 +51,7 @@ def _split(depths: list[float], length: float) -> int:
     return gaps.index(max(gaps))
 
 
-def _around(aisles: Aisles, layout: Layout, routing: Routing) -> list[Point]:
+def _around(aisles: Aisles, layout: Layout, routing: str) -> list[Point]:
     """Up the first aisle, along the back, down the last, and along the front, dipping into the others."""
     length = layout.length
     first, *between, last = aisles

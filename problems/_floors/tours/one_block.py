@@ -1,4 +1,4 @@
-"""Tour lengths under the six routings, compiled.
+"""Tour lengths on one block under the six routings, compiled.
 
 A set of picks is a row of bit *marks*: first a bit for each aisle that has a pick, then for each aisle a bit
 for each of its cells that has one, nearest to the depot first. Only aisles and cells that the instance uses
@@ -7,20 +7,23 @@ get a bit. Joining two sets is an OR, so `joint_length` costs the union of two r
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple, get_args
 
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
 from evo_wh import Floats, Ints, kernel
-from evo_wh.problems.batching._model import Routing
+from evo_wh.problems._floors.layout import Layout
+from evo_wh.problems._floors.options import Routing
+from evo_wh.problems._floors.places import Places
 
 BITS = 63  # to a word, which leaves the sign alone
 ROUTINGS = get_args(Routing)
 S_SHAPE, RETURN, MIDPOINT, LARGEST_GAP, COMBINED, OPTIMAL = range(6)
 
 
-class Floor(NamedTuple):
+class Block(NamedTuple):
     """The layout as the kernels need it. `across` is by aisle, and `depth` by word and bit of a row."""
 
     routing: int
@@ -33,8 +36,55 @@ class Floor(NamedTuple):
     depth: Floats
 
 
+class MarkedStops(NamedTuple):
+    """A block and its stops. Each stop sets two `bits`, its aisle's and its spot's, in two `words` of a row."""
+
+    block: Block
+    words: Ints
+    bits: Ints
+
+
+def mark_stops(layout: Layout, stops: Places, routing: str) -> MarkedStops:
+    """Give a bit to each aisle and each spot that is picked from. Cells that face each other share one."""
+    bays, last_bay = layout.bay(stops.cell), layout.bay(layout.cells)
+    from_depot = bays if layout.depot_side == "front" else last_bay + 1 - bays
+    spot_keys = stops.aisle * (last_bay + 1) + from_depot
+    _, stop_at_spot, spot_of_stop = np.unique(spot_keys, return_index=True, return_inverse=True)
+    aisles, first_spot, aisle_of_spot = np.unique(stops.aisle[stop_at_spot], return_index=True, return_inverse=True)
+    rank_in_aisle = np.arange(len(stop_at_spot)) - first_spot[aisle_of_spot]
+
+    aisle_words = math.ceil(len(aisles) / BITS)
+    cell_words = int(rank_in_aisle.max()) // BITS + 1
+    word_of_spot = aisle_words + aisle_of_spot * cell_words + rank_in_aisle // BITS
+    depth = np.zeros((aisle_words + len(aisles) * cell_words, BITS + 1))
+    depth[word_of_spot, rank_in_aisle % BITS] = layout.depth(stops.cell[stop_at_spot])
+    block = Block(
+        routing=ROUTINGS.index(routing),
+        aisle_words=aisle_words,
+        cell_words=cell_words,
+        length=float(layout.length),
+        depot_across=float(layout.across(layout.depot_aisle)),
+        depot_gap=float(layout.depot_gap),
+        across=layout.across(aisles).astype(np.float64),
+        depth=depth,
+    )
+    words = np.column_stack([aisle_of_spot // BITS, word_of_spot])
+    bits = 1 << np.column_stack([aisle_of_spot % BITS, rank_in_aisle % BITS])
+    return MarkedStops(block, words[spot_of_stop], bits[spot_of_stop])
+
+
+@kernel
+def length_in_block(marked: MarkedStops, stops: Ints) -> float:
+    """The length of the tour through these stops."""
+    marks = np.zeros((1, len(marked.block.depth)), np.int64)
+    for stop in stops:
+        for which in range(2):
+            marks[0, marked.words[stop, which]] |= marked.bits[stop, which]
+    return joint_length(marked.block, marks, 0, 0)
+
+
 @kernel(inner=True)
-def joint_length(floor: Floor, marks: Ints, one: int, other: int) -> float:
+def joint_length(floor: Block, marks: Ints, one: int, other: int) -> float:
     """The length of the tour through the picks of two rows of `marks`."""
     count, first, last = 0, -1, -1
     for word in range(floor.aisle_words):
@@ -65,7 +115,7 @@ def bit_count(bits: int) -> int:
 
 
 @kernel(inner=True)
-def _in_aisles(floor: Floor, marks: Ints, one: int, other: int, first: int, last: int) -> float:
+def _in_aisles(floor: Block, marks: Ints, one: int, other: int, first: int, last: int) -> float:
     """The walk inside the aisles, for the routings that decide aisle by aisle."""
     length, at_front, at_back = floor.length, 0.0, np.inf
     for word in range(floor.aisle_words):
@@ -90,7 +140,7 @@ def _in_aisles(floor: Floor, marks: Ints, one: int, other: int, first: int, last
 
 
 @kernel(inner=True)
-def _shortest(floor: Floor, marks: Ints, one: int, other: int) -> float:
+def _shortest(floor: Block, marks: Ints, one: int, other: int) -> float:
     """Ratliff and Rosenthal's (1983) recursion. The depot is a pick at depth 0, and empty aisles never help."""
     states = (0.0, 0.0, 0.0, 0.0, 0.0)
     here, depot_waits = -1.0, True
@@ -145,7 +195,7 @@ def _stage(
 
 
 @kernel(inner=True)
-def _deepest(floor: Floor, marks: Ints, one: int, other: int, aisle: int) -> float:
+def _deepest(floor: Block, marks: Ints, one: int, other: int, aisle: int) -> float:
     word = floor.aisle_words + (aisle + 1) * floor.cell_words - 1
     while not marks[one, word] | marks[other, word]:
         word -= 1
@@ -153,7 +203,7 @@ def _deepest(floor: Floor, marks: Ints, one: int, other: int, aisle: int) -> flo
 
 
 @kernel(inner=True)
-def _nearest(floor: Floor, marks: Ints, one: int, other: int, aisle: int) -> float:
+def _nearest(floor: Block, marks: Ints, one: int, other: int, aisle: int) -> float:
     word = floor.aisle_words + aisle * floor.cell_words
     while not marks[one, word] | marks[other, word]:
         word += 1
@@ -161,7 +211,7 @@ def _nearest(floor: Floor, marks: Ints, one: int, other: int, aisle: int) -> flo
 
 
 @kernel(inner=True)
-def _largest_gap(floor: Floor, marks: Ints, one: int, other: int, aisle: int) -> float:
+def _largest_gap(floor: Block, marks: Ints, one: int, other: int, aisle: int) -> float:
     """The largest gap in front of a pick, counted from the last pick or from the front cross aisle."""
     gap = last = 0.0
     start = floor.aisle_words + aisle * floor.cell_words
@@ -175,7 +225,7 @@ def _largest_gap(floor: Floor, marks: Ints, one: int, other: int, aisle: int) ->
 
 
 @kernel(inner=True)
-def _middle_gap(floor: Floor, marks: Ints, one: int, other: int, aisle: int) -> float:
+def _middle_gap(floor: Block, marks: Ints, one: int, other: int, aisle: int) -> float:
     """The gap that holds the middle of the aisle. A pick right in the middle belongs to the front."""
     last = 0.0
     start = floor.aisle_words + aisle * floor.cell_words

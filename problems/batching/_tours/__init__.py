@@ -1,1 +1,0 @@
-"""Tours: their lengths for the search, and their way for the pick lists."""
