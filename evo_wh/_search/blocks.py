@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from operator import or_
 from typing import Any, NamedTuple
 
 from evo_wh._base.arrays import Genes
@@ -13,7 +14,7 @@ from evo_wh._search.calls import Context
 from evo_wh._search.ledger import Account, Ledger
 from evo_wh._search.run import Run
 from evo_wh._search.streams import stream
-from evo_wh._search.toolboxes import Adapters, build
+from evo_wh._search.toolboxes import Adapters, build_for_breeding
 from evo_wh._variants.variant import Variant
 
 #: An individual on its travels: genes and weighted fitness, which pickle far faster than a DEAP class.
@@ -62,11 +63,11 @@ def breed_block(block: Block) -> Offspring:
 
 def _children(block: Block, adapters: Adapters) -> list[Packed]:
     """Work through the parents pair by pair, until they are done or the time is up."""
-    toolbox, numbers = build(adapters), block.variant.numbers
+    toolbox, numbers = build_for_breeding(adapters), block.variant.numbers
     rates = (numbers.crossover_rate, numbers.migration_rate, numbers.mutation_rate)
     lots = adapters.context.rng.random((len(block.parents), len(rates))) < rates
     draws = _Draws(*lots.T.tolist())
-    is_changed_alone = lots[:, 1:].any(axis=1).tolist()  # by migration or mutation
+    is_changed_alone = list(map(or_, draws.migration, draws.mutation))
     all_are_worked_on = block.generation == 0 or "improve" in block.variant.slots
     children: list[Packed] = []
     for first in range(0, len(block.parents), 2):
@@ -91,7 +92,7 @@ def _vary(toolbox: Any, pair: list[Individual], draws: _Draws, first: int, ledge
     before = [parent.fitness.wvalues for parent in pair]
     ledger.touched.clear()
     if draws.crossover[first]:
-        partner = pair[1] if len(pair) == 2 else toolbox.clone(pair[0])
+        partner = pair[1] if len(pair) == 2 else pair[0].clone()
         toolbox.mate(pair[0], partner)
     crossed_by = ledger.touched
     for place in range(len(pair)):

@@ -109,7 +109,7 @@ class Context:
     def check_repaired(self, genes: Genes) -> None:
         """After the repair, genes that an outside operator broke must be whole again."""
         assert self.encoding is not None
-        if self.unrepaired and self.encoding.faults(genes):
+        if self.encoding.faults(genes):
             raise OperatorError(f"{self.unrepaired} The variant's repair left it so. Mend either.")
 
     def _polish(self, step: Use, population: list[Individual]) -> list[Any]:

@@ -90,7 +90,9 @@ class Adapters:
         return self.repair(self._apply("mutate", individual))
 
     def repair(self, individual: Individual) -> tuple[Individual]:
-        self.context.check_repaired(self._apply("repair", individual).genes)
+        self._apply("repair", individual)
+        if self.context.unrepaired:
+            self.context.check_repaired(individual.genes)
         return (individual,)
 
     def improve(self, individual: Individual) -> tuple[Individual]:
@@ -126,9 +128,17 @@ class Adapters:
         return individual
 
 
-def build(adapters: Adapters, map_: Callable[..., Any] = map) -> Any:
+def build_for_breeding(adapters: Adapters) -> Any:
+    """A toolbox with just the tools that make a child. Each block builds one, so it must be quick."""
     toolbox = base.Toolbox()
-    for name in ("individual", "select", "mate", "mutate", "repair", "improve", "evaluate", "survive", "polish"):
+    for name in ("individual", "mate", "mutate", "improve", "evaluate"):
+        toolbox.register(name, getattr(adapters, name))
+    return toolbox
+
+
+def build(adapters: Adapters, map_: Callable[..., Any] = map) -> Any:
+    toolbox = build_for_breeding(adapters)
+    for name in ("select", "repair", "survive", "polish"):
         toolbox.register(name, getattr(adapters, name))
     toolbox.register("population", tools.initRepeat, list, toolbox.individual)
     toolbox.register("clone", Individual.clone)
