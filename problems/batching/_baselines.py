@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from evo_wh import Floats, Ints, Run, kernel, operator
+from evo_wh import Deadline, Floats, Ints, Run, kernel, operator
 from evo_wh.problems._fitting import pack_in_time
 from evo_wh.problems._floors import S_SHAPE, Block, bit_count, joint_length
 from evo_wh.problems.batching._marks import Loads, join, mark
 from evo_wh.problems.batching._plans import Batches
 from evo_wh.problems.batching._problem import Batching
+from evo_wh.problems.batching._route_search import merging
 
 _SPELL = 200_000  # pairs looked at between two looks at the clock
 _MOST_WORDS = 50_000_000  # of marks, for one wave
@@ -35,16 +36,25 @@ def single(problem: Batching, rng: Generator) -> Batches:
 @operator("baseline", problem="batching", name="next-fit")
 def next_fit(problem: Batching, rng: Generator) -> Batches:
     """First come, first served: an order joins the latest cart of its wave, or opens a new one."""
-    latest: dict[int, tuple[int, int]] = {}  # for each wave, the cart and its room
-    loads = problem.mark_data.loads
-    genes = []
-    for part, (size, wave) in enumerate(zip(loads.size.tolist(), problem.waves.tolist(), strict=True)):
-        cart, room = latest.get(wave, (part, 0))
-        if size > room:
-            cart, room = part, loads.capacity
-        latest[wave] = cart, room - size
-        genes.append(cart)
-    return problem.decode(np.array(genes))
+    data = problem.kernel_data
+    return problem.decode(_next_fit(data.sizes, data.limits, data.wave, int(data.wave.max()) + 1))
+
+
+@kernel
+def _next_fit(sizes: Ints, limits: Ints, waves: Ints, wave_count: int) -> Ints:
+    genes, latest = np.zeros(len(waves), np.int64), np.full(wave_count, -1)
+    load = np.zeros((wave_count, len(limits)), np.int64)  # of each wave's latest cart
+    for part, wave in enumerate(waves):
+        fits = latest[wave] >= 0
+        for limit in range(len(limits)):
+            load[wave, limit] += sizes[part, limit]
+            fits = fits and load[wave, limit] <= limits[limit]
+        if not fits:
+            latest[wave] = part
+            for limit in range(len(limits)):
+                load[wave, limit] = sizes[part, limit]
+        genes[part] = latest[wave]
+    return genes
 
 
 @operator("baseline", problem="batching", name="first-fit")
@@ -66,13 +76,20 @@ def _fit(problem: Batching, run: Run, *, fullest: bool) -> Batches | None:
 
 @operator("baseline", problem="batching")
 def seed(problem: Batching, rng: Generator, run: Run) -> Batches | None:
-    """Start a cart with the order that has most aisles, and add those that bring the fewest new ones."""
+    """Start a cart with the order that has most aisles, and add those that bring the fewest new ones.
+
+    Beyond one block and one limit, it starts with the longest tour, and adds those that lengthen it least.
+    """
+    if not problem.has_marks:
+        return _merge_routes(problem, run, merging.fill_from_seeds)
     return _merge(problem, run, _fill_from_seeds, _MOST_PAIRS)
 
 
 @operator("baseline", problem="batching")
 def savings(problem: Batching, rng: Generator, run: Run) -> Batches | None:
     """Clarke and Wright (ii): merge the two batches that save most, and work out the savings again."""
+    if not problem.has_marks:
+        return _merge_routes(problem, run, merging.merge_by_savings)
     is_cheap = problem.mark_data.floor.routing == S_SHAPE
     return _merge(problem, run, _merge_by_savings, _MOST_PAIRS if is_cheap else _MOST_PAIRS // 10)
 
@@ -111,6 +128,20 @@ def _merge(
         while (root != root[root]).any():
             root = root[root]
         genes[parts] = parts[root]
+    return problem.decode(genes)
+
+
+def _merge_routes(problem: Batching, run: Run, merge: Callable[[merging.Wave, Deadline], bool]) -> Batches | None:
+    """The same on any floor, and with any limits. `merge` says whether it was done in time."""
+    data, deadline = problem.route_data, Deadline(run.seconds_left)
+    if (np.bincount(data.wave, np.diff(data.start)) ** 2).sum() > _MOST_PAIRS:  # pairs of stops
+        return None
+    genes = np.arange(len(data.wave))
+    for parts in _by_wave(data.wave):
+        wave = merging.Wave(data, parts)
+        if not merge(wave, deadline):
+            return None
+        genes[parts] = parts[wave.batch]
     return problem.decode(genes)
 
 

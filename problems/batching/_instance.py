@@ -6,13 +6,14 @@ asked for. The bit-mark search, which serves one block and one limit, never asks
 
 from __future__ import annotations
 
+import math
 import sys
 from typing import NamedTuple
 
 import numpy as np
 
-from evo_wh import Floats, Ints, kernel
-from evo_wh.problems._floors import FEW, Floor, Tours, tour_length
+from evo_wh import Floats, Ints
+from evo_wh.problems._floors import FEW, Floor, Tours
 from evo_wh.problems.batching._costs import KernelData
 
 
@@ -32,7 +33,8 @@ class RouteData(NamedTuple):
         drop_off: The row at which they end. It may be the depot's.
         is_optimal: Whether the routing is `optimal`. If not, `distance` gives only an estimate of a tour.
         exact_stops: Up to so many stops, a written tour is the shortest, or just what the routing rule says.
-        router: What the floors' kernel takes to give the written length of a set of stops.
+        tour_work: The steps that a written tour takes: 0 where it is quick, and infinite where it is searched for.
+        router: What the floors' kernel `tour_length` takes to give the written length of a set of stops.
     """
 
     start: Ints
@@ -45,12 +47,14 @@ class RouteData(NamedTuple):
     drop_off: int
     is_optimal: bool
     exact_stops: int
+    tour_work: float
     router: Tours
 
 
 def route_data(floor: Floor, data: KernelData) -> RouteData:
     is_optimal = floor.routing == "optimal"
     is_searched = is_optimal and not floor.is_exact(FEW + 1)
+    transitions = 0 if floor.tours.sweep is None else len(floor.tours.sweep.source)
     return RouteData(
         start=data.start,
         stops=data.stops,
@@ -62,11 +66,6 @@ def route_data(floor: Floor, data: KernelData) -> RouteData:
         drop_off=floor.drop_off,
         is_optimal=is_optimal,
         exact_stops=FEW if is_searched else sys.maxsize,
+        tour_work=math.inf if is_searched else float(transitions),
         router=floor.tours,
     )
-
-
-@kernel
-def written_length(data: RouteData, stops: Ints) -> float:
-    """The length of the tour that is written for these stops, whose order and repeats do not matter."""
-    return tour_length(data.router, stops)

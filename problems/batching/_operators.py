@@ -1,30 +1,42 @@
-"""Batching's own operators: local searches, and the recombination of batches."""
+"""Batching's own operators: local searches, and the recombination of batches.
+
+One block with one limit is searched on bit marks. Any other instance is handed over to the search on routes.
+"""
 
 from __future__ import annotations
 
+import math
 from typing import Annotated
 
 import numpy as np
 from numpy.random import Generator
 
-from evo_wh import Genes, Individual, Setting, operator
+from evo_wh import Deadline, Genes, Individual, Ints, Setting, operator
 from evo_wh.problems.batching._local_search import searches
 from evo_wh.problems.batching._local_search.region import choose, close_region, open_region
 from evo_wh.problems.batching._problem import Batching
+from evo_wh.problems.batching._route_search import operators as on_routes
+from evo_wh.problems.batching._route_search.region import related_parts
+from evo_wh.problems.batching._route_search.searches import Cooling
 
 Reach = Annotated[int, Setting("Orders in the related batches that one search works on.", min=2, max=2000)]
 
 
 @operator("improve", problem="batching")
-def swap_and_shift(genes: Genes, problem: Batching, rng: Generator, *, reach: Reach = 500) -> Genes:
+def swap_and_shift(
+    genes: Genes, problem: Batching, rng: Generator, seconds_left: float = math.inf, *, reach: Reach = 500
+) -> Genes:
     """Swap two orders or shift one, while that shortens the walk: the paper's local search."""
-    floor, loads = problem.mark_data.floor, problem.mark_data.loads
-    searched = np.zeros(len(genes), np.bool_)
+    searched, deadline = np.zeros(len(genes), np.bool_), Deadline(seconds_left)
     for _ in range(20):  # a region at a time, where there are waves or very many orders
-        parts = choose(genes, floor, loads, reach, rng.choice(np.flatnonzero(~searched)), rng)
-        genes = close_region(genes, parts, searches.descend(open_region(genes, parts, floor, loads), floor))
+        parts = related(problem, genes, reach, rng.choice(np.flatnonzero(~searched)), rng)
+        if problem.has_marks:
+            floor, loads = problem.mark_data.floor, problem.mark_data.loads
+            genes = close_region(genes, parts, searches.descend(open_region(genes, parts, floor, loads), floor))
+        else:
+            genes = on_routes.descend(problem, genes, parts, deadline, rng)
         searched[parts] = True
-        if searched.all():
+        if searched.all() or deadline.passed:
             break
     return genes
 
@@ -34,6 +46,7 @@ def anneal(
     genes: Genes,
     problem: Batching,
     rng: Generator,
+    seconds_left: float = math.inf,
     *,
     moves: Annotated[int, Setting("Moves tried for each order in reach.", min=1, max=1_000_000)] = 2000,
     hot: Annotated[float, Setting("First temperature, as a share of the walk per order.", above=0, max=100)] = 0.025,
@@ -41,8 +54,10 @@ def anneal(
     reach: Reach = 120,
 ) -> Genes:
     """Simulated annealing on swaps and shifts among related batches, through overloaded carts."""
+    parts = related(problem, genes, reach, int(rng.integers(len(genes))), rng)
+    if not problem.has_marks:
+        return on_routes.anneal(problem, genes, parts, Cooling(moves, hot, cold), Deadline(seconds_left), rng)
     floor, loads = problem.mark_data.floor, problem.mark_data.loads
-    parts = choose(genes, floor, loads, reach, int(rng.integers(len(genes))), rng)
     region = open_region(genes, parts, floor, loads)
     return close_region(genes, parts, searches.anneal(region, floor, moves * len(parts), hot, cold, rng))
 
@@ -57,12 +72,14 @@ def ruin_and_recreate(
     reach: Reach = 120,
 ) -> Genes:
     """Empty a few related batches, and put their orders, largest first, where they add least to the walk."""
-    floor, loads = problem.mark_data.floor, problem.mark_data.loads
-    parts = choose(genes, floor, loads, reach, int(rng.integers(len(genes))), rng)
+    parts = related(problem, genes, reach, int(rng.integers(len(genes))), rng)
     emptied = rng.permutation(np.unique(genes[parts]))[:batches]
     ruined = np.flatnonzero(np.isin(genes[parts], emptied))
-    noisy_sizes = loads.size[parts[ruined]] * rng.uniform(0.7, 1.3, len(ruined))
+    noisy_sizes = problem.grouping.sizes[parts[ruined]] * rng.uniform(0.7, 1.3, len(ruined))
     ruined = ruined[np.argsort(-noisy_sizes)]
+    if not problem.has_marks:
+        return on_routes.recreate(problem, genes, parts, ruined, rng)
+    floor, loads = problem.mark_data.floor, problem.mark_data.loads
     region = open_region(genes, parts, floor, loads)
     return close_region(genes, parts, searches.ruin_and_recreate(region, floor, ruined))
 
@@ -79,6 +96,13 @@ def graft(
     for child in feasible(problem, offspring):
         genes = searches.graft(genes, problem.batch_lengths(genes), child, problem.batch_lengths(child))
     return [*offspring, genes]
+
+
+def related(problem: Batching, genes: Genes, most: int, first: int, rng: Generator) -> Ints:
+    """The parts of the batch with the part `first` and of the batches most like it, about `most` in all."""
+    if problem.has_marks:
+        return choose(genes, problem.mark_data.floor, problem.mark_data.loads, most, first, rng)
+    return related_parts(problem.route_data, genes, most, first, rng)
 
 
 def feasible(problem: Batching, individuals: list[Individual]) -> list[Genes]:

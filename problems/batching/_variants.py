@@ -56,12 +56,26 @@ LARGE = {
     },
 }
 
-
-def variants_for(parts: int, has_marks: bool) -> dict[str, dict[str, Any]]:
-    """The named variants for an instance of this size and kind."""
-    return LARGE if parts > MANY else VARIANTS
+#: Beyond one block and one limit, a move costs more, and `dive` gathers its own batches.
+ON_ROUTES = {
+    **VARIANTS,
+    "default": {
+        **VARIANTS["default"],
+        "population": 4,
+        "offspring": 2,
+        "stall": 40,
+        "improve": {"name": "anneal", "moves": 1000, "hot": 0.12, "cold": 0.02},
+        "survive": ["graft", "partition", {"name": "dive", "rounds": 3, "reach": 100, "keep": 30}, "best_distinct"],
+    },
+}
+LARGE_ON_ROUTES = {
+    **VARIANTS,
+    "default": {**LARGE["default"], "improve": {"name": "anneal", "moves": 1000, "hot": 0.05, "cold": 0.01}},
+}
 
 
 def variants_for(parts: int, has_marks: bool) -> dict[str, dict[str, Any]]:
     """The variants for an instance of so many parts, which the search on bit marks serves or not."""
-    return LARGE if parts > MANY else VARIANTS
+    if has_marks:
+        return LARGE if parts > MANY else VARIANTS
+    return LARGE_ON_ROUTES if parts > MANY else ON_ROUTES

@@ -31,7 +31,7 @@ MOST_PARTS = 250
 _MOST_TABLE = 2_000_000  # entries in the knapsack table of the pricing
 _PRECISION = 1e-10  # of a bound, as a share of itself
 _SLIP = 1e-3  # of the unit: by so much a bound may be too high before it is rounded up
-_PRIMAL = 4  # HiGHS's name for the simplex method that suits added columns
+PRIMAL = 4  # HiGHS's name for the simplex method that suits added columns
 
 
 def suits(data: MarkData, parts: int) -> bool:
@@ -137,7 +137,7 @@ class _BatchModel(ABC):
 
     def relax(self, known: Columns, deadline: Deadline | None = None) -> Relaxation | None:
         """Solve the linear relaxation from the `known` columns on, which must hold a plan. None if time runs out."""
-        model = Model(self.needs, self._row_limits(), scale=self.scale, presolve="off", simplex_strategy=_PRIMAL)
+        model = Model(self.needs, self._row_limits(), scale=self.scale, presolve="off", simplex_strategy=PRIMAL)
         new = columns = self._first_columns(known)
         steps = self.steps // 64
         while not (deadline and deadline.passed):

@@ -8,13 +8,18 @@ import numpy as np
 from numpy.random import Generator
 
 from evo_wh import Deadline, Floats, Genes, Individual, Ints, Run, Setting, operator
-from evo_wh.problems.batching._local_search.region import choose, close_region
-from evo_wh.problems.batching._operators import feasible
+from evo_wh.problems.batching._local_search.region import close_region
+from evo_wh.problems.batching._operators import feasible, related
+from evo_wh.problems.batching._partitioning import listed
 from evo_wh.problems.batching._partitioning.models import Relaxation, SetCovering, SetPartitioning, suits
 from evo_wh.problems.batching._problem import Batching
+from evo_wh.problems.batching._route_search import operators as on_routes
+from evo_wh.problems.batching._route_search.recombining import BeamSize
 
 _STEPS, _REGION_STEPS = 2**22, 2**18  # of one pricing
 _MOST_COVERED = 45  # parts; beyond that, a search for an exact cover seldom ends
+_MOST_LISTED = 10_000  # batches, where they cannot be priced
+_LISTED_KEEP = 40  # of those, for each part, that HiGHS chooses from
 _MOST_PER_CART = 8  # parts, on average; with more, batches are too many to price
 
 
@@ -31,6 +36,8 @@ def partition(
     """Prove a bound with the 0-1 model. On a small instance, search all batches that could improve on the best plan."""
     plans = feasible(problem, parents + offspring)
     parts = np.arange(len(problem.grouping))
+    if plans and not problem.has_marks:
+        return [*offspring, *_from_all_batches(problem, min(plans, key=problem.fitness), min(work, _MOST_LISTED), run)]
     if not plans or not suits(problem.mark_data, len(parts)):
         return list(offspring)
     # The number of carts that the prices are for, and the length under which a search has already looked.
@@ -59,6 +66,19 @@ def partition(
         if shorter is not None:
             return [*offspring, shorter.carts()]
     return list(offspring)
+
+
+def _from_all_batches(problem: Batching, best: Genes, most: int, run: Run) -> list[Genes]:
+    """Once in a run, solve the model over all batches, if there are at most so many."""
+    if len(best) > _MOST_COVERED or "partition" in run.state:
+        return []
+    run.state["partition"] = {}
+    batches = listed.all_batches(problem.route_data, most)
+    if batches is None:
+        return []
+    genes, bound = listed.best_of_all(problem, batches, best, (_LISTED_KEEP,), Deadline(run.seconds_left))
+    run.prove(bound)
+    return [genes]
 
 
 def _closer(problem: Batching, genes: Genes, loose: Relaxation, fewest_carts: int, run: Run) -> Relaxation:
@@ -93,21 +113,25 @@ def dive(
 ) -> list[Individual | Genes]:
     """Add a child in which regions are solved again, by a beam search on the 0-1 model.
 
-    With prices from `partition`, a region takes the batches that they find dear. Else it takes related ones.
+    With prices from `partition`, a region takes the batches that they find dear. Else it takes related ones. Where
+    there are no bit marks to price batches by, the beam chooses from those that a short annealing has met.
     """
     plans = feasible(problem, offspring)
     prices = run.state.get("partition", {}).get("prices")
-    if not plans or len(plans[0]) > _MOST_PER_CART * (plans[0].max() + 1):
+    if not plans or (problem.has_marks and len(plans[0]) > _MOST_PER_CART * (plans[0].max() + 1)):
         return list(offspring)
-    data = problem.mark_data
     chosen = min(plans, key=problem.fitness) if prices is None else plans[rng.integers(len(plans))]
     genes = np.unique(chosen, return_inverse=True)[1]
     for _ in range(rounds):
         size = int(reach * rng.uniform(0.75, 1.25))
         if prices is None:
-            parts = choose(genes, data.floor, data.loads, size, int(rng.integers(len(genes))), rng)
+            parts = related(problem, genes, size, int(rng.integers(len(genes))), rng)
         else:
             parts = _dear(problem, genes, prices, size, rng)
+        if not problem.has_marks:
+            genes = on_routes.dive(problem, genes, parts, BeamSize(keep, width), Deadline(run.seconds_left), rng)
+            continue
+        data = problem.mark_data
         if not suits(data, len(parts)):
             break
         model = SetPartitioning(data, parts, _REGION_STEPS, carts=len(np.unique(genes[parts])))
