@@ -79,7 +79,8 @@ class Request:
             if reader.guessed_code_page and "--encoding" not in str(error):
                 error.args = (f"{error} If letters look wrong, give --encoding.",)
             raise
-        origin = reader.finish({**self.how, "columns": self.columns}, self.options, self._usual())
+        flags = {**self.how, "columns": self.columns}
+        origin = reader.finish(flags, self.options, self._usual(), file_options(self.kind))
         if origin.idle_flags and not plan_follows:
             raise InputError(next(iter(origin.idle_flags.values())))
         instance.options = {**self.options, **instance.options}
@@ -91,6 +92,11 @@ class Request:
     def _usual(self) -> list[str]:
         known, values = parameters(Inputs.__init__) | parameters(self.kind.__init__), self.how | self.options
         return [name for name, parameter in known.items() if _is_usual(values[name], parameter)]
+
+
+def file_options(problem: type[Problem]) -> list[str]:
+    """The names of a problem's options that take a file or a table."""
+    return [name for name, parameter in parameters(problem.__init__).items() if parameter.type is Any]
 
 
 def _is_usual(value: Any, parameter: Parameter) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -70,8 +71,12 @@ def _search(result: Record) -> Sequence[Section]:
         given = {name: figure(value) for name, value in plain(values).items() if value not in (None, "none")}
         return Table({"setting": given, "value": [text.removeprefix("name = ") for text in given.values()]})
 
+    options = dict(result.problem.options)
+    for name in provenance(result.problem).table_options:
+        if not isinstance(options[name], str | os.PathLike):
+            options[name] = "given in memory"
     cards = [
-        Section("Options", table=settings(dict(result.problem.options))),
+        Section("Options", table=settings(options)),
         Section("Variant", table=settings(result.variant)),
     ]
     work = [

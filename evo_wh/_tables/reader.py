@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -74,8 +75,13 @@ class Reader(Inputs):
             idle["--sheet"] = f"--sheet: no input has a sheet '{finder.sheet}'. {choices(finder.sheet, sheet_names)}"
         return idle
 
-    def finish(self, flags: Mapping[str, Any], options: Mapping[str, Any], usual: Sequence[str]) -> Provenance:
-        """Tell of the files and columns that the problem has passed over, and sum up what it has read."""
+    def finish(
+        self, flags: Mapping[str, Any], options: Mapping[str, Any], usual: Sequence[str], for_files: Sequence[str]
+    ) -> Provenance:
+        """Tell of the files and columns that the problem has passed over, and sum up what it has read.
+
+        `usual` names the flags and options at their defaults, and `for_files` the options that take a file.
+        """
         for each in self.sources:  # a problem may have opened a file by itself
             if isinstance(each, Path) and each.absolute() not in self.files and each.is_file():
                 self._sources.content(each)
@@ -88,12 +94,19 @@ class Reader(Inputs):
         return Provenance(
             digests=list(self._sources.digests),
             flags=flags,
-            table_options=[
-                name for name, value in options.items() if any(value is each for each in self._sources.named)
-            ],
+            table_options=[name for name, value in options.items() if self._was_read(value, name in for_files)],
             usual=usual,
             tables=[reading.as_data() for reading in self.readings],
             corrections=sorted(self._remarks.corrections),
             padded=self._remarks.padded,
             idle_flags=self.idle_flags(),
         )
+
+    def _was_read(self, option: Any, takes_a_file: bool) -> bool:
+        """Whether an option's value was read as a table, or is a dict or a folder of tables that were."""
+        named = self._sources.named
+        members = option.values() if takes_a_file and isinstance(option, Mapping) else ()
+        if any(value is each for value in (option, *members) for each in named):
+            return True
+        folders = {each.parent for each in named if isinstance(each, Path)}
+        return takes_a_file and isinstance(option, str | os.PathLike) and Path(option) in folders

@@ -14,7 +14,6 @@ from msgspec.structs import replace
 
 from evo_wh._api import loading
 from evo_wh._base.errors import InputError
-from evo_wh._base.settings import parameters
 from evo_wh._model.problem import Problem, provenance
 from evo_wh._tables.understanding import in_words
 from evo_wh._variants import plugins
@@ -104,13 +103,15 @@ def _instances_of(file: StudyFile, entry: InstanceSpec) -> Iterator[Instance]:
 
 def _with_paths(kind: str, options: dict[str, Any], folder: Path) -> dict[str, Any]:
     """The options, with those that name a file starting from the study's folder."""
-    known = parameters(plugins.problem_class(kind).__init__)
-    found = dict(options)
-    for key, value in options.items():
-        takes_a_file = key in known and known[key].type is Any
-        if takes_a_file and isinstance(value, str) and (folder / value).exists():
-            found[key] = folder / value
-    return found
+    for_files = loading.file_options(plugins.problem_class(kind))
+    return options | {key: _from_folder(options[key], folder) for key in for_files if key in options}
+
+
+def _from_folder(value: Any, folder: Path) -> Any:
+    """A file's name as a path from the folder, and likewise each name in a dict of tables."""
+    if isinstance(value, dict):
+        return {name: _from_folder(each, folder) for name, each in value.items()}
+    return folder / value if isinstance(value, str) and (folder / value).exists() else value
 
 
 def how_read(instances: Sequence[Instance]) -> list[str]:

@@ -10,6 +10,7 @@ from numpy.random import Generator
 
 from evo_wh import InputError, Setting, Table
 from evo_wh.problems._floors import MOST_AISLES, MOST_CELLS
+from evo_wh.problems._floors.options import given_options
 from evo_wh.problems.batching._model import MOST_PARTS
 
 _CLASS_ENDS = (0.1, 0.5)  # of the locations, from the depot's side: aisle 1 is A, 2 to 5 are B, 6 to 10 are C
@@ -25,13 +26,12 @@ def generate(
     aisles: Annotated[int, Setting("Aisles.", min=1, max=MOST_AISLES)] = 10,
     cells: Annotated[int, Setting("Cells on each side of an aisle.", min=1, max=MOST_CELLS)] = 45,
     demand: Annotated[Literal["class-based", "uniform"], Setting("Where the demand lies.")] = "class-based",
-    blocks: Annotated[int, Setting("Blocks, with a cross aisle between each two.", min=1, max=50)] = 1,
+    cross_aisles: Annotated[str | None, Setting("Further cross aisles, after these cells: 22 makes two blocks.")] = None,
 ) -> dict[str, Table]:
     """Orders of single articles, with 52%, 36% and 12% of the demand in classes A, B and C."""
     if min_lines > max_lines:
         raise InputError(f"--min-lines {min_lines} is more than --max-lines {max_lines}. Lower it.")
-    if blocks > cells:
-        raise InputError(f"--blocks {blocks} is more than --cells {cells}. Lower it.")
+    given_options({"cells": cells, "cross_aisles": cross_aisles})  # refuses a cell that is not in the aisles
     order = np.repeat(np.arange(1, orders + 1), rng.integers(min_lines, max_lines + 1, orders))
     share = rng.random(len(order))  # how far along all the locations each line lies
     if demand == "class-based":
@@ -49,9 +49,6 @@ def generate(
 
 def options(settings: Mapping[str, Any]) -> dict[str, Any]:
     """The options that load what `generate` gives for these settings."""
-    blocks = settings.get("blocks", 1)
-    if blocks == 1:
+    if not settings.get("cross_aisles"):
         return {"capacity": 45}
-    cells = settings["cells"]
-    cross_aisles = ",".join(str(cells * block // blocks) for block in range(1, blocks))
-    return {"capacity": 45, "cells": cells, "cross_aisles": cross_aisles}
+    return {"capacity": 45, "cells": settings["cells"], "cross_aisles": settings["cross_aisles"]}

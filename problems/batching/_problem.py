@@ -48,7 +48,7 @@ class Batching(Problem):
     variants = VARIANTS
     earlier_variants = earlier_variants(name)
     side_tables = ("picks", "batches", "pick_lists")
-    further_demos = MappingProxyType({"two-blocks": {"blocks": 2}})
+    further_demos = MappingProxyType({"two-blocks": {"cross_aisles": "22"}})
     generate = staticmethod(_generator.generate)
 
     def __init__(
