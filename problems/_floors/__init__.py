@@ -17,6 +17,7 @@ Kernels call `tour_length(floor.tours, stops)` and `tour_order(floor.tours, stop
 On one block, a search can cost a move without listing its stops, by the bit marks of `floor.tours.one_block`.
 """
 
+from evo_wh.problems._floors.codes import in_digits
 from evo_wh.problems._floors.floor import MOST_STOPS, Floor
 from evo_wh.problems._floors.layout import Layout
 from evo_wh.problems._floors.options import MOST_AISLES, MOST_CELLS, FloorOptions, Routing
@@ -45,6 +46,7 @@ __all__ = [
     "Tours",
     "bit_count",
     "drawing",
+    "in_digits",
     "joint_length",
     "tour_length",
     "tour_order",

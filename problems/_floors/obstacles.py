@@ -5,38 +5,49 @@ Obstacles are rows of left, bottom, right and top.
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
-from evo_wh import Floats, kernel
+from evo_wh import Floats, Ints, kernel
 
 _SLACK = 1e-11  # of the largest coordinate: a line so close to an edge only touches it
+_ROWS = 1_000  # of distances, which are worked out at once
 
 
 class OpenFloor:
     """The ways between some spots, given as rows of x and y."""
 
     def __init__(self, spots: Floats, obstacles: Floats) -> None:
-        from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
+        from scipy.sparse.csgraph import dijkstra
 
         self._spots = spots
         self._solids, _ = closed_seams(obstacles)
-        self._corners = np.unique(obstacles[:, [0, 1, 0, 3, 2, 1, 2, 3]].reshape(-1, 2), axis=0)
+        corners = obstacles[:, [0, 1, 2, 3, 0, 3, 2, 1]].reshape(-1, 2)
+        self._corners, first_rows = np.unique(corners, axis=0, return_index=True)
         self._between = self._previous = np.empty((0, 0))
         if len(obstacles):
-            lines = csgraph_from_dense(_sight(self._corners, self._corners, self._solids), null_value=np.inf)
-            self._between, self._previous = shortest_path(lines, return_predecessors=True)
+            slopes = np.where(first_rows % 4 < 2, 1, -1)
+            lines = _taut_lines(self._corners, slopes, self._solids)
+            self._between, self._previous = dijkstra(lines, return_predecessors=True)
 
-    def distances(self, first: int = 0) -> Floats:
-        """From each spot, starting with the `first`, to each spot. Where there is no way, it is infinite."""
-        sources = self._spots[first:]
-        distances = _sight(sources, self._spots, self._solids)
+    def distances(self) -> Floats:
+        """From each spot to each. Where there is no way, it is infinite."""
         in_sight = _sight(self._spots, self._corners, self._solids)
-        to_corners = np.full((len(sources), len(self._corners)), np.inf)
-        _shorten(to_corners, in_sight[first:], self._between)
-        if first:
-            _shorten(distances, to_corners, np.ascontiguousarray(in_sight.T))
-        else:  # ways are the same in both directions, and few corners are in sight
-            _shorten(distances, in_sight, np.ascontiguousarray(to_corners.T))
+        from_corners = np.ascontiguousarray(self._to_corners(in_sight).T)
+        distances = _sight(self._spots, self._spots, self._solids)
+        _shorten(distances, in_sight, from_corners)
+        return distances
+
+    def distances_from(self, spot: int) -> Floats:
+        """One row of `distances`."""
+        source = self._spots[[spot]]
+        to_corners = self._to_corners(_sight(source, self._corners, self._solids))
+        distances: Floats = _sight(source, self._spots, self._solids)[0]
+        for row in range(0, len(distances), _ROWS):
+            rows = slice(row, row + _ROWS)
+            by_corners = _sight(self._spots[rows], self._corners, self._solids) + to_corners
+            distances[rows] = np.minimum(distances[rows], by_corners.min(axis=1, initial=np.inf))
         return distances
 
     def way(self, start: int, end: int, length: float) -> Floats:
@@ -52,6 +63,12 @@ class OpenFloor:
         while backwards[-1] != firsts[row]:
             backwards.append(self._previous[firsts[row], backwards[-1]])
         return np.vstack([ends[0], self._corners[backwards[::-1]], ends[1]])
+
+    def _to_corners(self, in_sight: Floats) -> Floats:
+        """The shortest ways from some spots to all corners, given the straight lines to those in sight."""
+        lengths = np.full(in_sight.shape, np.inf)
+        _shorten(lengths, in_sight, self._between)
+        return lengths
 
 
 def closed_seams(obstacles: Floats) -> tuple[Floats, list[int]]:
@@ -83,28 +100,56 @@ def first_inside(spots: Floats, solids: Floats) -> tuple[int, int] | None:
     return None
 
 
-@kernel
+def _taut_lines(corners: Floats, slopes: Ints, solids: Floats) -> Any:
+    """The lines between corners that a shortest way may follow from one bend to the next, as a sparse matrix.
+
+    A way bends round a corner only if it grazes it, so it cannot slope as the obstacle's diagonal there does.
+    These diagonals' `slopes` are 1 or -1. A level or upright line needs to lead only to the next corner on it.
+    """
+    from scipy.sparse import csr_array
+
+    lengths = _sight(corners, corners, solids)
+    start, end = np.nonzero(np.isfinite(lengths))
+    run, rise = (corners[end] - corners[start]).T
+    is_slanted = np.minimum(np.abs(run), np.abs(rise)) > 4 * _SLACK * np.abs(corners).max()
+    slope = np.sign(run * rise) * is_slanted
+    is_kept = (slope != slopes[start]) & (slope != slopes[end])
+    for shift, axes in ((run, corners.T[::-1]), (rise, corners.T)):
+        rank = np.argsort(np.lexsort(axes))
+        is_kept &= (shift != 0) | (np.abs(rank[start] - rank[end]) == 1)
+    start, end = start[is_kept].astype(np.int32), end[is_kept].astype(np.int32)
+    return csr_array((lengths[start, end], (start, end)), shape=lengths.shape)
+
+
 def _sight(starts: Floats, ends: Floats, solids: Floats) -> Floats:
     """The straight line from each start to each end, which is infinite where something is in the way."""
     lengths = np.empty((len(starts), len(ends)))
-    for start in range(len(starts)):
-        x, y = starts[start, 0], starts[start, 1]
-        blocker = 0  # what hid the last end is likely to hide the next
-        for end in range(len(ends)):
-            to_x, to_y = ends[end, 0], ends[end, 1]
-            lengths[start, end] = np.sqrt((to_x - x) ** 2 + (to_y - y) ** 2)
-            for _ in range(len(solids)):
-                if _cuts(x, y, to_x, to_y, solids, blocker):
-                    lengths[start, end] = np.inf
-                    break
-                blocker = blocker + 1 if blocker + 1 < len(solids) else 0
+    for row, start in enumerate(starts):
+        outside = np.maximum(np.maximum(solids[:, :2] - start, start - solids[:, 2:]), 0)
+        gaps = np.hypot(outside[:, 0], outside[:, 1])
+        nearest = np.argsort(gaps)
+        _look(start[0], start[1], ends, solids[nearest], gaps[nearest], lengths[row])
     return lengths
 
 
-@kernel(inner=True, inline=True)
-def _cuts(x: float, y: float, to_x: float, to_y: float, solids: Floats, solid: int) -> bool:
+@kernel
+def _look(x: float, y: float, ends: Floats, solids: Floats, gaps: Floats, lengths: Floats) -> None:
+    """Write one row of `_sight`. The solids lie at `gaps` from here. The nearest come first, since they hide most."""
+    for end in range(len(ends)):
+        to_x, to_y = ends[end, 0], ends[end, 1]
+        length = np.sqrt((to_x - x) ** 2 + (to_y - y) ** 2)
+        for at in range(len(solids)):
+            if gaps[at] > length:
+                break
+            if _cuts(x, y, to_x, to_y, solids[at, 0], solids[at, 1], solids[at, 2], solids[at, 3]):
+                length = np.inf
+                break
+        lengths[end] = length
+
+
+@kernel(inner=True)
+def _cuts(x: float, y: float, to_x: float, to_y: float, left: float, bottom: float, right: float, top: float) -> bool:
     """Whether a line enters a rectangle: neither an axis nor the line itself parts the two."""
-    left, bottom, right, top = solids[solid, 0], solids[solid, 1], solids[solid, 2], solids[solid, 3]
     if max(x, to_x) <= left or min(x, to_x) >= right or max(y, to_y) <= bottom or min(y, to_y) >= top:
         return False
     run, rise = to_x - x, to_y - y

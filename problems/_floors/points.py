@@ -8,6 +8,7 @@ from evo_wh import Floats, InputError, Inputs, Ints, code_key, counted, some
 from evo_wh.problems._floors.floor import Floor, Map, check_size
 from evo_wh.problems._floors.network import Network
 from evo_wh.problems._floors.obstacles import OpenFloor
+from evo_wh.problems._floors.paths import Paths
 from evo_wh.problems._floors.places import Places
 from evo_wh.problems._floors.tables import FloorTables
 from evo_wh.problems._floors.tours.frontier import prepare
@@ -27,22 +28,21 @@ class PointFloor:
     def from_depot(self, points: Ints) -> Floats:
         """The shortest way to each point, which is infinite where there is none."""
         distinct, number_of_point = np.unique(points, return_inverse=True)
+        if self.tables.paths is not None:
+            _check_work(len(self.tables.paths.unnamed(distinct)), self.tables.paths)
         ways = self._ways(np.append(distinct, self.depot))
-        return ways.distances(first=len(distinct))[0, number_of_point]
+        return ways.distances_from(len(distinct))[number_of_point]
 
     def floor(self, stops: Places) -> Floor:
         """The floor with these distinct stops. One that no tour could visit is refused."""
         check_size(stops)
-        tables = self.tables
-        if tables.paths is not None and len(stops) * len(tables.paths.start) > _MOST_WORK:
-            raise InputError(
-                f"{len(stops):,} places are picked from on {len(tables.paths.start):,} paths, and the product of the "
-                f"two may be at most {_MOST_WORK:,}. Plan fewer orders at once, or draw the --floor with fewer paths."
-            )
+        if self.tables.paths is not None:
+            _check_work(len(stops), self.tables.paths)
         spots = np.append(stops.point, [self.depot, self.drop_off])
         ways = self._ways(spots)
         distances = ways.distances()
-        self._check_ways(distances, spots)
+        self._check_ways(ways, distances, spots)
+        _make_finite(distances)
         sweep = None
         if isinstance(ways, Network):
             self._tell_of_undecided(ways.undecided)
@@ -69,31 +69,38 @@ class PointFloor:
         assert tables.xy is not None
         return OpenFloor(tables.xy[spots], tables.obstacles)
 
-    def _check_ways(self, distances: Floats, spots: Ints) -> None:
-        """Refuse the stops that no tour could visit, and make the other missing ways finite."""
+    def _check_ways(self, ways: Network | OpenFloor, distances: Floats, spots: Ints) -> None:
+        """Refuse the stops that no tour could visit."""
         tables, names = self.tables, self.tables.names
-        is_missing = np.isinf(distances)
-        if not is_missing.any():
-            return
         depot, drop_off = len(spots) - 2, len(spots) - 1
-        remedy = "Leave a gap between the obstacles round it, or move it."
-        if tables.paths is not None:
-            remedy = "Add a path that links it" + (", or mend one_way." if tables.paths.one_way.any() else ".")
-        for is_wrong, fault in (
-            (is_missing[depot], f"cannot be reached from {names[self.depot]}"),
-            (is_missing[:, drop_off], f"cannot be left: no way leads from it to {names[self.drop_off]}"),
-        ):
-            wrong = list(dict.fromkeys(spots[is_wrong].tolist()))
-            if wrong:
-                others = f" The same holds for {some(names[point] for point in wrong[1:])}." if wrong[1:] else ""
-                raise tables.error(wrong[0], f"the point {names[wrong[0]]} {fault}. {remedy}{others}")
+        is_missing = np.isinf(distances)
+        if is_missing[depot].any():
+            wrong = np.flatnonzero(is_missing[depot])
+            fault = f"cannot be reached from {names[self.depot]}"
+            raise self._cut_off(spots[wrong], fault, self._remedy(ways, depot, wrong[0]))
+        if is_missing[:, drop_off].any():
+            wrong = np.flatnonzero(is_missing[:, drop_off])
+            fault = f"cannot be left: no way leads from it to {names[self.drop_off]}"
+            raise self._cut_off(spots[wrong], fault, self._remedy(ways, wrong[0], drop_off))
         is_apart = is_missing & is_missing.T
         if is_apart.any():
             one, other = spots[list(np.unravel_index(is_apart.argmax(), is_apart.shape))]
             message = f"no way leads from {names[one]} to {names[other]}, nor back, so no tour could visit both."
             raise tables.error(one, f"{message} Add a path from {names[self.drop_off]} to {names[self.depot]}.")
-        distances[is_missing] = 0
-        distances[is_missing] = (distances.max() + 1) * len(spots)
+
+    def _cut_off(self, points: Ints, fault: str, remedy: str) -> InputError:
+        first, *others = (self.tables.names[point] for point in dict.fromkeys(points.tolist()))
+        more = f" The same holds for {some(others)}." if others else ""
+        return self.tables.error(points[0], f"the point {first} {fault}. {remedy}{more}")
+
+    def _remedy(self, ways: Network | OpenFloor, start: int, end: int) -> str:
+        """For two spots between which no way leads."""
+        if isinstance(ways, OpenFloor):
+            return "Leave a gap between the obstacles round it, or move it."
+        row, records = ways.barrier(start, end), self.tables.path_records
+        if row is None or records is None:
+            return "Add a path that links it to the rest of the floor."
+        return f"The path of {records.place(row)} leads the other way. Set its one_way to no, or add a path."
 
     def _tell_of_undecided(self, points: list[int]) -> None:
         if points:
@@ -111,3 +118,19 @@ class PointFloor:
             lines = np.hstack([xy[paths.start], xy[paths.end]])
             one_way = lines[paths.one_way]
         return Map(xy[spots], self.tables.obstacles, lines, one_way, {}, ways.way)
+
+
+def _check_work(places: int, paths: Paths) -> None:
+    if places * len(paths.start) > _MOST_WORK:
+        raise InputError(
+            f"There are {places:,} places to pick from and {len(paths.start):,} paths, and the product of the two "
+            f"may be at most {_MOST_WORK:,}. Plan fewer orders at once, or draw the --floor with fewer paths."
+        )
+
+
+def _make_finite(distances: Floats) -> None:
+    """Give the ways that one-way paths bar a length above that of any tour, so that searches can add and subtract."""
+    is_missing = np.isinf(distances)
+    if is_missing.any():
+        distances[is_missing] = 0
+        distances[is_missing] = (distances.max() + 1) * len(distances)

@@ -34,13 +34,13 @@ def drawing(floor: Floor, tours: Sequence[Iterable[int]] = (), *, width: int = 3
     if floor.map is None:
         return None
     view = _View(floor.map, width, is_to_scale=floor.layout is None)
-    orders = [floor.order(stops) for stops in tours]
-    walks = [view.pixels(floor.walk(order)) for order in orders]
-    visited = sorted({stop for order in orders for stop in order.tolist()}) if tours else range(len(floor.stops))
+    stop_sets = [sorted(set(stops)) for stops in tours]
+    walks = [view.pixels(floor.walk(stops)) for stops in stop_sets]
+    visited = sorted(set().union(*stop_sets)) if stop_sets else range(len(floor.stops))
     dots = "".join(f"M{x:g} {y:g}h0" for x, y in dict.fromkeys(view.pixels(floor.map.spots[list(visited)])))
     labels = _aisle_names(floor.map, view)
-    if len(orders) == 1 and len(orders[0]):
-        ((x, y),) = view.pixels(floor.map.spots[orders[0][:1]])
+    if len(stop_sets) == 1 and stop_sets[0]:
+        ((x, y),) = view.pixels(floor.map.spots[floor.order(stop_sets[0])[:1]])
         labels += f'<text x="{x + 11:g}" y="{y + 3:g}">1st</text>'
     marks, names = _depot_and_drop_off(floor.map, view)
     return (

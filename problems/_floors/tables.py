@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from evo_wh import Column, Floats, InputError, Inputs, Ints, Records, code_key, counted, some
-from evo_wh.problems._floors.network import Paths
 from evo_wh.problems._floors.obstacles import closed_seams, first_inside
+from evo_wh.problems._floors.paths import Paths, missed_junctions
 
 MOST_POINTS = 100_000
 MOST_PATHS = 500_000
-MOST_OBSTACLES = 500
+MOST_OBSTACLES = 1_000
 _FARTHEST = 1e9
 _TABLES = ("points", "paths", "obstacles")
 _SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -26,6 +26,11 @@ _COLUMNS: dict[str, tuple[str | Column, ...]] = {
     "points": (Column("point", fallbacks=("location", "name", "id", "node")), "x", "y"),
     "paths": ("from", "to", Column("length", ("distance",), required=False), Column("one_way", required=False)),
     "obstacles": ("x1", "y1", "x2", "y2"),
+}
+_FEWER = {
+    "points": "Leave out those that are neither picked from nor junctions, or plan each zone by itself.",
+    "paths": "Give only those between neighbours: longer ways are worked out from them.",
+    "obstacles": "Give one rectangle for each row of racks, or describe the floor by paths.",
 }
 
 
@@ -38,6 +43,7 @@ class FloorTables:
         xy: A row for each point, or None if there are only distances.
         obstacles: Rows of left, bottom, right and top.
         records: The table that names the points, and `rows` the first row of each there.
+        path_records: The table of paths.
     """
 
     names: list[str]
@@ -46,6 +52,7 @@ class FloorTables:
     obstacles: Floats
     records: Records
     rows: Ints
+    path_records: Records | None = None
 
     def error(self, point: int, message: str) -> InputError:
         """An error about a point, with the row that names it."""
@@ -66,7 +73,7 @@ def read_tables(inputs: Inputs, source: Any) -> FloorTables:
     def table(name: str, most: int) -> Records:
         records = inputs.table(*_COLUMNS[name], source=sources[name], sheet=name)
         if len(records) > most:
-            raise InputError(f"{records.source} has {len(records):,} {name}, and the limit is {most:,}. Give fewer.")
+            raise InputError(f"{records.source} has {len(records):,} {name}, and the limit is {most:,}. {_FEWER[name]}")
         if not len(records) and name != "obstacles":
             raise InputError(f"{records.source} has no {name} under its header. Give at least one.")
         return records
@@ -79,13 +86,14 @@ def read_tables(inputs: Inputs, source: Any) -> FloorTables:
             for name in ends:
                 first_rows.setdefault(name, row)
         names, rows = list(first_rows), np.array(list(first_rows.values()))
-        return FloorTables(names, None, _paths(records, names, None, inputs), no_obstacles, records, rows)
+        return FloorTables(names, None, _paths(records, names, None, inputs), no_obstacles, records, rows, records)
 
     points = table("points", MOST_POINTS)
     names, rows = points.text("point", unique=True), np.arange(len(points))
     xy = _coordinates(points, "x", "y")
     if "paths" in sources:
-        return FloorTables(names, xy, _paths(table("paths", MOST_PATHS), names, xy, inputs), no_obstacles, points, rows)
+        records = table("paths", MOST_PATHS)
+        return FloorTables(names, xy, _paths(records, names, xy, inputs), no_obstacles, points, rows, records)
     is_empty = isinstance(sources["obstacles"], Sized) and len(sources["obstacles"]) == 0
     obstacles = no_obstacles if is_empty else _obstacles(table("obstacles", MOST_OBSTACLES), points, xy)
     return FloorTables(names, xy, None, obstacles, points, rows)
@@ -142,8 +150,10 @@ def _paths(records: Records, names: list[str], xy: Floats | None, inputs: Inputs
     one_way = np.zeros(len(records), dtype=bool)
     if "one_way" in records:
         one_way[:] = records.convert("one_way", _is_yes, blank=True)
-    paths = Paths(start, end, length, one_way)
+    paths = Paths(start, end, length, one_way, np.arange(len(records)))
     _tell_of_two_lengths(paths, records, inputs)
+    if xy is not None:
+        _tell_of_missed_junctions(missed_junctions(paths, xy), names, records, inputs)
     return paths
 
 
@@ -165,6 +175,17 @@ def _tell_of_two_lengths(paths: Paths, records: Records, inputs: Inputs) -> None
         inputs.notice(
             f"{records.place(row)}: the way back has a shorter length, which is taken for both directions "
             f"({counted(len(uneven), 'such path')}). If the direction matters, set one_way to yes in both rows."
+        )
+
+
+def _tell_of_missed_junctions(
+    missed: list[tuple[int, int]], names: list[str], records: Records, inputs: Inputs
+) -> None:
+    if missed:
+        point, path = missed[0]
+        inputs.notice(
+            f"{records.place(path)}: the dead end {names[point]} lies on this path, but one cannot turn there "
+            f"({counted(len(missed), 'such point')}). If it is a junction, cut the path in two at {names[point]}."
         )
 
 
