@@ -5,6 +5,7 @@ Obstacles are rows of left, bottom, right and top.
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,30 +20,28 @@ class OpenFloor:
     """The ways between some spots, given as rows of x and y."""
 
     def __init__(self, spots: Floats, obstacles: Floats) -> None:
-        from scipy.sparse.csgraph import dijkstra
-
         self._spots = spots
         self._solids, _ = closed_seams(obstacles)
         corners = obstacles[:, [0, 1, 2, 3, 0, 3, 2, 1]].reshape(-1, 2)
         self._corners, first_rows = np.unique(corners, axis=0, return_index=True)
-        self._between = self._previous = np.empty((0, 0))
-        if len(obstacles):
-            slopes = np.where(first_rows % 4 < 2, 1, -1)
-            lines = _taut_lines(self._corners, slopes, self._solids)
-            self._between, self._previous = dijkstra(lines, return_predecessors=True)
+        self._lines = _taut_lines(self._corners, np.where(first_rows % 4 < 2, 1, -1), self._solids)
 
     def distances(self) -> Floats:
         """From each spot to each. Where there is no way, it is infinite."""
         in_sight = _sight(self._spots, self._corners, self._solids)
-        from_corners = np.ascontiguousarray(self._to_corners(in_sight).T)
+        from_corners = np.ascontiguousarray(_onwards(in_sight, self._between[0]).T)
         distances = _sight(self._spots, self._spots, self._solids)
         _shorten(distances, in_sight, from_corners)
         return distances
 
     def distances_from(self, spot: int) -> Floats:
         """One row of `distances`."""
+        from scipy.sparse.csgraph import dijkstra
+
         source = self._spots[[spot]]
-        to_corners = self._to_corners(_sight(source, self._corners, self._solids))
+        in_sight = _sight(source, self._corners, self._solids)[0]
+        firsts = np.flatnonzero(np.isfinite(in_sight))
+        to_corners = (in_sight[firsts, None] + dijkstra(self._lines, indices=firsts)).min(axis=0, initial=np.inf)
         distances: Floats = _sight(source, self._spots, self._solids)[0]
         for row in range(0, len(distances), _ROWS):
             rows = slice(row, row + _ROWS)
@@ -55,20 +54,30 @@ class OpenFloor:
         ends = self._spots[[start, end]]
         if np.isfinite(_sight(ends, ends, self._solids)).all():
             return ends
+        between, previous = self._between
         from_start, from_end = _sight(ends, self._corners, self._solids)
         firsts, lasts = np.flatnonzero(np.isfinite(from_start)), np.flatnonzero(np.isfinite(from_end))
-        lengths = from_start[firsts, None] + self._between[np.ix_(firsts, lasts)] + from_end[lasts]
+        lengths = from_start[firsts, None] + between[np.ix_(firsts, lasts)] + from_end[lasts]
         row, column = np.unravel_index(lengths.argmin(), lengths.shape)
         backwards = [lasts[column]]
         while backwards[-1] != firsts[row]:
-            backwards.append(self._previous[firsts[row], backwards[-1]])
+            backwards.append(previous[firsts[row], backwards[-1]])
         return np.vstack([ends[0], self._corners[backwards[::-1]], ends[1]])
 
-    def _to_corners(self, in_sight: Floats) -> Floats:
-        """The shortest ways from some spots to all corners, given the straight lines to those in sight."""
-        lengths = np.full(in_sight.shape, np.inf)
-        _shorten(lengths, in_sight, self._between)
-        return lengths
+    @cached_property
+    def _between(self) -> tuple[Floats, Ints]:
+        """The length of the taut way from each corner to each, and the corner before its end."""
+        from scipy.sparse.csgraph import dijkstra
+
+        lengths, previous = dijkstra(self._lines, return_predecessors=True)
+        return lengths, previous
+
+
+def _onwards(in_sight: Floats, between: Floats) -> Floats:
+    """The ways from some spots to all corners, given the straight lines to those in sight."""
+    lengths = np.full(in_sight.shape, np.inf)
+    _shorten(lengths, in_sight, between)
+    return lengths
 
 
 def closed_seams(obstacles: Floats) -> tuple[Floats, list[int]]:
@@ -111,7 +120,7 @@ def _taut_lines(corners: Floats, slopes: Ints, solids: Floats) -> Any:
     lengths = _sight(corners, corners, solids)
     start, end = np.nonzero(np.isfinite(lengths))
     run, rise = (corners[end] - corners[start]).T
-    is_slanted = np.minimum(np.abs(run), np.abs(rise)) > 4 * _SLACK * np.abs(corners).max()
+    is_slanted = np.minimum(np.abs(run), np.abs(rise)) > 4 * _SLACK * np.abs(corners).max(initial=1.0)
     slope = np.sign(run * rise) * is_slanted
     is_kept = (slope != slopes[start]) & (slope != slopes[end])
     for shift, axes in ((run, corners.T[::-1]), (rise, corners.T)):

@@ -49,7 +49,7 @@ def drawing(floor: Floor, tours: Sequence[Iterable[int]] = (), *, width: int = 3
         f"{_tours(walks) if len(walks) <= len(_COLOURS) else _traffic(walks)}{_arrows(floor.map, view)}"
         f'<path d="{dots}" stroke="#e08a1e" stroke-width="{6 if len(visited) < 200 else 3}" stroke-linecap="round"/>'
         f'{marks}<g fill="#52606d" font-family="sans-serif" font-size="{9 if width < 600 else 11}" '
-        f'text-anchor="middle">{labels}{names}</g></svg>'
+        f'text-anchor="middle" stroke="#fff" stroke-width="2" paint-order="stroke">{labels}{names}</g></svg>'
     )
 
 
@@ -181,10 +181,12 @@ def _depot_and_drop_off(floor_map: Map, view: _View) -> tuple[str, str]:
     """A square and a diamond, and their names."""
     (x, y), (end_x, end_y) = view.pixels(floor_map.spots[-2:])
     marks = f"M{x - 4:g} {y - 4:g}h8v8h-8z"
-    names = f'<text x="{x:g}" y="{y + 14:g}">depot</text>'
+    is_at_the_top = y < view.height / 3
+    names = f'<text x="{x:g}" y="{y - 8 if is_at_the_top else y + 14:g}">depot</text>'
     if (x, y) != (end_x, end_y):
         marks += f"M{end_x:g} {end_y - 6:g}l6 6l-6 6l-6-6z"
         name_x = min(max(end_x, 22), view.width - 22)
-        name_y = end_y - 9 if abs(end_x - x) < 40 and end_y <= y else end_y + 15
+        is_crowded = abs(end_x - x) < 40 and abs(end_y - y) < 30
+        name_y = end_y - 9 if is_crowded and not is_at_the_top else end_y + 15
         names += f'<text x="{name_x:g}" y="{name_y:g}">drop-off</text>'
     return f'<path d="{marks}" fill="#1f2933"/>', names

@@ -160,7 +160,7 @@ def test_one_way_aisles_that_no_tour_could_both_visit():
     links = [("depot", "a"), ("depot", "b"), ("a", "out"), ("b", "out")]
     paths = [{"from": start, "to": end, "length": 1, "one_way": "yes"} for start, end in links]
     reader, places, _ = read({"location": ["a", "b"]}, floor={"paths": paths}, drop_off="out")
-    with pytest.raises(InputError, match="from a to b, nor back.*Add a path from out to depot"):
+    with pytest.raises(InputError, match=r"from a to b, nor back.*Add a path from out to depot"):
         reader.floor(places)
 
 
