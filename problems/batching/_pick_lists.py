@@ -35,6 +35,7 @@ class ListRow(NamedTuple):
     """A line of a printed pick list: all that a cart takes of one SKU at one location, and its split."""
 
     batch: int
+    wave: str | None
     stop: int
     location: str
     aisle: int | None
@@ -53,7 +54,7 @@ class Cart:
         number: Counted from 1.
         wave: Its name, if there are waves.
         orders: In the order of their totes.
-        units: In whole units.
+        units: Of each of those orders, in whole units.
         stops: Those of the floor, in walking order.
         picks: In walking order.
     """
@@ -61,7 +62,7 @@ class Cart:
     number: int
     wave: str | None
     orders: list[str]
-    units: int
+    units: list[int]
     stops: Ints
     picks: list[PickRow]
 
@@ -99,7 +100,8 @@ def _cart(instance: Instance, number: int, entries: Ints, quantities: list[float
         for order, (entry, line, stop, aisle, cell, sku) in zip(orders, np.transpose(columns).tolist(), strict=True)
     ]
     rows.sort(key=lambda row: (row.stop, row.location, row.sku))
-    return Cart(number, wave, list(tote), int(instance.parts.quantity[entries].sum()), stops, rows)
+    units = np.bincount([tote[order] - 1 for order in orders], instance.parts.quantity[entries])
+    return Cart(number, wave, list(tote), units.astype(np.int64).tolist(), stops, rows)
 
 
 def _as_ordered(instance: Instance) -> list[float]:
@@ -123,7 +125,7 @@ def picks_table(instance: Instance, every: Sequence[Cart]) -> Table:
 def batches_table(every: Sequence[Cart], lengths: Floats) -> Table:
     """A row for each cart."""
     rounded = lengths.round(9)
-    rows = [(cart.number, cart.wave, len(cart.orders), cart.units, rounded[cart.number - 1]) for cart in every]
+    rows = [(cart.number, cart.wave, len(cart.orders), sum(cart.units), rounded[cart.number - 1]) for cart in every]
     return Table.from_rows(("batch", "wave", "orders", "units", "length"), rows)
 
 
@@ -136,7 +138,7 @@ def printed_table(instance: Instance, every: Sequence[Cart]) -> Table:
 
 
 def printed_rows(cart: Cart, *, names_orders: bool = False) -> list[ListRow]:
-    """A line for each location and SKU. Its split reads `2 in #1, 3 in #4`."""
+    """A line for each location and SKU. Its split reads `#1 x2, #4 x3`: two into tote 1, and three into tote 4."""
     printed = []
     for (stop, location, sku), group in groupby(cart.picks, lambda row: (row.stop, row.location, row.sku)):
         rows = list(group)
@@ -144,12 +146,13 @@ def printed_rows(cart: Cart, *, names_orders: bool = False) -> list[ListRow]:
         for row in rows:
             in_tote[row.tote] += row.quantity
         split = ", ".join(
-            f"{quantity:.12g} in #{tote}" + (f" ({cart.orders[tote - 1]})" if names_orders else "")
+            f"#{tote} x{quantity:.12g}" + (f" (order {cart.orders[tote - 1]})" if names_orders else "")
             for tote, quantity in in_tote.items()
         )
         first, total = rows[0], round(sum(in_tote.values()), 9)
         description = next((row.description for row in rows if row.description), "")
-        printed.append(ListRow(cart.number, stop, location, first.aisle, first.cell, sku, description, total, split))
+        place = (stop, location, first.aisle, first.cell)
+        printed.append(ListRow(cart.number, cart.wave, *place, sku, description, total, split))
     return printed
 
 
@@ -157,6 +160,8 @@ def idle_columns(instance: Instance) -> list[str]:
     """The columns that would tell a picker nothing. Aisle and cell stay if a location is vague, such as a hall."""
     picks = instance.picks
     idle = [] if picks.descriptions else ["description"]
+    if not picks.wave_names:
+        idle.append("wave")
     labels = picks.places.label
     is_vague = len(set(zip(labels, picks.stop.tolist(), strict=True))) > len(set(labels))
     return idle if is_vague else [*idle, "aisle", "cell"]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from evo_wh import Floats, Section, Table, counted, figure
@@ -12,15 +13,17 @@ from evo_wh.problems.batching._pick_lists import Cart, ListRow, idle_columns, pr
 _MOST_BYTES = 2_400_000  # of cards, which keeps the report under 5 MB
 _MOST_ROWS = 400  # of a card, since the report cuts a longer table short
 _PAGE_WIDTH, _CARD_WIDTH = 900, 480  # of the drawings
+_NO_BREAK = "\N{NO-BREAK SPACE}"
 
 
 def sections(instance: Instance, carts: Sequence[Cart], loads: Floats, lengths: Floats) -> Sequence[Section]:
     """The traffic of all tours, and a card for each cart. `loads` and `lengths` go by batch."""
-    floor, idle = instance.floor, ["batch", *idle_columns(instance)]
+    floor, idle = instance.floor, ["batch", "wave", *idle_columns(instance)]
     cards: list[Section] = []
     size = shown = 0
     for cart, load, length in zip(carts, loads, lengths, strict=False):
-        rows, svg = printed_rows(cart), drawing(floor, [cart.stops], width=_CARD_WIDTH)
+        rows = [row._replace(totes=row.totes.replace(" x", f"{_NO_BREAK}x")) for row in printed_rows(cart)]
+        svg = drawing(floor, [cart.stops], width=_CARD_WIDTH)
         text = _caption(instance, cart, load, length)
         size += len(svg or "") * 4 // 3 + sum(60 + 2 * len("".join(map(str, row))) for row in rows) + len(text) + 400
         if size > _MOST_BYTES:
@@ -31,16 +34,14 @@ def sections(instance: Instance, carts: Sequence[Cart], loads: Floats, lengths: 
             cards.append(Section(f"Batch {cart.number}, continued", table=table[first : first + _MOST_ROWS]))
         shown += 1
 
-    text = "The stops of each cart in walking order. In print, each cart starts a page. 2 in #3 means two into tote 3."
+    text = "Each cart's stops in walking order, on a page of its own in print. #3 x2 means two units into tote 3."
     if shown < len(carts):
         text += f" These are the first {shown:,} of {len(carts):,}; the sheet pick_lists of plan.xlsx has them all."
     lists = Section("Pick lists", text, cards=cards, page_each=True)
     traffic = drawing(floor, [cart.stops for cart in carts], width=_PAGE_WIDTH)
     if traffic is None:
         return [lists]
-    text = (
-        f"All tours under {floor.routing} routing. Dots are picks. Where tours are many, wider lines are walked more."
-    )
+    text = f"All tours under {floor.routing} routing. Dots are picks. Of many tours, wider lines are walked more."
     return [Section("Where the pickers walk", text, svg=traffic), lists]
 
 
@@ -52,5 +53,9 @@ def _caption(instance: Instance, cart: Cart, load: Floats, length: float) -> str
     facts.append(f"length {figure(length)} {instance.unit}".rstrip())
     if cart.wave is not None:
         facts.append(f"wave {cart.wave}")
-    totes = ", ".join(f"#{tote}\N{NO-BREAK SPACE}{order}" for tote, order in enumerate(cart.orders, 1))
-    return f"{', '.join(facts)}. Totes: {totes}."
+    tote_size = next((limit.bundle for limit in instance.limits if limit.name == "totes"), math.inf)
+    places = []
+    for tote, (order, units) in enumerate(zip(cart.orders, cart.units, strict=True), 1):
+        further = f" ({math.ceil(units / tote_size)} totes)" if units > tote_size else ""
+        places.append(f"#{tote} = {order}{further}".replace(" ", _NO_BREAK))
+    return f"{', '.join(facts)}. Orders by tote: {', '.join(places)}."

@@ -60,10 +60,11 @@ def _workbook(tables: Mapping[str, Table], options: dict[str, Any]) -> bytes:
     with xlsxwriter.Workbook(data, {**options, "nan_inf_to_errors": True}) as book:
         book.set_properties({"created": dt.datetime(2000, 1, 1)})  # equal plans give equal files
         bold, text = book.add_format({"bold": True, "bottom": 1}), book.add_format({"num_format": "@"})
+        wrapped = book.add_format({"num_format": "@", "text_wrap": True})  # so that all of it is on the printed page
         for name, table in tables.items():
             for rows in _sheetfuls(table):
                 sheet = book.add_worksheet(_sheet_name(name, [each.name for each in book.worksheets()]))
-                _fill(sheet, rows, bold, text)
+                _fill(sheet, rows, bold, text if table.page_by is None else wrapped)
     return data.getvalue()
 
 

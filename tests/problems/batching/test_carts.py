@@ -143,12 +143,12 @@ def test_the_tables_of_a_cart_worked_on_paper(cli, lines, tmp_path):
     ]
     assert (tmp_path / "out/batches.csv").read_text().split() == ["batch,wave,orders,units,length", "1,mon,3,7,22.0"]
     assert [(row["location"], row["quantity"], row["totes"]) for row in read(tmp_path / "out/pick_lists.csv")] == [
-        ("A01-02-1", "1", "1 in #3 (3)"),
-        ("A02-04-1", "5", "2 in #1 (1), 3 in #3 (3)"),
-        ("A02-04-3", "1", "1 in #2 (2)"),
+        ("A01-02-1", "1", "#3 x1 (order 3)"),
+        ("A02-04-1", "5", "#1 x2 (order 1), #3 x3 (order 3)"),
+        ("A02-04-3", "1", "#2 x1 (order 2)"),
     ]
     assert re.search(
-        r"A02-04-1<td>K1<td>glue<td[^>]*>5<td[^>]*>2 in #1, 3 in #3", (tmp_path / "out/report.html").read_text()
+        r"A02-04-1<td>K1<td>glue<td[^>]*>5<td[^>]*>#1\sx2, #3\sx3", (tmp_path / "out/report.html").read_text()
     )
 
 
