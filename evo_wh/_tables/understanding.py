@@ -106,7 +106,8 @@ def in_words(readings: Iterable[dict[str, Any]]) -> list[str]:
     lines = []
     for how, group in alike.items():
         rows = counted(sum(each["rows"] for each in group), "row")
-        lines.append(f"Read {some((each['source'] for each in group), 2)} ({rows}): {how}.")
+        sources = (each["source"].replace("The table", "the table", 1) for each in group)
+        lines.append(f"Read {some(sources, 2)} ({rows}): {how}.")
     if len(lines) > _MOST_LINES:
         lines[_MOST_LINES:] = [f"Read {len(lines) - _MOST_LINES:,} more tables."]
     return lines
