@@ -6,6 +6,7 @@ from evo_wh import Table
 from evo_wh.experiments._benchmarks import (
     batching,
     engine,
+    floors,
     peers,
     pods,
     racks,
@@ -22,6 +23,9 @@ BENCHMARKS: dict[str, Callable[[Bench], Table]] = {
     "batching-small": batching.small,
     "batching-record": batching.record,
     "batching-large": batching.large,
+    "floors-foodmart": floors.foodmart,
+    "floors-obstacles": floors.obstacles,
+    "floors-large": floors.large,
     "pods-similarity": pods.similarity,
     "pods-real": pods.real_orders,
     "pods-reslotting": pods.reslotting,

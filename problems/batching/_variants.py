@@ -70,7 +70,7 @@ ON_ROUTES = {
 }
 LARGE_ON_ROUTES = {
     **VARIANTS,
-    "default": {**LARGE["default"], "improve": {"name": "anneal", "moves": 1000, "hot": 0.05, "cold": 0.01}},
+    "default": {**LARGE["default"], "improve": {"name": "anneal", "moves": 250, "hot": 0.025, "cold": 0.005}},
 }
 
 

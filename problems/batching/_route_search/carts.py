@@ -35,7 +35,7 @@ class Carts(NamedTuple):
         load: What each cart holds of each limit.
         visits: How many parts of each cart pick from each stop.
         route: Each cart's route.
-        count: The places on it.
+        places: The number of places on it.
         entry: Its batch in the memory, which has its length.
         draft: Room for the route that is being tried.
         usual_gain: What shortening a rough route has lately gained, as an array of one.
@@ -46,7 +46,7 @@ class Carts(NamedTuple):
     load: Floats
     visits: Ints
     route: Ints
-    count: Ints
+    places: Ints
     entry: Ints
     draft: Ints
     usual_gain: Floats
@@ -80,7 +80,7 @@ def new_search(region: Region, tours: Tours | None, batches: Ints, moves: int, r
         load=np.zeros((count, len(region.limits))),
         visits=np.zeros((count, places), np.int64),
         route=np.zeros((count, places), np.int64),
-        count=np.full(count, 2),
+        places=np.full(count, 2),
         entry=np.zeros(count, np.int64),
         draft=np.zeros(places, np.int64),
         usual_gain=np.zeros(1),
@@ -212,7 +212,7 @@ def _draft(search: Search, cart: int, leaving: int, joining: int) -> int:
     The stops next to a change are left unsettled.
     """
     region, carts, unsettled = search.region, search.carts, search.scratch.unsettled
-    draft, last = carts.draft, carts.count[cart] - 1
+    draft, last = carts.draft, carts.places[cart] - 1
     _count_visits(search, cart, leaving, -1)
     count = 0
     for at in range(last + 1):
@@ -245,7 +245,7 @@ def change_cart(search: Search, cart: int, leaving: int, joining: int) -> None:
     carts, sizes = search.carts, search.region.sizes
     entry = recall(search.memory, carts.entry[cart], leaving, joining)
     count = _cost(search, entry, cart, leaving, joining, True)
-    carts.entry[cart], carts.count[cart] = entry, count
+    carts.entry[cart], carts.places[cart] = entry, count
     for at in range(count):
         carts.route[cart, at] = carts.draft[at]
     _count_visits(search, cart, leaving, -1)

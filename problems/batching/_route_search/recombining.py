@@ -58,6 +58,8 @@ def recombine(
     reduced = columns.lengths - matrix.T @ prices
     best = np.argsort(reduced, kind="stable")[: beam_size.keep * parts]
     best = best[reduced[best] <= budget]
+    if not len(best):
+        return plan
 
     tightest = np.argmin(spare / region.limits)
     grain = region.limits[tightest] / _GRAINS

@@ -102,7 +102,7 @@ def _walk(search: Search) -> float:
 def _moves_per_step(search: Search) -> int:
     """Fewer where parts and routes have many stops, so that a step stays short."""
     stops_per_part = len(search.region.stops) / len(search.carts.of_part)
-    moves = int(_STEP_WORK / (stops_per_part * search.carts.count.max()))
+    moves = int(_STEP_WORK / (stops_per_part * search.carts.places.max()))
     return max(1, min(moves, len(search.memory.key) // (4 * ENTRIES_PER_MOVE)))
 
 
