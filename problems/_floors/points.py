@@ -14,7 +14,7 @@ from evo_wh.problems._floors.tables import FloorTables
 from evo_wh.problems._floors.tours.frontier import prepare
 from evo_wh.problems._floors.tours.routing import Tours
 
-_MOST_WORK = 2_000_000_000  # stops times paths, which takes about a minute
+_MOST_WORK = 1_000_000_000  # stops times paths, which takes a minute or two
 
 
 class PointFloor:

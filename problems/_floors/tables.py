@@ -106,7 +106,7 @@ def point_numbers(records: Records, column: str, names: list[str]) -> Ints:
 
     def number(text: str) -> int:
         if text not in numbers:
-            raise ValueError(f"the floor has no point '{text[:40]}'. Mend the name, or add the point to the --floor.")
+            raise ValueError(f"the floor has no point {text[:40]!r}. Mend the name, or add the point to the --floor.")
         return numbers[text]
 
     return np.array(records.convert(column, number), dtype=np.int64)
