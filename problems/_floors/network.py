@@ -79,10 +79,10 @@ class Network:
 
         assert self.xy is not None
         source, limit = int(self._spots[start]), length * (1 + 1e-9) + 1e-9
-        _, previous = dijkstra(self._graph, indices=source, return_predecessors=True, limit=limit)
+        _, previous = dijkstra(self._graph, indices=[source], return_predecessors=True, limit=limit)
         backwards = [int(self._spots[end])]
         while backwards[-1] != source:
-            backwards.append(int(previous[backwards[-1]]))
+            backwards.append(int(previous[0, backwards[-1]]))
         return self.xy[backwards[::-1]]
 
 

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evo_wh import Floats, Ints, kernel
 
@@ -65,7 +66,7 @@ class OpenFloor:
         return np.vstack([ends[0], self._corners[backwards[::-1]], ends[1]])
 
     @cached_property
-    def _between(self) -> tuple[Floats, Ints]:
+    def _between(self) -> tuple[Floats, NDArray[np.int32]]:
         """The length of the taut way from each corner to each, and the corner before its end."""
         from scipy.sparse.csgraph import dijkstra
 
