@@ -60,9 +60,9 @@ class OpenFloor:
         firsts, lasts = np.flatnonzero(np.isfinite(from_start)), np.flatnonzero(np.isfinite(from_end))
         lengths = from_start[firsts, None] + between[np.ix_(firsts, lasts)] + from_end[lasts]
         row, column = np.unravel_index(lengths.argmin(), lengths.shape)
-        backwards = [lasts[column]]
+        backwards = [int(lasts[column])]
         while backwards[-1] != firsts[row]:
-            backwards.append(previous[firsts[row], backwards[-1]])
+            backwards.append(int(previous[firsts[row], backwards[-1]]))
         return np.vstack([ends[0], self._corners[backwards[::-1]], ends[1]])
 
     @cached_property

@@ -16,8 +16,9 @@ import numpy as np
 from evo_wh import Floats, Ints, kernel
 
 _NEIGHBOURS = 8
-_KICKS_PER_STOP = 3
-_MOST_KICKS = 400
+_KICKS_PER_STOP = 15
+_MOST_KICKS = 1_000
+_LEEWAY = 1.0  # the search goes on from a tour that is longer than the best by up to so many of its mean legs
 _LONGEST_KICK = 30  # stops in each of its three stretches
 
 
@@ -43,19 +44,26 @@ def searched(legs: Floats, tour: Ints) -> float:
         awake[node] = 1
     state = _State(legs, near, trial, position, np.empty(count), awake, 1e-9 * _length(legs, trial))
 
-    best, seed = np.inf, 1
+    best, seed, kept = np.inf, 1, np.empty(count, np.int64)
     for _ in range(min(_KICKS_PER_STOP * count, _MOST_KICKS)):
         _descend(state)
         length = _length(legs, trial)
-        is_kept = length <= best
-        best = min(best, length)
-        for at in range(count):
-            if is_kept:
-                tour[at] = trial[at]
-            else:
-                trial[at] = tour[at]
+        if length < best:
+            best = length
+            _copy(trial, tour)
+        if length <= best * (1 + _LEEWAY / count):
+            _copy(trial, kept)
+        else:
+            _copy(kept, trial)
         seed = _kick(state, seed)
     return best
+
+
+@kernel(inner=True)
+def _copy(source: Ints, target: Ints) -> None:
+    """A loop compiles far quicker than an assignment to a slice."""
+    for at in range(len(source)):
+        target[at] = source[at]
 
 
 @kernel(inner=True)
