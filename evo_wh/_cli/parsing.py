@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import typing
 from collections.abc import Callable, Iterator, Sequence
 from difflib import get_close_matches
 from pathlib import Path
@@ -175,4 +176,6 @@ def load_arguments(given: argparse.Namespace) -> dict[str, Any]:
 def _metavar(allowed: Sequence[Any], kind: Any) -> str:
     if allowed:
         return "{" + "|".join(map(str, allowed)) + "}"
+    if any(typing.get_origin(each) is list for each in typing.get_args(kind)):
+        return "LIST"
     return {int: "N", float: "X", str: "TEXT"}.get(kind, "FILE")

@@ -23,7 +23,7 @@ from evo_wh.problems._floors.layout import Layout
 from evo_wh.problems._floors.options import MOST_AISLES, MOST_CELLS, FloorOptions, Routing
 from evo_wh.problems._floors.places import LOCATION, Places
 from evo_wh.problems._floors.reader import FloorReader
-from evo_wh.problems._floors.svg import drawing
+from evo_wh.problems._floors.svg import Drawer, drawing
 from evo_wh.problems._floors.tours.one_block import BITS, ROUTINGS, S_SHAPE, Block, bit_count, joint_length
 from evo_wh.problems._floors.tours.routing import FEW, Tours, tour_length, tour_order
 
@@ -37,6 +37,7 @@ __all__ = [
     "ROUTINGS",
     "S_SHAPE",
     "Block",
+    "Drawer",
     "Floor",
     "FloorOptions",
     "FloorReader",

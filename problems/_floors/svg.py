@@ -31,26 +31,38 @@ def drawing(floor: Floor, tours: Sequence[Iterable[int]] = (), *, width: int = 3
         tours: The stops of each, in any order.
         width: In pixels, such as 320 for a card and 900 for a page.
     """
-    if floor.map is None:
-        return None
-    view = _View(floor.map, width, is_to_scale=floor.layout is None)
-    stop_sets = [sorted(set(stops)) for stops in tours]
-    walks = [view.pixels(floor.walk(stops)) for stops in stop_sets]
-    visited = sorted(set().union(*stop_sets)) if stop_sets else range(len(floor.stops))
-    dots = "".join(f"M{x:g} {y:g}h0" for x, y in dict.fromkeys(view.pixels(floor.map.spots[list(visited)])))
-    labels = _aisle_names(floor.map, view)
-    if len(stop_sets) == 1 and stop_sets[0]:
-        ((x, y),) = view.pixels(floor.map.spots[floor.order(stop_sets[0])[:1]])
-        labels += f'<text x="{x + 11:g}" y="{y + 3:g}">1st</text>'
-    marks, names = _depot_and_drop_off(floor.map, view)
-    return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {view.height}" fill="none">'
-        f"{_racks(floor.map, view)}{_paths(floor.map, view)}"
-        f"{_tours(walks) if len(walks) <= len(_COLOURS) else _traffic(walks)}{_arrows(floor.map, view)}"
-        f'<path d="{dots}" stroke="#e08a1e" stroke-width="{6 if len(visited) < 200 else 3}" stroke-linecap="round"/>'
-        f'{marks}<g fill="#52606d" font-family="sans-serif" font-size="{9 if width < 600 else 11}" '
-        f'text-anchor="middle" stroke="#fff" stroke-width="2" paint-order="stroke">{labels}{names}</g></svg>'
-    )
+    return Drawer(floor, width).draw(tours) if floor.map else None
+
+
+class Drawer:
+    """Makes many a `drawing` of a floor that has a map. It works out the racks and paths only once."""
+
+    def __init__(self, floor: Floor, width: int) -> None:
+        assert floor.map is not None
+        self._floor, self._map = floor, floor.map
+        self._view = view = _View(floor.map, width, is_to_scale=floor.layout is None)
+        self._ground = _racks(floor.map, view) + _paths(floor.map, view)
+        self._arrows = _arrows(floor.map, view)
+        self._marks, names = _depot_and_drop_off(floor.map, view)
+        self._labels = _aisle_names(floor.map, view) + names
+
+    def draw(self, tours: Sequence[Iterable[int]]) -> str:
+        floor, spots, view, labels = self._floor, self._map.spots, self._view, self._labels
+        stop_sets = [sorted(set(stops)) for stops in tours]
+        walks = [view.pixels(floor.walk(stops)) for stops in stop_sets]
+        visited = sorted(set().union(*stop_sets)) if stop_sets else range(len(floor.stops))
+        dots = "".join(f"M{x:g} {y:g}h0" for x, y in dict.fromkeys(view.pixels(spots[list(visited)])))
+        if len(stop_sets) == 1 and stop_sets[0]:
+            ((x, y),) = view.pixels(spots[floor.order(stop_sets[0])[:1]])
+            labels += f'<text x="{x + 11:g}" y="{y + 3:g}">1st</text>'
+        dot_size, font_size = 6 if len(visited) < 200 else 3, 9 if view.width < 600 else 11
+        return (
+            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {view.width} {view.height}" fill="none">'
+            f"{self._ground}{_tours(walks) if len(walks) <= len(_COLOURS) else _traffic(walks)}{self._arrows}"
+            f'<path d="{dots}" stroke="#e08a1e" stroke-width="{dot_size}" stroke-linecap="round"/>'
+            f'{self._marks}<g fill="#52606d" font-family="sans-serif" font-size="{font_size}" '
+            f'text-anchor="middle" stroke="#fff" stroke-width="2" paint-order="stroke">{labels}</g></svg>'
+        )
 
 
 class _View:

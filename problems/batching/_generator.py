@@ -26,7 +26,7 @@ def generate(
     aisles: Annotated[int, Setting("Aisles.", min=1, max=MOST_AISLES)] = 10,
     cells: Annotated[int, Setting("Cells on each side of an aisle.", min=1, max=MOST_CELLS)] = 45,
     demand: Annotated[Literal["class-based", "uniform"], Setting("Where the demand lies.")] = "class-based",
-    cross_aisles: Annotated[str | None, Setting("Further cross aisles, after these cells: 22 makes two blocks.")] = None,
+    cross_aisles: Annotated[str | None, Setting("Further cross aisles, after these cells, such as 22.")] = None,
 ) -> dict[str, Table]:
     """Orders of single articles, with 52%, 36% and 12% of the demand in classes A, B and C."""
     if min_lines > max_lines:

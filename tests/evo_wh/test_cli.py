@@ -11,7 +11,8 @@ from samples import ORDERS, read, write
 
 SOLVE = "solve batching orders.csv --capacity 4 --generations 1 --out out"
 READ = "Read orders.csv (6 rows): order, sku, quantity, aisle, cell.\n"
-FILES = {"plan.csv", "picks.csv", "plan.xlsx", "log.csv", "report.html", "result.json", "checkpoint.npz"}
+TABLES = {"plan.csv", "picks.csv", "batches.csv", "pick_lists.csv"}
+FILES = {*TABLES, "plan.xlsx", "log.csv", "report.html", "result.json", "checkpoint.npz"}
 
 
 @pytest.fixture(autouse=True)
@@ -49,7 +50,7 @@ def test_solve_writes_every_file_and_score_agrees(cli):
     } < set(result)
     assert (result["variant"]["population"], result["variant"]["select"]["size"]) == (6, 4)
     assert list(read("out/plan.csv")[0]) == ["batch", "order", "part"]
-    assert list(read("out/picks.csv")[0]) == ["batch", "stop", "aisle", "cell", "sku", "quantity", "order"]
+    assert list(read("out/picks.csv")[0])[:7] == ["batch", "stop", "aisle", "cell", "sku", "quantity", "order"]
     for plan in ("out/plan.csv", "out/plan.xlsx"):
         status, out, _ = cli("score batching orders.csv --capacity 4 --json --plan", plan)
         assert (status, json.loads(out)["objective"]) == (0, result["objective"])

@@ -19,7 +19,7 @@ from evo_wh._tables.output import held, workbook_bytes
 from evo_wh.problems.batching import Batching
 
 SOLVE = "solve batching in/orders.csv --capacity 45 --variant savings --out"
-FILES = {"plan.csv", "picks.csv", "plan.xlsx", "log.csv", "report.html", "result.json"}
+FILES = {"plan.csv", "picks.csv", "batches.csv", "pick_lists.csv", "plan.xlsx", "log.csv", "report.html", "result.json"}
 READ = "Read in/orders.csv (315 rows): order, sku, quantity, aisle, cell.\n"
 
 

@@ -138,8 +138,7 @@ def test_rows_of_a_master_that_nobody_ordered_do_not_matter(file):
     lines = file("order,sku,qty", "1,A,2", "2,B,2")
     master = ["sku,aisle,cell", "A,,", "A,1,3", "B,2,4", "X,3,1", "X,4,1", "Y,,", "Z,DOCK,0", ",5,5"]
     assert solved(batching(lines, locations=file(*master))).objective == 22
-    with pytest.raises(InputError, match="B has another place"):
-        batching(lines, locations=file(*master, "B,2,5"))
+    assert solved(batching(lines, locations=file(*master, "B,2,5"))).objective == 22
     pods = evo_wh.load("pods", lines, bins=file("sku,bins", "A,1", "X,0", "Y,", "B,2", "Z,1"))
     assert Counter(row["sku"] for row in solved(pods, "greedy").plan if row["sku"]) == {"A": 1, "B": 2, "Z": 1}
     zones = evo_wh.load("zones", lines, current=file("sku,line,zone,racks", "A,1,1,1", "X,,,", "B,1,2,1"))

@@ -86,7 +86,7 @@ def _tell_of_broken_rules(
 
 def _rows_that_count(instance: Instance, source: Any, inputs: Inputs) -> Records:
     """Those of the orders that are planned, less the returns."""
-    records = inputs.table(BATCH, ORDER, PART, detail(SKU), detail(QUANTITY), source=source)
+    records = inputs.table(BATCH, ORDER, PART, detail(SKU), detail(QUANTITY), source=source, sheet="plan")
     if "quantity" in records:
         records = records.keep(records.numbers("quantity", default=1, blank=1) > 0)
     carry_orders_down(records)
@@ -110,7 +110,8 @@ class _Matcher:
         self._orders = records.text("order")
         self._number_of_entry = self._parts.number[self._parts.owner]
         self._keys: list[Any] | None = None  # of each row, what tells it from the order's other rows
-        if "part" in records:
+        self._is_by_part = "part" in records and records.title("part") != records.title("sku")
+        if self._is_by_part:
             self._keys = records.integers("part", default=1).tolist()
         elif "sku" in records:
             self._keys = records.convert("sku", code_key, blank=True)
@@ -143,6 +144,6 @@ class _Matcher:
         return pairs
 
     def _key_of(self, entry: int) -> Any:
-        if "part" in self._records:
+        if self._is_by_part:
             return int(self._number_of_entry[entry])
         return code_key(self._picks.sku_names[self._picks.sku[self._parts.line[entry]]])

@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 
 from evo_wh import Column, InputError, Inputs, Ints, Records, counted, some
-from evo_wh.problems._floors import LOCATION, FloorReader, Places
-from evo_wh.problems._floors.codes import in_digits
+from evo_wh.problems._floors import LOCATION, FloorReader, Places, in_digits
 from evo_wh.problems._orders import SKU, Names, OrderLines, Unused, fitting, keep, look_into, passed_on
 
 #: Unused headers that may part the warehouse into blocks.

@@ -49,7 +49,7 @@ class Products:
         self._skus: Ints = np.zeros(0, np.int64)  # of the table's rows
         if source is not None:
             description = replace(DESCRIPTION, fallbacks=[*DESCRIPTION.fallbacks, "name"])
-            table = inputs.table(SKU, *measure_columns(limits), description, source=source)
+            table = inputs.table(SKU, *measure_columns(limits), description, source=source, sheet="products")
             names = Names(lines.sku_names)
             skus = [names.find(code) for code in names.codes_in(table, inputs, blank=True)]
             self._table = table.keep(np.array([sku is not None for sku in skus], dtype=bool))
