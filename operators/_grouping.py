@@ -13,7 +13,7 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from evo_wh import Genes, Setting, kernel, operator
-from evo_wh.operators._packing import Bins, refit, renumber
+from evo_wh.operators._packing import refit, renumber
 from evo_wh.operators._vector import Vector, cuts
 
 
@@ -59,7 +59,7 @@ class Grouping(Vector):
             start: The donor's first group to give.
             end: The donor's group after the last to give.
         """
-        return _insert(host, donor, at, start, end, self._by_size, self._bins)
+        return _insert(host, donor, at, start, end, self._by_size, self._plain_bins)
 
 
 @operator("init", encoding="grouping", name="random")
@@ -102,7 +102,7 @@ def regroup(genes: Genes, problem: Any, rng: Generator) -> Genes:
 
 
 @kernel
-def _insert(host: Genes, donor: Genes, at: int, start: int, end: int, by_size: Genes, bins: Bins) -> Genes:
+def _insert(host: Genes, donor: Genes, at: int, start: int, end: int, by_size: Genes, bins: tuple[Any, ...]) -> Genes:
     clashes = np.zeros(len(host), np.bool_)
     for item in range(len(host)):
         if start <= donor[item] < end:

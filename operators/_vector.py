@@ -47,6 +47,7 @@ class Vector(Encoding):
         for limit, (further_sizes, capacity) in enumerate(further_limits):
             further[:-1, limit], further[-1, limit] = further_sizes, capacity
         self._bins = Bins(self.sizes, self.kinds, self.capacities, further)
+        self._plain_bins = tuple(self._bins)  # which numba recognises much sooner
         self._by_size = np.argsort(-self.sizes, kind="stable")
 
     def loads(self, genes: Genes) -> Genes:
@@ -98,7 +99,7 @@ class Vector(Encoding):
             genes: The bin of each item, or -1 for one that has none yet.
             order: All items, in the order in which they claim room. By default the largest come first.
         """
-        return refit(genes, self._by_size if order is None else order, tuple(self._bins))
+        return refit(genes, self._by_size if order is None else order, self._plain_bins)
 
 
 @operator("init", encoding="vector", name="random")

@@ -19,6 +19,7 @@ from evo_wh._tables.reader import Provenance
 from evo_wh._tables.table import Table
 
 defined: dict[str, type[Problem]] = {}
+_PROVENANCE = "_provenance"
 
 
 class Problem(ABC):
@@ -50,7 +51,6 @@ class Problem(ABC):
     #: What the reader had to say about the input, and the files that it read.
     notices: Sequence[str] = ()
     files: Sequence[Path] = ()
-    _provenance = Provenance()
 
     def __init_subclass__(cls) -> None:
         if "name" in vars(cls):
@@ -142,8 +142,9 @@ def encodings_of(problem: Problem) -> dict[str, Encoding]:
 
 def provenance(problem: Problem) -> Provenance:
     """How an instance was read. That is kept out of its public attributes, whose names are the problem's to choose."""
-    return problem._provenance
+    origin: Provenance = vars(problem).get(_PROVENANCE) or Provenance()
+    return origin
 
 
 def set_provenance(problem: Problem, origin: Provenance) -> None:
-    problem._provenance = origin
+    vars(problem)[_PROVENANCE] = origin
