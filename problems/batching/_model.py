@@ -9,6 +9,7 @@ import numpy as np
 
 from evo_wh import Floats, Ints
 from evo_wh.problems._floors import Floor, Places
+from evo_wh.problems.batching._shift.model import Pace, Shift
 
 MOST_PARTS = 200_000
 
@@ -105,6 +106,12 @@ class Parts:
         return len(self.order)
 
     @property
+    def units(self) -> Ints:
+        """Of each part."""
+        units: Ints = np.add.reduceat(self.quantity, self.start[:-1])
+        return units
+
+    @property
     def owner(self) -> Ints:
         """The part that each entry of `line` belongs to."""
         return np.repeat(np.arange(len(self)), np.diff(self.start))
@@ -112,13 +119,15 @@ class Parts:
 
 @dataclass(frozen=True)
 class Instance:
-    """All that was read: the picks and their parts, the floor and its unit of length, and what a cart holds."""
+    """All that was read: the picks and their parts, the floor and its unit of length, what a cart holds, the shift."""
 
     picks: Picks
     parts: Parts
     floor: Floor
     unit: str
     limits: Sequence[Limit]
+    pace: Pace | None = None
+    shift: Shift | None = None
 
     @property
     def tightest(self) -> int:

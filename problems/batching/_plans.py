@@ -6,16 +6,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evo_wh import Genes, Table, some
+from evo_wh import Genes, Ints, Table, some
 from evo_wh.problems.batching._model import Instance
 
 
 @dataclass(frozen=True)
 class Batches:
-    """A plan: each part's batch, or -1 for a part that it leaves out, and what a user's file called them."""
+    """A plan.
+
+    Attributes:
+        of_part: Each part's batch, or -1 for a part that the plan leaves out.
+        names: What a user's file called the batches.
+        picker: Of each batch, counted from 0. None without a shift, or if a user's file does not say.
+        sequence: Each batch's turn among its picker's, counted from 0. None where `picker` is.
+    """
 
     of_part: Genes
     names: list[str] | None = None
+    picker: Ints | None = None
+    sequence: Ints | None = None
 
     def name(self, batch: int) -> str:
         return self.names[batch] if self.names else str(batch + 1)
@@ -30,7 +39,11 @@ def in_order(genes: Genes, waves: Genes) -> Batches:
 def plan_table(instance: Instance, batches: Batches) -> Table:
     rows = np.argsort(batches.of_part, kind="stable")
     orders = [instance.picks.order_names[at] for at in instance.parts.order[rows]]
-    return Table({"batch": batches.of_part[rows] + 1, "order": orders, "part": instance.parts.number[rows]})
+    batch = batches.of_part[rows]
+    columns = {"batch": batch + 1, "order": orders, "part": instance.parts.number[rows]}
+    if batches.picker is not None and batches.sequence is not None:
+        columns |= {"picker": batches.picker[batch] + 1, "sequence": batches.sequence[batch] + 1}
+    return Table(columns)
 
 
 def violations(instance: Instance, batches: Batches) -> list[str]:

@@ -14,6 +14,7 @@ from evo_wh.operators import Grouping, Vector
 from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems._floors import MOST_STOPS
 from evo_wh.problems._orders import MOST_UNITS, Baskets
+from evo_wh.problems._read_only import ReadOnlyModel
 from evo_wh.problems.batching import _costs, _generator, _marks, _pick_lists, _plans
 from evo_wh.problems.batching._carts import CapacityIn
 from evo_wh.problems.batching._formats.current import read_current
@@ -23,10 +24,13 @@ from evo_wh.problems.batching._instance import RouteData, route_data
 from evo_wh.problems.batching._model import Instance
 from evo_wh.problems.batching._plans import Batches
 from evo_wh.problems.batching._reader import Options, SharedOptions, read
+from evo_wh.problems.batching import _shift
+from evo_wh.problems.batching._shift.options import Objective
+from evo_wh.problems.batching._shift.timetable import Timetable, in_order_of_start, timetable
 from evo_wh.problems.batching._variants import MANY, VARIANTS, variants_for
 
 
-class Batching(Problem):
+class Batching(ReadOnlyModel, Problem):
     """Group orders into carts, so that the pickers' total walk is least.
 
     The genes have a position for each *part*, which is an order or, if that had to be cut, a piece of one. Parts
@@ -38,6 +42,9 @@ class Batching(Problem):
         kernel_data: What the kernels `tour_length` and `fits` of this package take first. Pass it on unopened.
         floor: The stops, the distances between them, and the tours through them.
         current: Today's carts, if they are given.
+        pace: What a cart's time is made of, or None without a speed.
+        shift: The pickers, and when each part is ready and due, or None without pickers.
+        cart_cost: What each cart adds to the objective whatever it picks, as a length.
         has_marks: Whether there is one block and one limit, so that our searches can use `mark_data`.
         grouping: The encoding whose operators move whole batches.
         vector: The encoding whose operators move single parts.
@@ -64,11 +71,16 @@ class Batching(Problem):
         locations: Annotated[Any, Setting("A table of each sku's place, if the order lines lack that.")] = None,
         baskets: Baskets = False,
         current: Annotated[Any, Setting("Today's carts, as a table of order and batch, to compare with.")] = None,
+        objective: Annotated[Objective, Setting("Whether the carts' lengths or their times are added up.")] = "length",
         **shared: Unpack[SharedOptions],
     ) -> None:
-        options = Options(capacity, capacity_in, locations, baskets, wave, wave_by, shared)
+        options = Options(capacity, capacity_in, locations, baskets, wave, wave_by, objective, shared)
         instance, self.options = read(inputs, options)
         self._instance, self.floor, self.measure_unit = instance, instance.floor, instance.unit
+        self.pace, self.shift, self.cart_cost = instance.pace, instance.shift, 0.0
+        if self.pace is not None and self.pace.is_objective:
+            self.measure, self.measure_unit = "total time", "s"
+            self.cart_cost = self.pace.setup_time * self.pace.speed
         self.kernel_data = _costs.kernel_data(instance)
         self._costs = _costs.Costs(instance, self.kernel_data)
         self._marked = _marks.mark_data(instance)
@@ -134,15 +146,41 @@ class Batching(Problem):
             return self._costs.batch_lengths(genes)
         return _marks.batch_lengths(genes, self._marked.floor, self._marked.loads)
 
+    def objective_of(self, cost: float) -> float:
+        """The objective of a plan of all parts, whose carts' lengths and `cart_cost` add up to `cost`."""
+        if self.pace is None or not self.pace.is_objective:
+            return cost
+        return self.pace.seconds(cost, carts=0, units=int(self._instance.parts.quantity.sum()))
+
+    def scheduled(self, genes: Genes, picker: Ints, sequence: Ints) -> Batches:
+        """A solution whose pickers you choose yourself, where `decode` would choose them.
+
+        Args:
+            genes: The batch of each part.
+            picker: For each batch number up to `len(genes) - 1`, its picker, counted from 0; -1 if it is not in use.
+            sequence: The same for its turn among that picker's batches.
+        """
+        if self.shift is None:
+            raise ValueError("Only an instance with pickers has a schedule.")
+        times = _shift.scheduling.timed(self.shift, genes, self.batch_lengths(genes), picker, sequence)
+        return in_order_of_start(genes, picker, sequence, times.start)
+
     @classmethod
     def example(cls, settings: Mapping[str, Any]) -> tuple[None, Mapping[str, Any]]:
         return None, _generator.options(settings)
 
     def decode(self, genes: Genes) -> Batches:
-        return _plans.in_order(genes, self._instance.parts.wave)
+        if self.shift is None:
+            return _plans.in_order(genes, self._instance.parts.wave)
+        times = _shift.scheduling.schedule(self.shift, genes, self.batch_lengths(genes))
+        return in_order_of_start(genes, times.picker, times.sequence, times.start)
 
     def encode(self, solution: Batches, encoding: str) -> Genes:
-        if self.current is solution:  # it may pass a limit, which no operator expects
+        is_today = self.current is solution
+        if self.shift is not None and solution.names is not None:  # a user's batches may be numbered in any way
+            times = self._timetable(solution)
+            solution = in_order_of_start(solution.of_part, times.picker, times.sequence, times.start)
+        if is_today:  # it may pass a limit, which no operator expects
             return _plans.within_limits(self._instance, solution)
         return solution.of_part
 
@@ -153,16 +191,25 @@ class Batching(Problem):
         return _marks.penalised_length(genes, data.floor[:], data.loads[:], data.penalty)
 
     def objective(self, solution: Batches) -> float:
-        return float(self.batch_lengths(solution.of_part).sum())
+        length = float(self.batch_lengths(solution.of_part).sum())
+        if self.pace is None or not self.pace.is_objective:
+            return length
+        units = self._instance.parts.units[solution.of_part >= 0].sum()
+        return self.pace.seconds(length, int(solution.of_part.max()) + 1, int(units))
 
     def violations(self, solution: Batches) -> list[str]:
-        return _plans.violations(self._instance, solution)
+        broken = _plans.violations(self._instance, solution)
+        if self.shift is not None:
+            broken += [
+                f"Order {self._instance.picks.order_names[order]} is late." for order in self._timetable(solution).late
+            ]
+        return broken
 
     def yardstick(self, solution: Batches) -> float | None:
         """Today's carts count as they were walked, even if they pass a limit or divide an order."""
         if self._today is not None and solution is self.current:
             return self._today.length
-        return super().yardstick(solution)
+        return None if _plans.violations(self._instance, solution) else self.objective(solution)
 
     def metrics(self, solution: Batches) -> dict[str, Any]:
         instance, planned = self._instance, solution.of_part >= 0
@@ -200,6 +247,10 @@ class Batching(Problem):
 
         loads, lengths = self._instance.loads(solution.of_part), self.batch_lengths(solution.of_part)
         return sections(self._instance, self._carts(solution), loads, lengths)
+
+    def _timetable(self, solution: Batches) -> Timetable:
+        assert self.shift is not None
+        return timetable(self.shift, solution, self.batch_lengths(solution.of_part))
 
     def _carts(self, solution: Batches) -> list[_pick_lists.Cart]:
         """Each table and the report need the tours of the same plan, so the latest are kept."""

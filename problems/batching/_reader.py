@@ -9,20 +9,22 @@ import numpy as np
 
 from evo_wh import Column, InputError, Inputs, counted, some
 from evo_wh.problems._floors import Floor, FloorOptions, FloorReader, Places
-from evo_wh.problems._orders import numbered, read_order_lines
+from evo_wh.problems._orders import OrderLines, numbered, read_order_lines
 from evo_wh.problems.batching._carts import CapacityIn, CartOptions, cut, limits_of, measure_limits
 from evo_wh.problems.batching._formats.benchmarks import Line, read_benchmark
 from evo_wh.problems.batching._formats.locations import BLOCK, look_up, own_places, place_columns
 from evo_wh.problems.batching._formats.products import DESCRIPTION, Products, measure_columns
 from evo_wh.problems.batching._formats.waves import DATED, WaveBy, read_waves
 from evo_wh.problems.batching._model import Instance, Picks
+from evo_wh.problems.batching._shift.options import Objective, ShiftOptions, pace_of
+from evo_wh.problems.batching._shift.reader import read_shift, time_columns
 
 _FOR_TABLES = ("locations", "wave", "baskets", "floor", "location_format", "aisle_order")
 _OF_PRODUCTS = ("products", "max_weight", "max_volume")
 
 
-class SharedOptions(FloorOptions, CartOptions, total=False):
-    """The options of the floor and of the carts."""
+class SharedOptions(FloorOptions, CartOptions, ShiftOptions, total=False):
+    """The options of the floor, the carts and the shift."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Options:
     baskets: bool
     wave: str | None
     wave_by: WaveBy | None
+    objective: Objective
     shared: SharedOptions
 
 
@@ -42,28 +45,31 @@ def read(inputs: Inputs, options: Options) -> tuple[Instance, dict[str, Any]]:
     """The instance, and the options that were worked out. What the user has given overrides a file's word."""
     if options.wave_by and not options.wave:
         raise InputError("--wave-by says how to read the column of waves. Name that with --wave.")
+    pace = pace_of(options.shared, options.objective)
     benchmark = read_benchmark(inputs)
     capacity = options.capacity
     if benchmark:
         _refuse_table_options(options)
     reader = FloorReader(inputs, options.shared)
+    lines = None
     if benchmark:
-        lines, stated = benchmark
-        picks, floor = _from_benchmark(lines, stated, reader)
+        listed, stated = benchmark
+        picks, floor = _from_benchmark(listed, stated, reader)
         capacity = capacity or stated.get("capacity")
     else:
-        picks, floor = _from_tables(inputs, options, reader)
+        picks, floor, lines = _from_tables(inputs, options, reader)
     limits = limits_of(picks, capacity, options.capacity_in, options.shared)
     parts = cut(picks, limits)
     cut_orders = [picks.order_names[order] for order in parts.order[parts.number == 2]]
     if cut_orders:
         why = "too large for a cart" + (", or in several waves" if options.wave else "")
         inputs.notice(f"Cut {counted(len(cut_orders), 'order')} into parts, as {why}: {some(cut_orders)}.")
+    shift = read_shift(lines, parts, pace, options.shared, inputs)
 
     worked_out: dict[str, Any] = {"capacity": capacity, "routing": floor.routing}
     if floor.layout is not None:
         worked_out |= vars(floor.layout) | {"cross_aisles": list(floor.layout.cross_aisles) or None}
-    return Instance(picks, parts, floor, reader.unit, limits), worked_out
+    return Instance(picks, parts, floor, reader.unit, limits, pace, shift), worked_out
 
 
 def _refuse_table_options(options: Options) -> None:
@@ -89,7 +95,7 @@ def _from_benchmark(lines: list[Line], stated: dict[str, Any], reader: FloorRead
     return Picks(order_names, sku_names, [], order, sku, np.zeros_like(order), quantity, places, stop), floor
 
 
-def _from_tables(inputs: Inputs, options: Options, reader: FloorReader) -> tuple[Picks, Floor]:
+def _from_tables(inputs: Inputs, options: Options, reader: FloorReader) -> tuple[Picks, Floor, OrderLines]:
     has_own_places = options.locations is None
     if options.baskets and (has_own_places or options.wave):
         raise InputError("Baskets hold only SKUs. Give --locations with the place of each, and no --wave.")
@@ -101,6 +107,7 @@ def _from_tables(inputs: Inputs, options: Options, reader: FloorReader) -> tuple
         look_at.append(DATED)
     limits = measure_limits(options.shared)
     further += measure_columns(limits)
+    further += time_columns(options.shared)
     lines = read_order_lines(inputs, further, baskets=options.baskets, look_at=look_at, show=[*shown, DESCRIPTION])
     if has_own_places:
         places = own_places(lines, reader, inputs)
@@ -124,4 +131,4 @@ def _from_tables(inputs: Inputs, options: Options, reader: FloorReader) -> tuple
         measures=measures,
         descriptions=products.descriptions(),
     )
-    return picks, floor
+    return picks, floor, lines

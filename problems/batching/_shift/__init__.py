@@ -1,0 +1,1 @@
+"""The shift: pickers, the time that carts take, and when orders are ready and due."""
