@@ -39,6 +39,11 @@ def read_plan(problem: Problem, plan: Any) -> tuple[Any, Score]:
     return solution, Score(objective, dict(problem.metrics(solution)), violations, notices, read)
 
 
+def only_misses_a_goal(problem: Problem, solution: Any, scored: Score) -> bool:
+    """Whether a plan that was read can be carried out in spite of its violations."""
+    return bool(problem.missed_goal(solution)) and scored.violations == problem.violations(solution)
+
+
 def _read(problem: Problem, plan: Any) -> tuple[Reader, Any]:
     """A plan that evo-wh wrote needs none of the input's flags, and could be misread under them. Any other may."""
     instance = provenance(problem)

@@ -14,7 +14,7 @@ from typing import Any
 
 from evo_wh._api.loading import SEED
 from evo_wh._api.result import Interrupted, Result
-from evo_wh._api.scoring import read_plan
+from evo_wh._api.scoring import only_misses_a_goal, read_plan
 from evo_wh._base.arrays import Genes
 from evo_wh._base.clock import Deadline
 from evo_wh._base.errors import UNDERSTOOD, InputError
@@ -189,14 +189,15 @@ def _search(
         stop = Stop(budget, callbacks)
         evolution.evolve(_starting_genes(request, others), stop)
     except KeyboardInterrupt:
-        solution = _best_so_far(run, others)
+        solution = _best_so_far(run, others, variant.encoding)
         if solution is None:
             raise
         raise Interrupted(conclude(Result, run, state, variant.as_data(), solution, others, "interrupted")) from None
     finally:
         if checkpoint:
             checkpoint.write()
-    return conclude(Result, run, state, variant.as_data(), _best_so_far(run, others), others, stop.reason)
+    solution = _best_so_far(run, others, variant.encoding)
+    return conclude(Result, run, state, variant.as_data(), solution, others, stop.reason)
 
 
 def _starting_genes(request: _Request, baseline_solutions: dict[str, Any]) -> list[Genes]:
@@ -206,20 +207,24 @@ def _starting_genes(request: _Request, baseline_solutions: dict[str, Any]) -> li
     return [request.problem.encode(solution, request.variant.encoding) for solution in solutions]
 
 
-def _best_so_far(run: Run, baseline_solutions: dict[str, Any]) -> Any:
+def _best_so_far(run: Run, baseline_solutions: dict[str, Any], encoding: str) -> Any:
     """The search's best plan or, before it has one, the best baseline's. None if there is neither."""
     problem = run.problem
     if run.best is not None:
         return problem.decode(run.best.genes)
-    sound = [each for each in baseline_solutions.values() if each is not None and not problem.violations(each)]
+    found = [each for each in baseline_solutions.values() if each is not None]
+    sound = [each for each in found if not problem.violations(each)]
     best = min if problem.direction == "min" else max
-    return best(sound, key=problem.objective, default=None)
+    if sound:
+        return best(sound, key=problem.objective)
+    usable = [each for each in found if problem.missed_goal(each)]
+    return best(usable, key=lambda each: problem.fitness(problem.encode(each, encoding)), default=None)
 
 
 def _starting_solution(problem: Problem, plan: Any) -> Any:
     solution, score = read_plan(problem, plan)
     for line in (*in_words(score.read), *(f"Notice: {notice}" for notice in score.notices)):
         _log.log(UNDERSTOOD, "%s", line)
-    if not score.feasible:
+    if not score.feasible and not only_misses_a_goal(problem, solution, score):
         raise InputError(f"The starting plan breaks a rule. Mend it first: {some(score.violations, 1)}")
     return solution

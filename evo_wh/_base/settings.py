@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import inspect
 import math
 import os
@@ -67,7 +68,7 @@ class Parameter:
             return value
         value = value.tolist() if hasattr(value, "tolist") else value  # NumPy scalars and arrays
         try:
-            as_text = self.type is str and type(value) in (int, float)
+            as_text = self.type is str and (type(value) in (int, float) or isinstance(value, dt.date | dt.time))
             converted = str(value) if as_text else msgspec.convert(value, self.type, strict=False)
             if self._in_range(converted):
                 return converted

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
-from evo_wh._api.scoring import score
+from evo_wh._api.scoring import only_misses_a_goal, read_plan
 from evo_wh._base.settings import plain
 from evo_wh._base.words import counted
 from evo_wh._cli import parsing
@@ -24,16 +24,21 @@ def run(arguments: Sequence[str]) -> int:
     given = parser.parse(arguments)
 
     problem = parsing.instance(given, plan_follows=True)
-    scored = score(problem, given.plan)
+    solution, scored = read_plan(problem, given.plan)
     notify([*problem.notices, *scored.notices], [*provenance(problem).tables, *scored.read])
     if given.json:
         say(json.dumps(plain({**asdict(scored), "feasible": scored.feasible}), indent=2))
     else:
         say(f"{problem.name}: {problem.measure} {scored.objective:.12g} {problem.measure_unit}".rstrip())
         say_table(list(wording.headline_metrics(scored.metrics).items()), right=(1,))
+        trouble = wording.trouble(problem, solution) if only_misses_a_goal(problem, solution, scored) else None
         if scored.feasible:
             say("The plan keeps every rule.")
+        elif trouble:
+            say(f"{trouble.headline}:")
         else:
             say(f"The plan has {counted(len(scored.violations), 'fault')}:")
         say_table([(line,) for line in scored.violations])
+        for line in trouble.advice if trouble else ():
+            say(line)
     return 0 if scored.feasible else 3

@@ -73,20 +73,27 @@ def summarise(result: Result) -> None:
     notify(result.notices[len(result.problem.notices) :])  # those of the input came before the search
     problem, saving = result.problem, wording.against_today(result)
     headline = f"{problem.name}: {problem.measure} {wording.amount(problem, result.objective)}"
-    say(f"{headline}, {saving}" if saving and result.feasible else headline)
+    trouble = wording.trouble(problem, result.solution)
+    say(f"{headline}, {saving}" if saving and (result.feasible or trouble) else headline)
     if metrics := wording.headline_metrics(result.metrics):
         say("  " + ", ".join(f"{name} {value}" for name, value in metrics.items()))
     if result.baselines:
-        rows = [(name, figure(value), wording.against(result, value)) for name, value in result.baselines.items()]
-        say_table([("baseline", "objective", "this plan has"), *rows], right=(1, 2))
+        missed = wording.missed_by_baselines(result)
+        rows = [("baseline", "objective", "this plan has", "the baseline has" if missed else "")]
+        for name, value in result.baselines.items():
+            rows.append((name, figure(value), wording.against(result, value), missed.get(name, "")))
+        say_table(rows, right=(1, 2))
     for line in (wording.assurance(result), wording.effort(result)):
         if line:
             say(line)
     if not result.feasible:
-        say("Not everything could be planned:")
-        say_table([(line,) for line in result.violations[:20]])
-        if len(result.violations) > 20:
+        most = 5 if trouble else 20
+        say(f"{trouble.headline}:" if trouble else "Not everything could be planned:")
+        say_table([(line,) for line in result.violations[:most]])
+        if len(result.violations) > most:
             say(f"  result.json has all {len(result.violations):,}.")
+    for line in trouble.advice if trouble else ():
+        say(line)
 
 
 def _value(text: str) -> Any:

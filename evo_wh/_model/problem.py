@@ -80,6 +80,18 @@ class Problem(ABC):
         """Each rule that the solution breaks, as a sentence."""
         return []
 
+    def missed_goal(self, solution: Any) -> str:
+        """What a plan misses that can be carried out in spite of its violations, such as `3 orders late`.
+
+        It is empty for any other plan. One that only misses a goal may serve as a start, and is reported in these
+        words. `fitness` must put it after every plan that has no violation.
+        """
+        return ""
+
+    def advice_on(self, solution: Any) -> Sequence[str]:
+        """For a plan that misses a goal, sentences on what would help."""
+        return ()
+
     def cautions(self, solution: Any) -> Sequence[str]:
         """Notices that depend on the plan: what breaks no rule, but should be known before the plan is used."""
         return ()

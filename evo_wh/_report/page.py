@@ -36,12 +36,16 @@ def page(result: Record) -> str:
     problem = result.problem
     rows = {"this plan": result.objective, **result.baselines}
     widest = max((abs(value) for value in rows.values() if value is not None and math.isfinite(value)), default=0) or 1
+    missed = wording.missed_by_baselines(result)
+    trouble = wording.trouble(problem, result.solution)
     return render(
         "result.html",
         result=result,
         problem=problem,
         objective=wording.amount(problem, result.objective),
-        verdict=_verdict(result),
+        verdict=_verdict(result, missed),
+        trouble=trouble,
+        missed={**missed, "this plan": problem.missed_goal(result.solution)} if missed or trouble else {},
         assurance=wording.assurance(result),
         metrics=wording.headline_metrics(result.metrics),
         read=in_words(provenance(problem).tables),
@@ -53,17 +57,20 @@ def page(result: Record) -> str:
     )
 
 
-def _verdict(result: Record) -> str | None:
-    """The plan beside today's or, if that was not given, beside the best baseline."""
+def _verdict(result: Record, missed: dict[str, str]) -> str | None:
+    """The plan beside today's or, if that was not given, beside the best baseline. `missed` goals count first."""
     found = {name: value for name, value in result.baselines.items() if value is not None}
     if not found:
         return None
     if "current" in found:
         return wording.against_today(result)
     best_of = min if result.problem.direction == "min" else max
-    baseline = best_of(found, key=found.__getitem__)
+    baseline = best_of([name for name in found if name not in missed] or list(found), key=found.__getitem__)
     comparison = wording.against(result, found[baseline])
-    return f"{comparison} {'as' if comparison == 'the same' else 'than'} the best baseline, {baseline}"
+    comparison += " as" if comparison == "the same" else " than"
+    if baseline in missed:
+        return f"{comparison} the baseline {baseline}, which has {missed[baseline]}"
+    return f"{comparison} the best baseline, {baseline}"
 
 
 def _search(result: Record) -> Sequence[Section]:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from evo_wh._base.words import counted, figure
 
@@ -22,6 +22,25 @@ _STOPS = {
     "callback": "by a callback",
     "interrupted": "by an interrupt",
 }
+
+
+class Trouble(NamedTuple):
+    """What is said of a plan with violations, above the list of them."""
+
+    headline: str
+    advice: Sequence[str] = ()
+
+
+def trouble(problem: Problem, solution: Any) -> Trouble | None:
+    """None, unless the plan can be carried out and misses a goal."""
+    missed = problem.missed_goal(solution)
+    return Trouble(f"The plan has {missed}", problem.advice_on(solution)) if missed else None
+
+
+def missed_by_baselines(result: Record) -> dict[str, str]:
+    """The baselines that miss a goal, and by how much."""
+    missed = {name: result.problem.missed_goal(each) for name, each in result.baseline_solutions.items()}
+    return {name: words for name, words in missed.items() if words}
 
 
 def numeric_columns(table: Table) -> list[bool]:
@@ -61,12 +80,11 @@ def against_today(result: Record) -> str | None:
     if today is None:
         return None
     comparison = against(result, today)
-    if comparison == "the same":
-        return "the same as today's plan"
-    words = f"{comparison} than today's plan"
-    if problem.direction == "min" and result.objective < today:
+    words = "the same as today's plan" if comparison == "the same" else f"{comparison} than today's plan"
+    if comparison != "the same" and problem.direction == "min" and result.objective < today:
         words += f", which saves {amount(problem, today - result.objective)} of {amount(problem, today)}"
-    return words
+    missed = problem.missed_goal(result.baseline_solutions["current"])
+    return f"{words}. Today's plan has {missed}" if missed else words
 
 
 def assurance(result: Record) -> str:

@@ -51,7 +51,9 @@ class History:
         record = run.hall_of_fame[0].merit if run.hall_of_fame else None
         rivals = [each for each in individuals if record is None or each.fitness.wvalues[0] > record]
         for rival in sorted(rivals, key=lambda each: -each.merit):
-            if not problem.violations(problem.decode(rival.genes)):
+            solution = problem.decode(rival.genes)
+            misses_a_goal = bool(problem.missed_goal(solution))
+            if not misses_a_goal and not problem.violations(solution):
                 run.hall_of_fame.update([rival])
                 state.last_gain = run.generation
                 return
@@ -59,6 +61,8 @@ class History:
             if record is None and is_fittest_broken:
                 state.fittest_broken.update([rival])
                 state.last_gain = run.generation
+            if misses_a_goal:  # and so none that is less fit keeps every rule
+                return
 
 
 def _finite_mean(values: Sequence[float]) -> float:

@@ -9,8 +9,10 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from evo_wh._base.errors import InputError
 from evo_wh._base.settings import Setting
 from evo_wh._tables.cells import Cells
+from evo_wh._tables.examination import Fault
 from evo_wh._tables.files.text import decode
 from evo_wh._tables.files.workbooks import is_workbook
 from evo_wh._tables.finder import Finder
@@ -18,6 +20,7 @@ from evo_wh._tables.records import Records
 from evo_wh._tables.remarks import Remarks
 from evo_wh._tables.rows.columns import Column
 from evo_wh._tables.sources import Sources, as_source
+from evo_wh._tables.values.times import Time, parse_times
 
 
 class Inputs:
@@ -122,6 +125,19 @@ class Inputs:
     def sheets(self, source: Any) -> list[str]:
         """The names of a workbook's sheets."""
         return [grid.sheet for grid in self._sources.grids(as_source(source)) if grid.sheet]
+
+    def time(self, text: str, flag: str) -> Time:
+        """The value of an option such as `--shift-start`, read as `Records.times` reads a cell."""
+        text = text.strip()
+        parsed = parse_times([text], self._date_order, self._decimal, ",")
+        for objection in (*parsed.faults.values(), *parsed.doubts.values()):
+            raise Fault(f"{flag}: {objection.message}", mends=objection.mends)
+        for notice in parsed.notices:
+            self.notice(f"{flag}: {notice}")
+        time = parsed.values[text]
+        if time is None:
+            raise InputError(f"{flag}: '{text}' names no time. Give one such as 06:00, or leave {flag} out.")
+        return time
 
     def notice(self, message: str) -> None:
         """Tell the user something about the input, once."""

@@ -19,6 +19,7 @@ from evo_wh._tables.values.dates import is_no_date
 from evo_wh._tables.values.number_columns import parse_numbers
 from evo_wh._tables.values.numerals import read_number
 from evo_wh._tables.values.parsed import Objection
+from evo_wh._tables.values.times import Time, parse_times
 
 T = TypeVar("T")
 _LARGEST = 1e15  # whole numbers up to here are exact as floats, and their sums cannot overflow
@@ -196,6 +197,20 @@ class Records:
         values = np.array([seconds.get(cell, no_date) for cell in cells], dtype=np.int64).view("datetime64[s]")
         self._cells.show(name, values.copy())
         return values
+
+    def times(self, name: str) -> list[Time | None]:
+        """A column of times, each as it was written: a float, or a `time`, `date`, `datetime` or `timedelta`.
+
+        A time keeps any zone that it names. One from 24:00 on is a `timedelta`, and an empty cell is None.
+        """
+        times: list[Time | None] = []
+        for part, span in self._cells.spans():
+            cells = self._cells.columns[name][span]
+            parsed = parse_times(list(dict.fromkeys(cells)), self._date_order, self._decimal, part.delimiter)
+            times += map(self._cells.accept(name, parsed, span).get, cells)
+        if examination.current():
+            self._cells.show(name, ["" if time is None else str(time).removesuffix(".0") for time in times])
+        return times
 
     def _refuse_codes_turned_into_numbers(self, name: str, strangers: Sequence[str], absent: set[str]) -> None:
         """`strangers` are the cells that are no known code, and `absent` the known codes that no cell holds."""

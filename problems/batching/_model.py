@@ -9,6 +9,7 @@ import numpy as np
 
 from evo_wh import Floats, Ints
 from evo_wh.problems._floors import Floor, Places
+from evo_wh.problems.batching._shift.clock import Clock
 from evo_wh.problems.batching._shift.model import Pace, Shift
 
 MOST_PARTS = 200_000
@@ -128,6 +129,7 @@ class Instance:
     limits: Sequence[Limit]
     pace: Pace | None = None
     shift: Shift | None = None
+    clock: Clock = field(default_factory=Clock)
 
     @property
     def tightest(self) -> int:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ import numpy as np
 from evo_wh import Floats, Ints, Table
 from evo_wh.problems.batching._model import Instance
 from evo_wh.problems.batching._plans import Batches
+from evo_wh.problems.batching._shift.turns import Turn, batch_columns
 
 
 class PickRow(NamedTuple):
@@ -57,6 +58,7 @@ class Cart:
         units: Of each of those orders, in whole units.
         stops: Those of the floor, in walking order.
         picks: In walking order.
+        turn: Its picker and its times, where there is a shift.
     """
 
     number: int
@@ -65,6 +67,7 @@ class Cart:
     units: list[int]
     stops: Ints
     picks: list[PickRow]
+    turn: Turn | None = None
 
 
 def carts(instance: Instance, batches: Batches) -> list[Cart]:
@@ -73,6 +76,11 @@ def carts(instance: Instance, batches: Batches) -> list[Cart]:
     entries = np.split(np.argsort(batch_of_entry, kind="stable"), np.cumsum(np.bincount(batch_of_entry))[:-1])
     quantities = _as_ordered(instance)
     return [_cart(instance, number, own, quantities) for number, own in enumerate(entries, 1)]
+
+
+def in_turn(every: Sequence[Cart], turns: Sequence[Turn]) -> list[Cart]:
+    """The carts with their turns, and in the order of those."""
+    return [replace(every[turn.batch - 1], turn=turn) for turn in turns]
 
 
 def _cart(instance: Instance, number: int, entries: Ints, quantities: list[float]) -> Cart:
@@ -122,17 +130,28 @@ def picks_table(instance: Instance, every: Sequence[Cart]) -> Table:
     return table if instance.picks.descriptions else without(table, ["description"])
 
 
-def batches_table(every: Sequence[Cart], lengths: Floats) -> Table:
-    """A row for each cart."""
+def batches_table(instance: Instance, every: Sequence[Cart], lengths: Floats, turns: Sequence[Turn]) -> Table:
+    """A row for each cart. There are no `turns` without a shift."""
     rounded = lengths.round(9)
     rows = [(cart.number, cart.wave, len(cart.orders), sum(cart.units), rounded[cart.number - 1]) for cart in every]
-    return Table.from_rows(("batch", "wave", "orders", "units", "length"), rows)
+    table = Table.from_rows(("batch", "wave", "orders", "units", "length"), rows)
+    if turns:
+        return Table(table.columns | batch_columns(turns, instance.clock))
+    if instance.pace is not None:
+        seconds = [instance.pace.seconds(lengths[cart.number - 1], 1, sum(cart.units)) for cart in every]
+        return Table({**table.columns, "time": np.round(seconds, 6)})
+    return table
 
 
 def printed_table(instance: Instance, every: Sequence[Cart]) -> Table:
     """The pick lists to print from the workbook. Each line names its orders, as there is no other key to the totes."""
     rows = [row for cart in every for row in printed_rows(cart, names_orders=True)]
     table = without(Table.from_rows(ListRow._fields, rows), idle_columns(instance))
+    turn_of = {cart.number: cart.turn for cart in every if cart.turn}
+    if turn_of:
+        turns = [turn_of[row.batch] for row in rows]
+        who = {"picker": [turn.picker for turn in turns], "sequence": [turn.sequence for turn in turns]}
+        table = Table({**who, **table.columns})
     table.page_by = "batch"
     return table
 

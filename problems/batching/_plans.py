@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from evo_wh import Genes, Ints, Table, some
+from evo_wh import Floats, Genes, Ints, Table, some
 from evo_wh.problems.batching._model import Instance
 
 
@@ -19,15 +20,20 @@ class Batches:
         names: What a user's file called the batches.
         picker: Of each batch, counted from 0. None without a shift, or if a user's file does not say.
         sequence: Each batch's turn among its picker's, counted from 0. None where `picker` is.
+        picker_names: What a user's file called the pickers.
     """
 
     of_part: Genes
     names: list[str] | None = None
     picker: Ints | None = None
     sequence: Ints | None = None
+    picker_names: list[str] | None = None
 
     def name(self, batch: int) -> str:
         return self.names[batch] if self.names else str(batch + 1)
+
+    def picker_name(self, picker: int) -> int | str:
+        return self.picker_names[picker] if self.picker_names else picker + 1
 
 
 def in_order(genes: Genes, waves: Genes) -> Batches:
@@ -42,7 +48,8 @@ def plan_table(instance: Instance, batches: Batches) -> Table:
     batch = batches.of_part[rows]
     columns = {"batch": batch + 1, "order": orders, "part": instance.parts.number[rows]}
     if batches.picker is not None and batches.sequence is not None:
-        columns |= {"picker": batches.picker[batch] + 1, "sequence": batches.sequence[batch] + 1}
+        columns["picker"] = [batches.picker_name(picker) for picker in batches.picker[batch].tolist()]
+        columns["sequence"] = batches.sequence[batch] + 1
     return Table(columns)
 
 
@@ -60,6 +67,25 @@ def violations(instance: Instance, batches: Batches) -> list[str]:
         names = some(instance.picks.wave_names[wave] for wave in np.unique(waves[batch == mixed]))
         broken.append(f"Batch {batches.name(mixed)} mixes the waves {names}.")
     return broken
+
+
+def metrics(instance: Instance, batches: Batches, lengths: Floats) -> dict[str, Any]:
+    """With a pace, they include the length or the time, whichever is not the objective."""
+    parts, tightest, planned = instance.parts, instance.tightest, batches.of_part >= 0
+    carts, units = int(batches.of_part.max()) + 1, int(parts.units[planned].sum())
+    room = max(carts, 1) * instance.limits[tightest].most
+    found = {
+        "batches": carts,
+        "orders": len(np.unique(parts.order[planned])),
+        "units": units,
+        "filled_share": round(float(parts.sizes[planned, tightest].sum()) / room, 4),
+        "longest_tour": float(lengths.max()),
+    }
+    if instance.pace is not None and instance.pace.is_objective:
+        found["total_length"] = float(lengths.sum())
+    elif instance.pace is not None:
+        found["total_time"] = instance.pace.seconds(float(lengths.sum()), carts, units)
+    return found
 
 
 def within_limits(instance: Instance, batches: Batches) -> Genes:

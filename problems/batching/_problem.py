@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import Annotated, Any, Unpack
@@ -15,7 +16,7 @@ from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems._floors import MOST_STOPS
 from evo_wh.problems._orders import MOST_UNITS, Baskets
 from evo_wh.problems._read_only import ReadOnlyModel
-from evo_wh.problems.batching import _costs, _generator, _marks, _pick_lists, _plans
+from evo_wh.problems.batching import _costs, _generator, _marks, _pick_lists, _plans, _shift
 from evo_wh.problems.batching._carts import CapacityIn
 from evo_wh.problems.batching._formats.current import read_current
 from evo_wh.problems.batching._formats.plans import read_batches
@@ -24,9 +25,10 @@ from evo_wh.problems.batching._instance import RouteData, route_data
 from evo_wh.problems.batching._model import Instance
 from evo_wh.problems.batching._plans import Batches
 from evo_wh.problems.batching._reader import Options, SharedOptions, read
-from evo_wh.problems.batching import _shift
+from evo_wh.problems.batching._shift.lateness import Lateness, in_brief
 from evo_wh.problems.batching._shift.options import Objective
 from evo_wh.problems.batching._shift.timetable import Timetable, in_order_of_start, timetable
+from evo_wh.problems.batching._shift.turns import Turn, picker_lists, turns
 from evo_wh.problems.batching._variants import MANY, VARIANTS, variants_for
 
 
@@ -54,7 +56,7 @@ class Batching(ReadOnlyModel, Problem):
     measure = "total tour length"
     variants = VARIANTS
     earlier_variants = earlier_variants(name)
-    side_tables = ("picks", "batches", "pick_lists")
+    side_tables: Sequence[str] = ("picks", "batches", "pick_lists")
     further_demos = MappingProxyType({"two-blocks": {"cross_aisles": "22"}})
     generate = staticmethod(_generator.generate)
 
@@ -81,6 +83,8 @@ class Batching(ReadOnlyModel, Problem):
         if self.pace is not None and self.pace.is_objective:
             self.measure, self.measure_unit = "total time", "s"
             self.cart_cost = self.pace.setup_time * self.pace.speed
+        if self.shift is not None:
+            self.side_tables = (*self.side_tables, "picker_lists", "late")
         self.kernel_data = _costs.kernel_data(instance)
         self._costs = _costs.Costs(instance, self.kernel_data)
         self._marked = _marks.mark_data(instance)
@@ -198,33 +202,31 @@ class Batching(ReadOnlyModel, Problem):
         return self.pace.seconds(length, int(solution.of_part.max()) + 1, int(units))
 
     def violations(self, solution: Batches) -> list[str]:
-        broken = _plans.violations(self._instance, solution)
-        if self.shift is not None:
-            broken += [
-                f"Order {self._instance.picks.order_names[order]} is late." for order in self._timetable(solution).late
-            ]
-        return broken
+        late = [] if self.shift is None else self._lateness(solution).sentences()
+        return [*_plans.violations(self._instance, solution), *late]
+
+    def missed_goal(self, solution: Batches) -> str:
+        if self.shift is None or (solution is not self.current and _plans.violations(self._instance, solution)):
+            return ""
+        return in_brief(self._timetable(solution))
+
+    def advice_on(self, solution: Batches) -> Sequence[str]:
+        return self._lateness(solution).advice()
 
     def yardstick(self, solution: Batches) -> float | None:
-        """Today's carts count as they were walked, even if they pass a limit or divide an order."""
+        """Late plans count. So do today's carts as they were walked, even if they pass a limit or divide an order."""
         if self._today is not None and solution is self.current:
-            return self._today.length
+            return self.objective_of(self._today.length + self._today.tours * self.cart_cost)
         return None if _plans.violations(self._instance, solution) else self.objective(solution)
 
     def metrics(self, solution: Batches) -> dict[str, Any]:
-        instance, planned = self._instance, solution.of_part >= 0
-        parts, tightest = instance.parts, instance.tightest
-        batches = int(solution.of_part.max()) + 1
-        room = max(batches, 1) * instance.limits[tightest].most
-        return {
-            "batches": batches,
-            "orders": len(np.unique(parts.order[planned])),
-            "units": int(parts.quantity[planned[parts.owner]].sum()),
-            "filled_share": round(float(parts.sizes[planned, tightest].sum()) / room, 4),
-            "longest_tour": float(self.batch_lengths(solution.of_part).max()),
-        }
+        metrics = _plans.metrics(self._instance, solution, self.batch_lengths(solution.of_part))
+        return metrics if self.shift is None else metrics | self._timetable(solution).metrics()
 
     def plan(self, solution: Batches) -> Table:
+        if self.shift is not None:  # a user's plan may have left that open
+            times = self._timetable(solution)
+            solution = replace(solution, picker=times.picker, sequence=times.sequence)
         return _plans.plan_table(self._instance, solution)
 
     def picks(self, solution: Batches) -> Table:
@@ -233,24 +235,48 @@ class Batching(ReadOnlyModel, Problem):
 
     def batches(self, solution: Batches) -> Table:
         """A row for each cart."""
-        return _pick_lists.batches_table(self._carts(solution), self.batch_lengths(solution.of_part))
+        lengths = self.batch_lengths(solution.of_part)
+        return _pick_lists.batches_table(self._instance, self._carts(solution), lengths, self._turns(solution))
 
     def pick_lists(self, solution: Batches) -> Table:
         """The lists to print: a line for each location and SKU, with its split over the totes."""
-        return _pick_lists.printed_table(self._instance, self._carts(solution))
+        return _pick_lists.printed_table(self._instance, self._handed_out(solution))
+
+    def picker_lists(self, solution: Batches) -> Table:
+        """Each picker's carts in order."""
+        return picker_lists(self._turns(solution), self._instance.clock)
+
+    def late(self, solution: Batches) -> Table | None:
+        """A row for each late order, or None if there is none."""
+        return self._lateness(solution).table()
 
     def read_plan(self, inputs: Inputs) -> Batches:
         return read_batches(self._instance, inputs)
 
     def report(self, solution: Batches, baselines: Mapping[str, Batches]) -> Sequence[Section]:
         from evo_wh.problems.batching._report import sections
+        from evo_wh.problems.batching._shift.report import sections as shift_sections
 
         loads, lengths = self._instance.loads(solution.of_part), self.batch_lengths(solution.of_part)
-        return sections(self._instance, self._carts(solution), loads, lengths)
+        tours = sections(self._instance, self._handed_out(solution), loads, lengths)
+        if self.shift is None:
+            return tours
+        return [*shift_sections(self._instance, self._turns(solution), self.late(solution)), *tours]
 
     def _timetable(self, solution: Batches) -> Timetable:
         assert self.shift is not None
         return timetable(self.shift, solution, self.batch_lengths(solution.of_part))
+
+    def _lateness(self, solution: Batches) -> Lateness:
+        return Lateness(self._instance, solution, self._timetable(solution), self.batch_lengths)
+
+    def _turns(self, solution: Batches) -> list[Turn]:
+        return [] if self.shift is None else turns(self._instance, solution, self._timetable(solution))
+
+    def _handed_out(self, solution: Batches) -> list[_pick_lists.Cart]:
+        """The carts by their numbers or, in a shift, picker by picker."""
+        carts = self._carts(solution)
+        return carts if self.shift is None else _pick_lists.in_turn(carts, self._turns(solution))
 
     def _carts(self, solution: Batches) -> list[_pick_lists.Cart]:
         """Each table and the report need the tours of the same plan, so the latest are kept."""

@@ -64,12 +64,12 @@ def read(inputs: Inputs, options: Options) -> tuple[Instance, dict[str, Any]]:
     if cut_orders:
         why = "too large for a cart" + (", or in several waves" if options.wave else "")
         inputs.notice(f"Cut {counted(len(cut_orders), 'order')} into parts, as {why}: {some(cut_orders)}.")
-    shift = read_shift(lines, parts, pace, options.shared, inputs)
+    shift, clock = read_shift(lines, parts, pace, options.shared, inputs)
 
     worked_out: dict[str, Any] = {"capacity": capacity, "routing": floor.routing}
     if floor.layout is not None:
         worked_out |= vars(floor.layout) | {"cross_aisles": list(floor.layout.cross_aisles) or None}
-    return Instance(picks, parts, floor, reader.unit, limits, pace, shift), worked_out
+    return Instance(picks, parts, floor, reader.unit, limits, pace, shift, clock), worked_out
 
 
 def _refuse_table_options(options: Options) -> None:

@@ -34,9 +34,12 @@ def sections(instance: Instance, carts: Sequence[Cart], loads: Floats, lengths: 
         svg = drawer.draw([cart.stops]) if drawer and size < _MOST_BYTES else None
         if svg is not None:
             size, drawn = size + len(svg) * 4 // 3, drawn + 1
-        cards.append(Section(f"Batch {cart.number}", caption, svg=svg, table=table[:_MOST_ROWS]))
+        title = f"Batch {cart.number}"
+        if cart.turn is not None:
+            title = f"Picker {cart.turn.picker}, cart {cart.turn.sequence}: batch {cart.number}"
+        cards.append(Section(title, caption, svg=svg, table=table[:_MOST_ROWS]))
         for first in range(_MOST_ROWS, len(table), _MOST_ROWS):
-            cards.append(Section(f"Batch {cart.number}, continued", table=table[first : first + _MOST_ROWS]))
+            cards.append(Section(f"{title}, continued", table=table[first : first + _MOST_ROWS]))
 
     text = "Each cart's stops in walking order, on a page of its own in print. #3 x2 means two units into tote 3."
     if len(lists) < len(carts):
@@ -57,9 +60,9 @@ def _pick_lists(
     """As many as there is room for, and about how many bytes they take."""
     idle = ["batch", "wave", *idle_columns(instance)]
     lists, size = [], 0
-    for cart, load, length in zip(carts, loads, lengths, strict=False):
+    for cart in carts:
         rows = [row._replace(totes=row.totes.replace(" x", f"{_NO_BREAK}x")) for row in printed_rows(cart)]
-        caption = _caption(instance, cart, load, length)
+        caption = _caption(instance, cart, loads[cart.number - 1], lengths[cart.number - 1])
         own_size = sum(60 + 2 * len("".join(map(str, row))) for row in rows) + 2 * len(caption) + 400
         if size + own_size > _MOST_LIST_BYTES:
             break
@@ -81,4 +84,17 @@ def _caption(instance: Instance, cart: Cart, load: Floats, length: float) -> str
     for tote, (order, units) in enumerate(zip(cart.orders, cart.units, strict=True), 1):
         further = f" ({math.ceil(units / tote_size)} totes)" if units > tote_size else ""
         places.append(f"#{tote} = {order}{further}".replace(" ", _NO_BREAK))
-    return f"{', '.join(facts)}. Orders by tote: {', '.join(places)}."
+    return f"{_times(instance, cart)}{', '.join(facts)}. Orders by tote: {', '.join(places)}."
+
+
+def _times(instance: Instance, cart: Cart) -> str:
+    """When the cart is picked, and when the first of its orders is due."""
+    if cart.turn is None:
+        return ""
+    start, end, due = map(instance.clock.words, (cart.turn.start, cart.turn.end, cart.turn.due))
+    text = f"From {start} to {end}"
+    if due:
+        text += f", due at {due}"
+    if cart.turn.late_orders:
+        text += f", with {counted(cart.turn.late_orders, 'order')} late"
+    return f"{text}. "

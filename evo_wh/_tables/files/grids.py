@@ -28,6 +28,12 @@ class Exact(str):
     __slots__ = ()
 
 
+class Duration(str):
+    """The text of a value that came as a length of time, which would pass for a time of day."""
+
+    __slots__ = ()
+
+
 class Padded(Exact):
     """A number as its format shows it, such as 00123. `number` is the text of its value."""
 
@@ -124,6 +130,8 @@ def cell_text(value: Any) -> str:
         return ""
     if isinstance(value, dt.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
+    if isinstance(value, dt.timedelta):
+        return Duration(value)
     if isinstance(value, Real) and not isinstance(value, bool):
         return Exact(str(value).removesuffix(".0"))
     return str(value).strip()

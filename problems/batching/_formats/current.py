@@ -11,7 +11,8 @@ import numpy as np
 
 from evo_wh import InputError, Inputs, Records, code_key, counted, some
 from evo_wh.problems._orders import ORDER, QUANTITY, SKU, carry_orders_down, tell_of_twins
-from evo_wh.problems.batching._formats.plans import BATCH, NO_BATCH, PART, batch_cells, detail
+from evo_wh.problems.batching._formats.pickers import with_pickers
+from evo_wh.problems.batching._formats.plans import BATCH, NO_BATCH, PART, batch_cells, detail, picker_columns
 from evo_wh.problems.batching._model import Instance
 from evo_wh.problems.batching._plans import Batches, violations
 
@@ -23,10 +24,12 @@ class Today:
     Attributes:
         batches: The nearest plan: each part goes with the cart of its first line.
         length: Of all tours, with each cart as it was really filled.
+        tours: How many those are.
     """
 
     batches: Batches
     length: float
+    tours: int
 
 
 def read_current(instance: Instance, source: Any, inputs: Inputs) -> Today:
@@ -65,7 +68,26 @@ def read_current(instance: Instance, source: Any, inputs: Inputs) -> Today:
     of_part = [numbers.setdefault(cart_of_entry[entry], len(numbers)) for entry in parts.start[:-1].tolist()]
     plan = Batches(np.array(of_part), [batch for batch, _ in numbers])
     _tell_of_broken_rules(instance, plan, cart_of_entry, records.source, inputs)
-    return Today(plan, sum(instance.floor.length(each) for each in stops.values()))
+    if instance.shift is not None:
+        plan = _as_it_was_worked(plan, records, batches, instance.shift.pickers, inputs)
+    return Today(plan, sum(instance.floor.length(each) for each in stops.values()), len(stops))
+
+
+def _as_it_was_worked(plan: Batches, records: Records, batches: list[str], pickers: int, inputs: Inputs) -> Batches:
+    """With today's pickers and sequence, if the table gives those soundly."""
+    rows_of: dict[str, list[int]] = defaultdict(list)
+    for row, batch in enumerate(batches):
+        rows_of[batch].append(row)
+    worked, faults = with_pickers(plan, records, [rows_of[name] for name in plan.names or ()], pickers, inputs)
+    if faults:
+        inputs.notice(f"{faults[0]} So today's carts are given pickers and a sequence here, which may flatter them.")
+        return plan
+    if len(worked.picker_names or ()) > pickers:
+        inputs.notice(
+            f"{records.source}: today's carts have {len(worked.picker_names or ())} pickers and keep them, "
+            f"while the plan has {pickers}."
+        )
+    return worked
 
 
 def _tell_of_broken_rules(
@@ -86,7 +108,8 @@ def _tell_of_broken_rules(
 
 def _rows_that_count(instance: Instance, source: Any, inputs: Inputs) -> Records:
     """Those of the orders that are planned, less the returns."""
-    records = inputs.table(BATCH, ORDER, PART, detail(SKU), detail(QUANTITY), source=source, sheet="plan")
+    columns = [BATCH, ORDER, PART, detail(SKU), detail(QUANTITY), *picker_columns(instance)]
+    records = inputs.table(*columns, source=source, sheet="plan")
     if "quantity" in records:
         records = records.keep(records.numbers("quantity", default=1, blank=1) > 0)
     carry_orders_down(records)

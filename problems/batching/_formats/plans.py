@@ -24,6 +24,7 @@ from evo_wh.problems._orders import (
     titles,
     whole_units,
 )
+from evo_wh.problems.batching._formats.pickers import PICKER, SEQUENCE, surplus, with_pickers
 from evo_wh.problems.batching._model import Instance
 from evo_wh.problems.batching._plans import Batches
 
@@ -52,7 +53,7 @@ def detail(column: Column) -> Column:
 def read_batches(instance: Instance, inputs: Inputs) -> Batches:
     details = [detail(column) for column in (SKU, QUANTITY, AISLE, CELL, LOCATION)]
     is_cut = bool((instance.parts.number > 1).any())
-    records = inputs.table(BATCH, ORDER, PART, *(details if is_cut else ()))
+    records = inputs.table(BATCH, ORDER, PART, *(details if is_cut else ()), *picker_columns(instance))
     carry_orders_down(records)
     records.check_codes("order", instance.picks.order_names)
     reader = _Reader(instance, records, inputs)
@@ -67,7 +68,16 @@ def read_batches(instance: Instance, inputs: Inputs) -> Batches:
         elif row == rows_of[order][0]:
             reader.place_cut_order(rows_of[order])
     tell_of_twins(list(reader.numbers), "batches", inputs)
-    return Batches(reader.of_part, list(reader.numbers))
+    plan = Batches(reader.of_part, list(reader.numbers))
+    if instance.shift is not None:
+        plan, faults = with_pickers(plan, records, reader.rows_of_batches(), instance.shift.pickers, inputs)
+        inputs.violations += [*faults, *surplus(plan, instance.shift.pickers)]
+    return plan
+
+
+def picker_columns(instance: Instance) -> list[Column]:
+    """The further columns of a plan where there is a shift."""
+    return [] if instance.shift is None else [PICKER, SEQUENCE]
 
 
 class _Reader:
@@ -132,6 +142,14 @@ class _Reader:
                 f"what batch {some(strange)} picks of order {order} is none of its {len(parts)} parts. "
                 "An order is cut by wave, and then into full carts in the order of its places.",
             )
+
+    def rows_of_batches(self) -> list[list[int]]:
+        """The rows that name each batch which has a part."""
+        rows: list[list[int]] = [[] for _ in self.numbers]
+        for row, batch in enumerate(self._batches):
+            if batch in self.numbers:
+                rows[self.numbers[batch]].append(row)
+        return rows
 
     def _load_of_part(self, part: int) -> frozenset[Any]:
         picks, parts = self._picks, self._parts

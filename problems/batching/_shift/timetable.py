@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from evo_wh import Floats, Genes, Ints
-from evo_wh.problems.batching._plans import Batches
 from evo_wh.problems.batching import _shift
+from evo_wh.problems.batching._plans import Batches
 from evo_wh.problems.batching._shift.model import Shift, of_parts
 
 
@@ -49,6 +49,9 @@ class Timetable:
     def by_picker(self) -> Ints:
         """The batches of the first picker in their order, then those of the next."""
         return np.lexsort((self.sequence, self.picker))
+
+    def metrics(self) -> dict[str, float]:
+        return {"makespan": self.makespan, "late_orders": len(self.late), "lateness": self.total_lateness}
 
 
 def timetable(shift: Shift, batches: Batches, lengths: Floats) -> Timetable:
