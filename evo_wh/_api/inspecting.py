@@ -6,6 +6,7 @@ over its row, and the input is read again.
 
 from __future__ import annotations
 
+import re
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -65,7 +66,8 @@ class Inspection:
     @property
     def findings(self) -> list[Finding]:
         rest = {str(fault): Finding(fault) for fault in self.last.faults if str(fault) not in self._settled}
-        return [*self._settled.values(), *rest.values()]
+        left_out = [each.fault for each in self._settled.values() if each.fault.row in self._passed_over]
+        return [*self._settled.values(), *(each for each in rest.values() if not _misses(each.fault, left_out))]
 
     def _attempt(self, arguments: Mapping[str, Any]) -> Attempt:
         examination = Examination(self._passed_over)
@@ -134,6 +136,14 @@ def _follows_from(stopped: Fault, noted: Sequence[Fault]) -> bool:
     """Whether what stopped the reader is only the effect of a stand-in for a missing column."""
     lacks_a_column = any(fault.row is None and fault.column for fault in noted)
     return lacks_a_column and (stopped.row is not None or " --" not in str(stopped))
+
+
+def _misses(fault: Fault, left_out: Sequence[Fault]) -> bool:
+    """Whether a fault only says that a code is unknown, whose own row in another table was passed over."""
+    unknown = re.search(r"has no \w+ '([^']+)'", str(fault))
+    if unknown is None or fault.row is None:
+        return False
+    return any(f" {unknown[1]} " in str(each) for each in left_out if each.row and each.row.source != fault.row.source)
 
 
 def _is_like(other: Fault, fault: Fault) -> bool:

@@ -107,6 +107,7 @@ class LocationFormat:
 
     def __init__(self, pattern: str) -> None:
         self.pattern = pattern
+        self.has_widths = any(field[2] for field in _FIELD.finditer(pattern))
         pieces = [piece for piece in re.split(r"(\{[^{}]*\}|\*)", pattern) if piece]
         fields = sorted(field[1] for field in map(_FIELD.fullmatch, pieces) if field)
         if fields != ["aisle", "cell"] or pattern.count("{") != 2 or pattern.count("*") > _MOST_STARS:
@@ -126,6 +127,11 @@ class LocationFormat:
             )
         return match["aisle"].strip(), match["cell"].strip()
 
+    def zone(self, code: str) -> str:
+        """What stands before aisle and cell in a code that fits."""
+        match = self._expression.fullmatch(code)
+        return code_key(code[: min(match.start("aisle"), match.start("cell"))]) if match else ""
+
 
 def _expression(piece: str, following: str) -> str:
     field = _FIELD.fullmatch(piece)
@@ -141,8 +147,9 @@ def _expression(piece: str, following: str) -> str:
 
 
 def suggestion(codes: Sequence[str], given: dict[str, Any]) -> str:
-    """A remedy for codes that need a pattern. It names one that fits them all, if a usual one does."""
+    """A remedy for codes that need a pattern. It names up to two usual ones that fit them all."""
     codes = [code for code in dict.fromkeys(codes) if code]
+    readings: dict[tuple[str, str], str] = {}  # the first pattern for each aisle and cell of the first code
     for pattern in _usual_patterns(codes) if codes else ():
         location_format, aisles, cells = LocationFormat(pattern), Numbering("aisle", given), Numbering("cell", given)
         try:
@@ -151,10 +158,13 @@ def suggestion(codes: Sequence[str], given: dict[str, Any]) -> str:
                 cells.number(cell)
         except ValueError:
             continue
-        aisle, cell = location_format.split(codes[0])
-        return (
-            f'Give a pattern such as --location-format "{pattern}": it reads {codes[0]} as aisle {aisle}, cell {cell}.'
-        )
+        readings.setdefault(location_format.split(codes[0]), pattern)
+    offers = [
+        f'--location-format "{pattern}": it reads {codes[0]} as aisle {aisle}, cell {cell}.'
+        for (aisle, cell), pattern in readings.items()
+    ]
+    if offers:
+        return "Give a pattern such as " + " Or ".join(offers[:2])
     return (
         "Say where the codes hold {aisle} and {cell} with --location-format, or give a --floor that has them as points."
     )

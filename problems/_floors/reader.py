@@ -11,6 +11,7 @@ import numpy as np
 from evo_wh import Column, Floats, InputError, Inputs, Ints, Records
 from evo_wh.problems._floors.aisles import aisle_floor
 from evo_wh.problems._floors.codes import LocationFormat, Numbering, suggestion
+from evo_wh.problems._floors.doubts import doubts
 from evo_wh.problems._floors.floor import Floor
 from evo_wh.problems._floors.layout import Layout
 from evo_wh.problems._floors.options import MEASURES, MOST_AISLES, FloorOptions, Routing, given_options
@@ -75,10 +76,16 @@ class FloorReader:
 
     def places(self, records: Records) -> Places:
         """The place of each row of a table that was read with `columns`."""
-        nothing = np.zeros(len(records), dtype=np.int64)
         if self._points:
+            nothing = np.zeros(len(records), dtype=np.int64)
             points = point_numbers(records, "location", self._points.tables.names)
             return Places(nothing, nothing, points, records.text("location"), [""] * len(records))
+        places = self._in_aisles(records)
+        for notice in doubts(places, self._format, self.given):
+            self._inputs.notice(notice)
+        return places
+
+    def _in_aisles(self, records: Records) -> Places:
         aisles, cells = Numbering("aisle", self.given), Numbering("cell", self.given)
         if self._format:
             return _taken_apart(records, self._format, aisles, cells)
@@ -93,7 +100,7 @@ class FloorReader:
         written = records.text("location", blank=True) if "location" in records else [""] * len(records)
         rows = zip(written, aisle_names, cell_names, strict=True)
         labels = [label or f"{aisle_name}-{cell_name}" for label, aisle_name, cell_name in rows]
-        return Places(aisle, cell, nothing, labels, aisle_names)
+        return Places(aisle, cell, np.zeros_like(aisle), labels, aisle_names)
 
     def layout(self, places: Places, stated: Mapping[str, Any] | None = None) -> Layout:
         """The parallel aisles that hold these places. The options override the measures that a file has `stated`."""

@@ -13,6 +13,7 @@ import numpy as np
 from evo_wh import Column, Floats, InputError, Inputs, Ints, Records, code_key, counted, some
 from evo_wh.problems._floors.obstacles import closed_seams, first_inside
 from evo_wh.problems._floors.paths import Paths, missed_junctions
+from evo_wh.problems._units import LENGTHS, spellings
 
 MOST_POINTS = 100_000
 MOST_PATHS = 500_000
@@ -22,9 +23,17 @@ _TABLES = ("points", "paths", "obstacles")
 _SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xlsm", ".xls", ".ods")
 _YES = {"yes", "y", "true", "1", "1.0", "x", "ja", "oui", "sí", "si"}
 _NO = {"no", "n", "false", "0", "0.0", "", "nein", "non"}
+_LENGTH_HEADERS = spellings(
+    "length, distance, dist, Länge, Entfernung, Distanz, longueur, longitud, distancia, metres, meters, feet", LENGTHS
+)
 _COLUMNS: dict[str, tuple[str | Column, ...]] = {
     "points": (Column("point", fallbacks=("location", "name", "id", "node")), "x", "y"),
-    "paths": ("from", "to", Column("length", ("distance",), required=False), Column("one_way", required=False)),
+    "paths": (
+        Column("from", fallbacks=("start", "source", "origin", "von", "de", "desde")),
+        Column("to", fallbacks=("end", "target", "destination", "nach", "vers", "hasta")),
+        Column("length", ("distance",), required=False, fallbacks=_LENGTH_HEADERS),
+        Column("one_way", required=False, fallbacks=("directed", "Einbahn", "Einbahnstraße", "sens unique")),
+    ),
     "obstacles": ("x1", "y1", "x2", "y2"),
 }
 _FEWER = {
@@ -146,11 +155,15 @@ def _paths(records: Records, names: list[str], xy: Floats | None, inputs: Inputs
     elif "length" in records:
         length = records.numbers("length", min=0, max=_FARTHEST)
     else:
-        raise InputError(f"{records.source} has no column 'length'. Add one, or give the --floor a table of points.")
+        raise InputError(
+            f"{records.source} has no column 'length'. Add one, name it with --column length=HEADER, "
+            "or give the --floor a table of points."
+        )
     one_way = np.zeros(len(records), dtype=bool)
     if "one_way" in records:
         one_way[:] = records.convert("one_way", _is_yes, blank=True)
     paths = Paths(start, end, length, one_way, np.arange(len(records)))
+    _tell_of_unused_columns(records, inputs)
     _tell_of_two_lengths(paths, records, inputs)
     if xy is not None:
         _tell_of_missed_junctions(missed_junctions(paths, xy), names, records, inputs)
@@ -161,6 +174,21 @@ def _is_yes(text: str) -> bool:
     if text.casefold() not in _YES | _NO:
         raise ValueError(f"'{text[:40]}' does not say whether the path is one-way. Write yes or no.")
     return text.casefold() in _YES
+
+
+def _tell_of_unused_columns(records: Records, inputs: Inputs) -> None:
+    """Beside from and to, a column most likely gives the length or the direction."""
+    titles = some(f"'{title}'" for title in records.unread)
+    if titles and "length" not in records:
+        inputs.notice(
+            f"{records.source}: each path is as long as the straight line. "
+            f"If one of {titles} has its length, give --column length=HEADER."
+        )
+    if titles and "one_way" not in records:
+        inputs.notice(
+            f"{records.source}: each path may be walked both ways. "
+            f"If one of {titles} says otherwise, add a column 'one_way' with yes or no."
+        )
 
 
 def _tell_of_two_lengths(paths: Paths, records: Records, inputs: Inputs) -> None:

@@ -1,6 +1,6 @@
 """Orders, as every problem that plans from them reads them: the columns, the lines, and the history."""
 
-from evo_wh.problems._orders.headers import AISLE, CELL, ITEM_TITLES, ORDER, PRODUCT_TITLES, QUANTITY, SKU, titles
+from evo_wh.problems._orders.headers import AISLE, CELL, DATE, ITEM_TITLES, ORDER, PRODUCT_TITLES, QUANTITY, SKU, titles
 from evo_wh.problems._orders.history import Current, History, TestShare, split
 from evo_wh.problems._orders.lines import (
     MOST_UNITS,
@@ -20,6 +20,7 @@ from evo_wh.problems._orders.unused import Unused, fitting, keep, look_into, pas
 __all__ = [
     "AISLE",
     "CELL",
+    "DATE",
     "ITEM_TITLES",
     "MOST_UNITS",
     "ORDER",

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from evo_wh import InputError, Inputs, Records, code_key, counted, some
-from evo_wh.problems._orders import ORDER, QUANTITY, SKU, carry_orders_down, tell_of_twins
+from evo_wh import InputError, Inputs, Records, code_key, counted, day_of, some
+from evo_wh.problems._orders import DATE, ORDER, QUANTITY, SKU, carry_orders_down, tell_of_twins
 from evo_wh.problems.batching._formats.pickers import with_pickers
 from evo_wh.problems.batching._formats.plans import BATCH, NO_BATCH, PART, batch_cells, detail, picker_columns
 from evo_wh.problems.batching._model import Instance
@@ -64,6 +64,9 @@ def read_current(instance: Instance, source: Any, inputs: Inputs) -> Today:
     if len({batch for batch, _ in stops}) < len(stops):
         inputs.notice(f"{records.source}: a cart that has orders of several waves counts as a tour in each of them.")
 
+    if not picks.wave_names:
+        _tell_of_reused_carts(records, batches, inputs)
+
     numbers: dict[tuple[str, int], int] = {}
     of_part = [numbers.setdefault(cart_of_entry[entry], len(numbers)) for entry in parts.start[:-1].tolist()]
     plan = Batches(np.array(of_part), [batch for batch, _ in numbers])
@@ -90,6 +93,22 @@ def _as_it_was_worked(plan: Batches, records: Records, batches: list[str], picke
     return worked
 
 
+def _tell_of_reused_carts(records: Records, batches: list[str], inputs: Inputs) -> None:
+    """A cart's number may be that of the trolley, which goes out again each day."""
+    if "date" not in records:
+        return
+    days: dict[str, set[str]] = defaultdict(set)
+    for batch, day in zip(batches, records.convert("date", lambda text: day_of(text) or text, blank=True), strict=True):
+        if day:
+            days[batch].add(day)
+    reused = [batch for batch in days if len(days[batch]) > 1]
+    if reused:
+        inputs.notice(
+            f"{records.source}: these carts have orders of several days, and each counts as one tour: {some(reused)}. "
+            f"If a number is used again each day, give --wave '{records.title('date')}'."
+        )
+
+
 def _tell_of_broken_rules(
     instance: Instance, plan: Batches, cart_of_entry: dict[int, tuple[str, int]], source: str, inputs: Inputs
 ) -> None:
@@ -108,7 +127,7 @@ def _tell_of_broken_rules(
 
 def _rows_that_count(instance: Instance, source: Any, inputs: Inputs) -> Records:
     """Those of the orders that are planned, less the returns."""
-    columns = [BATCH, ORDER, PART, detail(SKU), detail(QUANTITY), *picker_columns(instance)]
+    columns = [BATCH, ORDER, PART, detail(SKU), detail(QUANTITY), detail(DATE), *picker_columns(instance)]
     records = inputs.table(*columns, source=source, sheet="plan")
     if "quantity" in records:
         records = records.keep(records.numbers("quantity", default=1, blank=1) > 0)

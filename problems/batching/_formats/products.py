@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from evo_wh import Column, Floats, InputError, Inputs, Ints, Records, some
-from evo_wh.problems._orders import SKU, Names, OrderLines, titles
+from evo_wh import Column, Floats, InputError, Inputs, Ints, Records, code_key, some
+from evo_wh.problems._orders import SKU, Names, OrderLines, Unused, fitting, look_into, titles
 from evo_wh.problems._units import compare_units, spellings
 
 _MEASURES = {
     "weight": spellings("unit weight, weight, Stückgewicht, Gewicht, poids, peso", "kg, g, t, lb, lbs"),
     "volume": spellings("unit volume, volume, Volumen", "m3, cbm, dm3, cm3, ft3, cuft, l, litres, liters"),
 }
+#: Headers that give the unit of a weight or volume, row by row.
+MEASURE_UNIT = re.compile(r"(?i)(weight|volumen?|gewichts?)[ _]?(unit|uom|einheit)|unit of (weight|volume)|gewei|voleh")
 #: A product's name, which is only passed on to the pick lists.
 DESCRIPTION = Column(
     "description",
@@ -50,10 +53,12 @@ class Products:
         if source is not None:
             description = replace(DESCRIPTION, fallbacks=[*DESCRIPTION.fallbacks, "name"])
             table = inputs.table(SKU, *measure_columns(limits), description, source=source, sheet="products")
+            self._tell_of_mixed_units(look_into(table, inputs, [SKU], [MEASURE_UNIT], source))
             names = Names(lines.sku_names)
             skus = [names.find(code) for code in names.codes_in(table, inputs, blank=True)]
             self._table = table.keep(np.array([sku is not None for sku in skus], dtype=bool))
             self._skus = np.array([sku for sku in skus if sku is not None], dtype=np.int64)
+        self._tell_of_mixed_units(fitting(lines.unused, MEASURE_UNIT))
         for table in filter(None, (lines.records, self._table)):
             self._tell_of_idle_measures(table)
 
@@ -131,6 +136,15 @@ class Products:
                 f"{lines.records.place(at, name)}: {lines.sku_names[lines.sku[at]]} has another {name} on another "
                 "line. Each is taken as that of one unit. If it is the whole line's, divide it by the quantity."
             )
+
+    def _tell_of_mixed_units(self, columns: Unused) -> None:
+        for title, cells in columns.items():
+            units = {code_key(cell): cell for cell in cells if cell}
+            if self._limits and len(units) > 1:
+                self._inputs.notice(
+                    f"The column '{title}' mixes the units {some(units.values())}, and the figures are added up as "
+                    "they stand. Convert them all to the unit of the limit on a cart."
+                )
 
     def _tell_of_idle_measures(self, table: Records) -> None:
         for title in table.unread:

@@ -35,7 +35,8 @@ class Wave:
     """
 
     def __init__(self, data: RouteData, parts: Ints) -> None:
-        self._tours, self._limits, self._load = tours_for(data, len(parts)), data.limits, data.sizes[parts]
+        self._tours = tours_for(data, len(data.wave))  # all waves share the time
+        self._limits, self._load = data.limits, data.sizes[parts]
         self._routes = _Routes(*stops_of(data, parts), data.distance, data.depot, data.drop_off)
         self.batch = np.arange(len(parts))
         self.length = _put_in_order(self._routes, self._tours)

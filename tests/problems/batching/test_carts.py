@@ -210,3 +210,23 @@ def test_an_order_that_today_is_on_two_carts_is_walked_by_both(lines):
 def test_todays_carts_must_cover_the_orders(lines, today, message):
     with pytest.raises(InputError, match=message):
         evo_wh.load("batching", lines, capacity=9, current=today)
+
+
+def test_mixed_units_of_weight_are_named(lines):
+    products = {"sku": ["K1", "K2"], "weight": [5, 15], "Weight Unit": ["KG", "G"]}
+    problem = evo_wh.load("batching", lines, max_weight=20, products=products)
+    assert any("'Weight Unit' mixes the units KG, G" in notice for notice in problem.notices)
+
+
+def test_a_cart_number_of_several_days_is_named(tmp_path):
+    export = write(tmp_path / "a.csv", "order,sku,aisle,cell,cart,date\n1,a,1,3,7,2024-03-01\n2,a,1,3,7,2024-03-02\n")
+    together = evo_wh.load("batching", export, capacity=9, current=export)
+    apart = evo_wh.load("batching", export, capacity=9, current=export, wave="date")
+    assert any("several days" in notice and "--wave 'date'" in notice for notice in together.notices)
+    assert apart.yardstick(apart.current) == 2 * together.yardstick(together.current)
+
+
+def test_todays_carts_as_the_plan_say_that_an_order_is_joined(tmp_path):
+    export = write(tmp_path / "a.csv", "order,sku,aisle,cell,cart\n1,a,1,3,x\n1,b,5,3,y\n2,b,5,3,y\n")
+    result = evo_wh.solve(evo_wh.load("batching", export, capacity=9, current=export), "current")
+    assert any("on the cart of its first line" in notice for notice in result.notices)

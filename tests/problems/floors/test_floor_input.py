@@ -206,3 +206,41 @@ def test_drawings_keep_names_as_text(tours):
     picture = ElementTree.fromstring(drawing(reader.floor(places)[0], [[0, 1]] * tours))
     assert {"<a>", "B&", "depot"} <= set(picture.itertext())
     assert len(picture.findall("{*}polyline")) == (tours if tours < 5 else 0)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "length", "notice"),
+    [("Distance (m)", "100", 300, None), ("Einbahn", "ja", 16, None), ("direction", "one-way", 10, "both ways")],
+)
+def test_further_columns_of_paths_are_read_or_named(tmp_path, header, cell, length, notice):
+    paths = f"Von,Nach,{header}\ndepot,a,{cell}\na,b,{cell}\nb,depot,{cell}\n"
+    floor, notices = floor_in(tmp_path, ["a", "b"] if length == 300 else ["a"], points=POINTS, paths=paths)
+    assert floor.length(range(len(floor.stops))) == length
+    assert notice is None or any(notice in each and f"'{header}'" in each for each in notices)
+
+
+@pytest.mark.parametrize(
+    ("codes", "options", "notice"),
+    [
+        (["N-01-03-1", "S-01-04-1"], {"location_format": "*-{aisle}-{cell}-*"}, "one aisle: N-01-03-1 and S-01-04-1"),
+        (["N-01-03-1", "S-01-04-1"], {"location_format": "*-{aisle}-{cell}-*", "cross_aisles": 3}, None),
+        (["N-01-03-1", "S-02-03-1", "N-01-03-2"], {"location_format": "*-{aisle}-{cell}-*"}, None),
+        (["010203", "10203"], {"location_format": "{aisle:2}{cell:2}*"}, "10203 has fewer digits"),
+        (["AA-1", "AB-1", "BA-1"], {"location_format": "{aisle}-{cell}"}, "AA is aisle 27"),
+        (["AA-1", "BA-1"], {"location_format": "{aisle}-{cell}", "aisle_order": "AA,BA"}, None),
+        (["A-1", "Y-1", "AA-1"], {"location_format": "{aisle}-{cell}"}, None),
+    ],
+)
+def test_codes_that_may_mean_something_else(codes, options, notice):
+    _, _, notices = read({"location": codes}, **options)
+    assert [notice in each for each in notices] == ([True] if notice else [])
+
+
+def test_inspect_names_a_point_in_a_rack_once(tmp_path, cli):
+    (tmp_path / "points.csv").write_text(POINTS)
+    (tmp_path / "obstacles.csv").write_text("x1,y1,x2,y2\n2,3,4,5\n")
+    (tmp_path / "lines.csv").write_text("order,sku,location\n1,x,a\n2,y,b\n")
+    status, out, err = cli("inspect", "batching", tmp_path / "lines.csv", "--floor", tmp_path, "--capacity", 2)
+    assert status == 2
+    assert "inside the obstacle" in out + err
+    assert "no point" not in out + err
