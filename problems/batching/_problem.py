@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -212,6 +213,11 @@ class Batching(ReadOnlyModel, Problem):
 
     def advice_on(self, solution: Batches) -> Sequence[str]:
         return self._lateness(solution).advice()
+
+    def cautions(self, solution: Batches) -> Sequence[str]:
+        if solution is not self.current or math.isclose(self.objective(solution), self.yardstick(solution) or 0):
+            return ()
+        return ["No plan may divide an order as today's carts do, so each is on the cart of its first line here."]
 
     def yardstick(self, solution: Batches) -> float | None:
         """Late plans count. So do today's carts as they were walked, even if they pass a limit or divide an order."""

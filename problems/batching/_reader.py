@@ -13,7 +13,7 @@ from evo_wh.problems._orders import OrderLines, numbered, read_order_lines
 from evo_wh.problems.batching._carts import CapacityIn, CartOptions, cut, limits_of, measure_limits
 from evo_wh.problems.batching._formats.benchmarks import Line, read_benchmark
 from evo_wh.problems.batching._formats.locations import BLOCK, look_up, own_places, place_columns
-from evo_wh.problems.batching._formats.products import DESCRIPTION, Products, measure_columns
+from evo_wh.problems.batching._formats.products import DESCRIPTION, MEASURE_UNIT, Products, measure_columns
 from evo_wh.problems.batching._formats.waves import DATED, WaveBy, read_waves
 from evo_wh.problems.batching._model import Instance, Picks
 from evo_wh.problems.batching._shift.options import Objective, ShiftOptions, pace_of
@@ -107,6 +107,8 @@ def _from_tables(inputs: Inputs, options: Options, reader: FloorReader) -> tuple
         look_at.append(DATED)
     limits = measure_limits(options.shared)
     further += measure_columns(limits)
+    if limits:
+        look_at.append(MEASURE_UNIT)
     further += time_columns(options.shared)
     lines = read_order_lines(inputs, further, baskets=options.baskets, look_at=look_at, show=[*shown, DESCRIPTION])
     if has_own_places:
