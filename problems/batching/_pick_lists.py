@@ -150,8 +150,8 @@ def printed_table(instance: Instance, every: Sequence[Cart]) -> Table:
     turn_of = {cart.number: cart.turn for cart in every if cart.turn}
     if turn_of:
         turns = [turn_of[row.batch] for row in rows]
-        who = {"picker": [turn.picker for turn in turns], "sequence": [turn.sequence for turn in turns]}
-        table = Table({**who, **table.columns})
+        pickers, sequence = [turn.picker for turn in turns], [turn.sequence for turn in turns]
+        table = Table({"picker": pickers, "sequence": sequence, **table.columns})
     table.page_by = "batch"
     return table
 

@@ -46,7 +46,7 @@ def plan_table(instance: Instance, batches: Batches) -> Table:
     rows = np.argsort(batches.of_part, kind="stable")
     orders = [instance.picks.order_names[at] for at in instance.parts.order[rows]]
     batch = batches.of_part[rows]
-    columns = {"batch": batch + 1, "order": orders, "part": instance.parts.number[rows]}
+    columns: dict[str, Any] = {"batch": batch + 1, "order": orders, "part": instance.parts.number[rows]}
     if batches.picker is not None and batches.sequence is not None:
         columns["picker"] = [batches.picker_name(picker) for picker in batches.picker[batch].tolist()]
         columns["sequence"] = batches.sequence[batch] + 1

@@ -17,7 +17,7 @@ from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems._floors import MOST_STOPS
 from evo_wh.problems._orders import MOST_UNITS, Baskets
 from evo_wh.problems._read_only import ReadOnlyModel
-from evo_wh.problems.batching import _costs, _generator, _marks, _pick_lists, _plans, _shift
+from evo_wh.problems.batching import _costs, _generator, _marks, _pick_lists, _plans
 from evo_wh.problems.batching._carts import CapacityIn
 from evo_wh.problems.batching._formats.current import read_current
 from evo_wh.problems.batching._formats.plans import read_batches
@@ -26,6 +26,7 @@ from evo_wh.problems.batching._instance import RouteData, route_data
 from evo_wh.problems.batching._model import Instance
 from evo_wh.problems.batching._plans import Batches
 from evo_wh.problems.batching._reader import Options, SharedOptions, read
+from evo_wh.problems.batching._shift import scheduling
 from evo_wh.problems.batching._shift.lateness import Lateness, in_brief
 from evo_wh.problems.batching._shift.options import Objective
 from evo_wh.problems.batching._shift.timetable import Timetable, in_order_of_start, timetable
@@ -58,7 +59,7 @@ class Batching(ReadOnlyModel, Problem):
     variants = VARIANTS
     earlier_variants = earlier_variants(name)
     side_tables: Sequence[str] = ("picks", "batches", "pick_lists")
-    further_demos = MappingProxyType({"two-blocks": {"cross_aisles": "22"}})
+    further_demos = MappingProxyType({"two-blocks": {"cross_aisles": "22"}, "shift": {"departures": 3}})
     generate = staticmethod(_generator.generate)
 
     def __init__(
@@ -167,7 +168,7 @@ class Batching(ReadOnlyModel, Problem):
         """
         if self.shift is None:
             raise ValueError("Only an instance with pickers has a schedule.")
-        times = _shift.scheduling.timed(self.shift, genes, self.batch_lengths(genes), picker, sequence)
+        times = scheduling.timed(self.shift, genes, self.batch_lengths(genes), picker, sequence)
         return in_order_of_start(genes, picker, sequence, times.start)
 
     @classmethod
@@ -177,7 +178,7 @@ class Batching(ReadOnlyModel, Problem):
     def decode(self, genes: Genes) -> Batches:
         if self.shift is None:
             return _plans.in_order(genes, self._instance.parts.wave)
-        times = _shift.scheduling.schedule(self.shift, genes, self.batch_lengths(genes))
+        times = scheduling.schedule(self.shift, genes, self.batch_lengths(genes))
         return in_order_of_start(genes, times.picker, times.sequence, times.start)
 
     def encode(self, solution: Batches, encoding: str) -> Genes:

@@ -43,6 +43,7 @@ def parse_times(
     parsed = Parsed[Time | None]()
     numbers: dict[str, str] = {}
     dated: dict[str, tuple[str, dt.time | dt.timedelta | None]] = {}
+    time: dt.time | dt.timedelta | None
     for text in texts:
         if _is_empty(text):
             parsed.values[text] = None

@@ -61,7 +61,7 @@ def with_pickers(
     names = sorted(set(who), key=lambda name: (len(name) if name.isdecimal() else math.inf, name))
     number = {name: at for at, name in enumerate(names)}
     picker = np.array([number[name] for name in who])
-    in_order = np.lexsort((turns, picker))
+    in_order = np.lexsort((np.array(turns), picker))
     sequence = np.empty_like(picker)
     sequence[in_order] = np.arange(len(picker)) - np.searchsorted(picker[in_order], picker[in_order])
     gaps = []

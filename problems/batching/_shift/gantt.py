@@ -12,7 +12,8 @@ from evo_wh.problems.batching._shift.clock import DAY, HOUR, MINUTE, Clock
 from evo_wh.problems.batching._shift.turns import Turn
 
 _WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 960, 96, 44, 40, 30
-_LETTER = 6.4  # about the width of one, at the size of the labels
+_LETTER = 7  # about the width of one, at the usual size of 11
+_SMALLEST_FONT = 6
 _INK, _GRID, _LATE, _NO_DUE = "#1f2933", "#e3e8ed", "#c8281e", "#6b7785"
 _COLOURS = ("#1d6fa5", "#b9770e", "#2a8a60", "#7b5ea7", "#0f8b99", "#8a6552", "#b8548f", "#5c7a1e")
 _MOST_LINES = 12  # of due times; with more, each cart has a mark for its own
@@ -28,10 +29,11 @@ class Gantt:
         self._clock, self._left_out = clock, max(len(every) - _MOST_BARS, 0)
         self._rows = [list(own) for _, own in groupby(every[:_MOST_BARS], lambda turn: turn.picker)]
         makespan = max(turn.end for turn in every) or 1.0
-        self._dues = sorted(due for due in dues if 0 <= due <= _REACH * makespan)
-        self._beyond = sum(due > _REACH * makespan for due in dues)
+        self._has_lines = sum(0 <= due <= _REACH * makespan for due in dues) <= _MOST_LINES
+        marked = set(dues if self._has_lines else (turn.due for turn in every)) - {math.inf}
+        self._dues = sorted(due for due in marked if 0 <= due <= _REACH * makespan)
+        self._beyond = sum(due > _REACH * makespan for due in marked)
         self._horizon = max([makespan, *self._dues])
-        self._has_lines = len(self._dues) <= _MOST_LINES
         self._colour = {due: _COLOURS[at % len(_COLOURS)] for at, due in enumerate(self._dues)}
         self._pitch = 38 if len(self._rows) <= 8 else 27
         self._bottom = _TOP + self._pitch * len(self._rows)
@@ -59,6 +61,7 @@ class Gantt:
             shapes += self._row(row, _TOP + at * self._pitch)
         if self._has_lines:
             shapes += self._due_lines()
+        shapes.sort(key=lambda shape: shape.startswith("<text"))  # so that no line runs over a label
         size = f'width="{_WIDTH}" height="{height}" viewBox="0 0 {_WIDTH} {height}"'
         style = 'font-family="system-ui, sans-serif" font-size="11" text-anchor="middle"'
         return f'<svg xmlns="http://www.w3.org/2000/svg" {size} {style}>{"".join(shapes)}</svg>'
@@ -94,8 +97,9 @@ class Gantt:
                 yield _bar(self._x(max(turn.start, turn.due)), right, y, height, _LATE)
             if right - left > 3:
                 yield f'<path d="M{right} {y}v{height}" stroke="#fff"/>'
-            if right - left >= _LETTER * len(str(turn.batch)) + 2:
-                yield _text((left + right) / 2, middle, str(turn.batch), "#fff")
+            size = min(11 * (right - left - 4) / (_LETTER * len(str(turn.batch))), 11)
+            if size >= _SMALLEST_FONT:
+                yield _text((left + right) / 2, middle, str(turn.batch), "#fff", f'font-size="{size:.1f}"')
         if not self._has_lines:
             yield from self._due_marks(row, y + height)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from evo_wh.problems.batching._shift.clock import duration
 from evo_wh.problems.batching._shift.model import Shift, of_parts
 from evo_wh.problems.batching._shift.timetable import Timetable, timetable
 
-_WORTH_A_PICKER = 0.05  # the least share of the lateness that must go
+_WORTH_TELLING = 0.05  # the least share of the lateness that must go
 
 
 class Lateness:
@@ -45,7 +46,7 @@ class Lateness:
         times, batches, due = self._times, self._batches(), self._due()
         ready, end = self._shift.ready[self._first_part[self._late]], times.end[batches]
         alone = self._alone()
-        columns = {
+        columns: dict[str, Any] = {
             "order": [self._names[order] for order in self._late],
             "lateness": times.lateness[self._late].round(6),
             "on_time_alone": ["no" if lateness else "yes" for lateness in alone],
@@ -66,14 +67,16 @@ class Lateness:
                 "One more picker would not help: every late order would be just as late on a cart of its own, "
                 "started as soon as it is ready."
             ]
-        tried = self._with(more)
-        if total - tried.total_lateness >= _WORTH_A_PICKER * total:
-            left = in_brief(tried) if len(tried.late) else "no order late"
-            lines = [f"One more picker is likely to help: a trial with {more} pickers has {left}."]
+        same, tried = self._with(self._shift.pickers), self._with(more)
+        without_help = min(total, same.total_lateness)  # what the trial gains by other carts is no picker's doing
+        gain = without_help - tried.total_lateness
+        if gain > 0 and gain >= _WORTH_TELLING * without_help:
+            lines = [f"One more picker is likely to help: a trial with {more} pickers has {_left_late(tried)}."]
         else:
-            gain = max(total - tried.total_lateness, 0)
-            saves = f"saves only {duration(gain)} of the lateness" if gain >= 1 else "is just as late"
-            lines = [f"One more picker is not likely to help much: a trial with {more} pickers {saves}."]
+            saves = f"saves only {duration(gain)} of the lateness" if gain >= 1 else "saves no lateness"
+            lines = [f"One more picker is not likely to help much: in a trial, that {saves}."]
+        if total - without_help >= _WORTH_TELLING * total:
+            lines.append(f"A longer search should help: a trial with no further picker has {_left_late(same)}.")
         if hopeless := int(np.count_nonzero(alone)):
             lines.append(f"{counted(hopeless, 'order')} would be late even alone, by {duration(alone.sum())} in all.")
         return lines
@@ -124,3 +127,7 @@ def in_brief(times: Timetable) -> str:
     if not count:
         return ""
     return f"{counted(count, 'order')} late, by {duration(times.total_lateness)}" + (" in all" if count > 1 else "")
+
+
+def _left_late(times: Timetable) -> str:
+    return in_brief(times) or "no order late"

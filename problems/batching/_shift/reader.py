@@ -60,7 +60,7 @@ def read_shift(
         of_order |= {role: _of_orders(lines, role, column.seconds(start), inputs) for role, column in columns.items()}
         _tell_of_orders_without(lines, of_order["due"], "due" in columns, inputs)
     ready, due = np.fmax(of_order["ready"], 0), np.fmin(of_order["due"], np.inf)  # these pass over NaN
-    pick_seconds, order = parts.units * pace.pick_time, parts.order.copy()
+    pick_seconds, order = parts.units.astype(np.float64) * pace.pick_time, parts.order.copy()
     shift = Shift(pickers, pace.speed, pace.setup_time, pick_seconds, ready[order], due[order], order)
     return read_only(shift), start.clock
 

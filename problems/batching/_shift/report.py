@@ -15,7 +15,7 @@ from evo_wh.problems.batching._shift.gantt import Gantt
 from evo_wh.problems.batching._shift.turns import Turn, picker_lists
 
 _MOST_CARTS = 2000  # in the pickers' lists
-_MOST_LATE = 50
+_MOST_LATE = 20
 
 
 def sections(instance: Instance, every: Sequence[Turn], late: Table | None) -> list[Section]:

@@ -177,7 +177,8 @@ def _after_midnight(time: dt.time | dt.datetime) -> float:
 
 def _behind(time: dt.time | dt.datetime, start: Start) -> float:
     """The seconds by which the clocks in a time's zone are behind those in the start's."""
-    own, usual = time.utcoffset(), start.zone and start.zone.utcoffset(None)
+    own = time.utcoffset()
+    usual = None if start.zone is None else start.zone.utcoffset(None)
     return 0.0 if own is None or usual is None else (usual - own).total_seconds()
 
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from evo_wh import Floats, Genes, Ints
-from evo_wh.problems.batching import _shift
 from evo_wh.problems.batching._plans import Batches
+from evo_wh.problems.batching._shift import scheduling
 from evo_wh.problems.batching._shift.model import Shift, of_parts
 
 
@@ -66,12 +66,12 @@ def timetable(shift: Shift, batches: Batches, lengths: Floats) -> Timetable:
         return Timetable(genes, genes, np.zeros(0), np.zeros(0), lateness)
     own, lengths = of_parts(shift, planned), lengths[: len(planned)]
     if batches.picker is None or batches.sequence is None:
-        times = _shift.scheduling.schedule(own, genes, lengths)
+        times = scheduling.schedule(own, genes, lengths)
     else:
         own = own._replace(pickers=max(shift.pickers, int(batches.picker.max()) + 1))  # a user's plan may have more
         picker, sequence = _padded(batches.picker, len(genes)), _padded(batches.sequence, len(genes))
-        times = _shift.scheduling.timed(own, genes, lengths, picker, sequence)
-    lateness[np.unique(shift.order[planned])] = _shift.scheduling.lateness(own, genes, times)
+        times = scheduling.timed(own, genes, lengths, picker, sequence)
+    lateness[np.unique(shift.order[planned])] = scheduling.lateness(own, genes, times)
     return Timetable(times.picker[:count], times.sequence[:count], times.start[:count], times.end[:count], lateness)
 
 

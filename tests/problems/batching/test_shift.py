@@ -167,7 +167,7 @@ def test_todays_pickers_are_kept_and_their_lateness_is_shown(cli):
     assert "<b>Ann" not in page
     chart = ElementTree.fromstring(base64.b64decode(re.search(r'alt="The shift" src="[^,]*,([^"]*)', page)[1]))
     assert {"<b>Ann", "Bob", "due 06:02", "due 06:03", "due 06:20"} <= set(chart.itertext())
-    assert re.findall(r"Ann, cart (\d): batch (\d)", page) == [("1", "2"), ("2", "1")]
+    assert re.findall(r"<h3>[^<]*Ann, cart (\d): batch (\d)", page) == [("1", "2"), ("2", "1")]
     assert column("out/picker_lists.csv", "batch") == column("out/pick_lists.csv", "batch") == ["2", "1", "3"]
 
 
