@@ -15,6 +15,7 @@ from evo_wh.problems.batching._marks import Loads, join, mark
 from evo_wh.problems.batching._plans import Batches
 from evo_wh.problems.batching._problem import Batching
 from evo_wh.problems.batching._route_search import merging
+from evo_wh.problems.batching._shift.scheduling import in_turn
 
 _SPELL = 200_000  # pairs looked at between two looks at the clock
 _MOST_WORDS = 50_000_000  # of marks, for one wave
@@ -25,6 +26,19 @@ _MOST_PAIRS = 10**9  # in all waves; a tenth of that for the routings that cost 
 def current(problem: Batching, rng: Generator) -> Any:
     """Today's carts, if they are given."""
     return NotImplemented if problem.current is None else problem.current
+
+
+@operator("baseline", problem="batching", name="due-date")
+def due_date(problem: Batching, rng: Generator) -> Any:
+    """With pickers: fill carts in order of due time, and give each to the first free picker."""
+    shift, data = problem.shift, problem.kernel_data
+    if shift is None:
+        return NotImplemented
+    by_due = np.lexsort((shift.ready, shift.due))
+    genes = np.zeros(len(by_due), np.int64)
+    genes[by_due] = _next_fit(data.sizes[by_due], data.limits, data.wave[by_due], int(data.wave.max()) + 1)
+    times = in_turn(shift, genes, problem.batch_lengths(genes))
+    return problem.scheduled(genes, times.picker, times.sequence)
 
 
 @operator("baseline", problem="batching")

@@ -35,6 +35,7 @@ class RouteData(NamedTuple):
         exact_stops: Up to so many stops, a written tour is the shortest, or just what the routing rule says.
         tour_work: The steps that a written tour takes: 0 where it is quick, and infinite where it is searched for.
         router: What the floors' kernel `tour_length` takes to give the written length of a set of stops.
+        cart_cost: What each cart adds whatever it picks, as a length.
     """
 
     start: Ints
@@ -49,9 +50,10 @@ class RouteData(NamedTuple):
     exact_stops: int
     tour_work: float
     router: Tours
+    cart_cost: float
 
 
-def route_data(floor: Floor, data: KernelData) -> RouteData:
+def route_data(floor: Floor, data: KernelData, cart_cost: float) -> RouteData:
     is_optimal = floor.routing == "optimal"
     is_searched = is_optimal and not floor.is_exact(FEW + 1)
     transitions = 0 if floor.tours.sweep is None else len(floor.tours.sweep.source)
@@ -68,4 +70,5 @@ def route_data(floor: Floor, data: KernelData) -> RouteData:
         exact_stops=FEW if is_searched else sys.maxsize,
         tour_work=math.inf if is_searched else float(transitions),
         router=floor.tours,
+        cart_cost=cart_cost,
     )

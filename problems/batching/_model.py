@@ -138,8 +138,17 @@ class Instance:
         return int(carts.argmax())
 
     @property
+    def cart_cost(self) -> float:
+        """What each cart adds to the objective whatever it picks, as a length."""
+        pace = self.pace
+        return pace.setup_time * pace.speed if pace is not None and pace.is_objective else 0.0
+
+    @property
     def penalty(self) -> float:
-        """More than any plan walks."""
+        """More than the lengths of any plan's carts and their `cart_cost`."""
+        return self._longest_walk() + len(self.parts) * self.cart_cost
+
+    def _longest_walk(self) -> float:
         layout, parts = self.floor.layout, self.parts
         if layout is None:
             legs = len(parts.line) + len(parts)

@@ -1,6 +1,7 @@
 """Batching's own operators: local searches, and the recombination of batches.
 
-One block with one limit is searched on bit marks. Any other instance is handed over to the search on routes.
+One block with one limit is searched on bit marks. Any other instance is handed over to the search on routes, and so
+is one with due times or a cost for each cart.
 """
 
 from __future__ import annotations
@@ -11,7 +12,7 @@ from typing import Annotated
 import numpy as np
 from numpy.random import Generator
 
-from evo_wh import Deadline, Genes, Individual, Ints, Setting, operator
+from evo_wh import Deadline, Floats, Genes, Individual, Ints, Setting, operator
 from evo_wh.problems.batching._local_search import searches
 from evo_wh.problems.batching._local_search.region import choose, close_region, open_region
 from evo_wh.problems.batching._problem import Batching
@@ -20,13 +21,20 @@ from evo_wh.problems.batching._route_search.region import related_parts
 from evo_wh.problems.batching._route_search.searches import Cooling
 
 Reach = Annotated[int, Setting("Orders in the related batches that one search works on.", min=2, max=2000)]
+_QUENCH = Cooling(moves=100, hot=1e-4, cold=1e-4)
 
 
 @operator("improve", problem="batching")
 def swap_and_shift(
     genes: Genes, problem: Batching, rng: Generator, seconds_left: float = math.inf, *, reach: Reach = 500
 ) -> Genes:
-    """Swap two orders or shift one, while that shortens the walk: the paper's local search."""
+    """Swap two orders or shift one, while that shortens the walk: the paper's local search.
+
+    Under due times it takes random moves that gain, of orders and of carts, with lateness first.
+    """
+    if problem.has_due_times:
+        changed = on_routes.anneal_in_time(problem, genes, reach, _QUENCH, Deadline(seconds_left), rng)
+        return min(genes, changed, key=problem.fitness)
     searched, deadline = np.zeros(len(genes), np.bool_), Deadline(seconds_left)
     for _ in range(20):  # a region at a time, where there are waves or very many orders
         parts = related(problem, genes, reach, rng.choice(np.flatnonzero(~searched)), rng)
@@ -54,6 +62,8 @@ def anneal(
     reach: Reach = 120,
 ) -> Genes:
     """Simulated annealing on swaps and shifts among related batches, through overloaded carts."""
+    if problem.has_due_times:
+        return on_routes.anneal_in_time(problem, genes, reach, Cooling(moves, hot, cold), Deadline(seconds_left), rng)
     parts = related(problem, genes, reach, int(rng.integers(len(genes))), rng)
     if not problem.has_marks:
         return on_routes.anneal(problem, genes, parts, Cooling(moves, hot, cold), Deadline(seconds_left), rng)
@@ -94,8 +104,13 @@ def graft(
     """
     genes = max(parents + offspring, key=lambda each: each.merit).genes
     for child in feasible(problem, offspring):
-        genes = searches.graft(genes, problem.batch_lengths(genes), child, problem.batch_lengths(child))
+        genes = searches.graft(genes, _batch_costs(problem, genes), child, _batch_costs(problem, child))
     return [*offspring, genes]
+
+
+def _batch_costs(problem: Batching, genes: Genes) -> Floats:
+    is_used = np.bincount(genes, minlength=len(genes)) > 0
+    return problem.batch_lengths(genes) + problem.cart_cost * is_used
 
 
 def related(problem: Batching, genes: Genes, most: int, first: int, rng: Generator) -> Ints:
@@ -106,5 +121,5 @@ def related(problem: Batching, genes: Genes, most: int, first: int, rng: Generat
 
 
 def feasible(problem: Batching, individuals: list[Individual]) -> list[Genes]:
-    """The genes of those that keep the rules."""
-    return [each.genes for each in individuals if problem.fitness(each.genes) < problem.kernel_data.penalty]
+    """The genes of those that keep the limits and the waves. They may be late."""
+    return [each.genes for each in individuals if problem.cost(each.genes) < problem.kernel_data.penalty]

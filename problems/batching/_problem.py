@@ -26,6 +26,7 @@ from evo_wh.problems.batching._instance import RouteData, route_data
 from evo_wh.problems.batching._model import Instance
 from evo_wh.problems.batching._plans import Batches
 from evo_wh.problems.batching._reader import Options, SharedOptions, read
+from evo_wh.problems.batching._shift import fitness as timed_fitness
 from evo_wh.problems.batching._shift import scheduling
 from evo_wh.problems.batching._shift.lateness import Lateness, in_brief
 from evo_wh.problems.batching._shift.options import Objective
@@ -49,7 +50,8 @@ class Batching(ReadOnlyModel, Problem):
         pace: What a cart's time is made of, or None without a speed.
         shift: The pickers, and when each part is ready and due, or None without pickers.
         cart_cost: What each cart adds to the objective whatever it picks, as a length.
-        has_marks: Whether there is one block and one limit, so that our searches can use `mark_data`.
+        has_due_times: Whether any order can be late.
+        has_marks: Whether there is one block and one limit, and only length counts. Our searches then use `mark_data`.
         grouping: The encoding whose operators move whole batches.
         vector: The encoding whose operators move single parts.
     """
@@ -81,23 +83,24 @@ class Batching(ReadOnlyModel, Problem):
         options = Options(capacity, capacity_in, locations, baskets, wave, wave_by, objective, shared)
         instance, self.options = read(inputs, options)
         self._instance, self.floor, self.measure_unit = instance, instance.floor, instance.unit
-        self.pace, self.shift, self.cart_cost = instance.pace, instance.shift, 0.0
+        self.pace, self.shift, self.cart_cost = instance.pace, instance.shift, instance.cart_cost
         if self.pace is not None and self.pace.is_objective:
             self.measure, self.measure_unit = "total time", "s"
-            self.cart_cost = self.pace.setup_time * self.pace.speed
         if self.shift is not None:
             self.side_tables = (*self.side_tables, "picker_lists", "late")
         self.kernel_data = _costs.kernel_data(instance)
         self._costs = _costs.Costs(instance, self.kernel_data)
-        self._marked = _marks.mark_data(instance)
-        self.has_marks = self._marked is not None
+        self._marked = marked = _marks.mark_data(instance)
+        self._plain_marks: tuple[Any, ...] = (marked.floor[:], marked.loads[:], marked.penalty) if marked else ()
+        self.has_due_times = self.shift is not None and bool(np.isfinite(self.shift.due).any())
+        self.has_marks = self._marked is not None and not self.has_due_times and not self.cart_cost
         if not self.has_marks and len(self.floor.stops) > MOST_STOPS:
             raise InputError(
-                f"{len(self.floor.stops):,} different places are picked from, and with these limits on a cart it may "
-                f"be {MOST_STOPS:,}. Plan fewer orders at once, or limit a cart by --capacity alone."
+                f"{len(self.floor.stops):,} different places are picked from, and with these options it may "
+                f"be {MOST_STOPS:,}. Plan fewer orders at once, or with one limit on a cart and no times."
             )
         self.vector, self.grouping = _encodings(instance)
-        self.variants = variants_for(len(instance.parts), self.has_marks)
+        self.variants = variants_for(len(instance.parts), self.has_marks, self.has_due_times)
         if len(instance.parts) > MANY:
             self.earlier_variants = earlier_variants(self.name, "large")
         self._today = None if current is None else read_current(instance, current, inputs)
@@ -114,7 +117,7 @@ class Batching(ReadOnlyModel, Problem):
     @cached_property
     def route_data(self) -> RouteData:
         """The instance as our search on routes takes it. Its fields may change."""
-        return route_data(self.floor, self.kernel_data)
+        return route_data(self.floor, self.kernel_data, self.cart_cost)
 
     @property
     def waves(self) -> Ints:
@@ -190,11 +193,24 @@ class Batching(ReadOnlyModel, Problem):
             return _plans.within_limits(self._instance, solution)
         return solution.of_part
 
+    def cost(self, genes: Genes) -> float:
+        """The carts' lengths and `cart_cost`, plus `kernel_data.penalty` for each part that does not fit its cart."""
+        if self._marked is None:
+            length = self._costs.penalised_length(genes)
+        else:
+            length = _marks.penalised_length(genes, *self._plain_marks)
+        return length + self.cart_cost * np.count_nonzero(np.bincount(genes)) if self.cart_cost else length
+
     def fitness(self, genes: Genes) -> float:
-        data = self._marked
-        if data is None:
-            return self._costs.penalised_length(genes)
-        return _marks.penalised_length(genes, data.floor[:], data.loads[:], data.penalty)
+        cost = self.cost(genes)
+        if self.pace is None:
+            return cost
+        if self.shift is None:
+            return self.objective_of(cost)
+        if cost >= self.kernel_data.penalty:
+            return timed_fitness.broken(cost)
+        lateness, end = scheduling.lateness_and_end(self.shift, genes, self.batch_lengths(genes))
+        return timed_fitness.ranked(self.objective_of(cost), lateness, end, self.objective_of(self.kernel_data.penalty))
 
     def objective(self, solution: Batches) -> float:
         length = float(self.batch_lengths(solution.of_part).sum())

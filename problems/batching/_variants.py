@@ -73,9 +73,22 @@ LARGE_ON_ROUTES = {
     "default": {**LARGE["default"], "improve": {"name": "anneal", "moves": 250, "hot": 0.025, "cold": 0.005}},
 }
 
+#: Under due times, regions pay from fewer orders on, as the turns of the carts have to be searched too.
+MANY_DUE = 200
+LARGE_WITH_DUE_TIMES = {
+    **VARIANTS,
+    "default": {
+        **LARGE["default"],
+        "improve": {"name": "anneal", "moves": 1000, "hot": 0.05, "cold": 0.005},
+        "survive": "best_distinct",
+    },
+}
 
-def variants_for(parts: int, has_marks: bool) -> dict[str, dict[str, Any]]:
+
+def variants_for(parts: int, has_marks: bool, has_due_times: bool) -> dict[str, dict[str, Any]]:
     """The variants for an instance of so many parts, which the search on bit marks serves or not."""
     if has_marks:
         return LARGE if parts > MANY else VARIANTS
+    if has_due_times and parts > MANY_DUE:
+        return LARGE_WITH_DUE_TIMES
     return LARGE_ON_ROUTES if parts > MANY else ON_ROUTES

@@ -13,6 +13,7 @@ from evo_wh.problems.batching._partitioning import listed
 from evo_wh.problems.batching._partitioning.models import MOST_PARTS, Columns, SetCovering, suits
 from evo_wh.problems.batching._plans import Batches
 from evo_wh.problems.batching._problem import Batching
+from evo_wh.problems.batching._shift.exact import MOST_TRIED, best_of_every_plan
 
 _STEPS = 2**24
 _KEEPS = (10, 100, 2000)  # batches for each part that HiGHS chooses from, try by try
@@ -22,6 +23,10 @@ _MOST_LISTED = 300_000  # batches, where they cannot be priced
 @operator("exact", problem="batching")
 def exact(problem: Batching, rng: Generator, run: Run) -> Batches | None:
     """The paper's 0-1 model (Eq. 2-4) on HiGHS, over every batch that can be part of an optimal plan."""
+    if problem.shift is not None and len(problem.grouping) <= MOST_TRIED:
+        genes, proven = best_of_every_plan(problem, Deadline(run.seconds_left))
+        run.prove(proven)
+        return problem.decode(genes)
     if not problem.has_marks:
         return _from_all_batches(problem, run)
     parts = np.arange(len(problem.grouping))
@@ -54,7 +59,13 @@ def _from_all_batches(problem: Batching, run: Run) -> Batches:
         )
     genes, bound = listed.best_of_all(problem, batches, _first_plan(problem), _KEEPS, Deadline(run.seconds_left))
     run.prove(bound)
-    return problem.decode(genes)
+    plan = problem.decode(genes)
+    if problem.violations(plan):
+        raise InputError(
+            f"exact heeds due times for up to {MOST_TRIED} orders, and its plan without them is late. "
+            "Use the default variant."
+        )
+    return plan
 
 
 def _first_plan(problem: Batching) -> Genes:

@@ -19,9 +19,9 @@ _SPELL = 200  # batches that are costed between two looks at the clock
 
 
 def columns_of(problem: Batching, parts: Ints, carts: Ints) -> Columns:
-    """The batches of a plan for these parts, with the lengths of their written tours."""
+    """The batches of a plan for these parts, with the lengths of their written tours and the cost of a cart."""
     held = carts == np.unique(carts)[:, None]
-    return Columns(held, np.array([problem.tour_length(parts[row]) for row in held]))
+    return Columns(held, np.array([problem.tour_length(parts[row]) for row in held]) + problem.cart_cost)
 
 
 def all_batches(data: RouteData, most: int) -> NDArray[np.bool_] | None:
@@ -71,7 +71,7 @@ def best_of_all(
         bound = max(bound, min(least, relaxed + reduced[others].min(initial=math.inf)))
         if not len(others) or deadline.passed:
             break
-    return plan.carts(), bound if most_stops <= data.exact_stops else None
+    return plan.carts(), problem.objective_of(bound) if most_stops <= data.exact_stops else None
 
 
 def prices_of(
@@ -146,7 +146,7 @@ def _list_batches(sizes: Floats, limits: Floats, wave: Ints, held: NDArray[np.bo
 
 @kernel
 def _cost(data: RouteData, held: NDArray[np.bool_], lengths: Floats) -> int:
-    """Write the length of each batch's tour, and give the most stops that one has."""
+    """Write what each batch costs, and give the most stops that one has."""
     stops, listed_for = np.zeros(len(data.stops), np.int64), np.full(len(data.distance), -1)
     most = 0
     for row in range(len(held)):
@@ -157,6 +157,6 @@ def _cost(data: RouteData, held: NDArray[np.bool_], lengths: Floats) -> int:
                 if listed_for[stop] != row:
                     stops[count], listed_for[stop] = stop, row
                     count += 1
-        lengths[row] = tour_length(data.router, stops[:count])
+        lengths[row] = tour_length(data.router, stops[:count]) + data.cart_cost
         most = max(most, count)
     return most

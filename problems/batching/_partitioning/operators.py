@@ -15,12 +15,14 @@ from evo_wh.problems.batching._partitioning.models import Relaxation, SetCoverin
 from evo_wh.problems.batching._problem import Batching
 from evo_wh.problems.batching._route_search import operators as on_routes
 from evo_wh.problems.batching._route_search.recombining import BeamSize
+from evo_wh.problems.batching._shift.exact import MOST_TRIED, best_of_every_plan
 
 _STEPS, _REGION_STEPS = 2**22, 2**18  # of one pricing
 _MOST_COVERED = 45  # parts; beyond that, a search for an exact cover seldom ends
 _MOST_LISTED = 10_000  # batches, where they cannot be priced
 _LISTED_KEEP = 40  # of those, for each part, that HiGHS chooses from
 _MOST_PER_CART = 8  # parts, on average; with more, batches are too many to price
+_PATIENCE = 0.5  # each dive in a row that due times spoil makes the next so much less likely
 
 
 @operator("survive", problem="batching")
@@ -36,14 +38,16 @@ def partition(
     """Prove a bound with the 0-1 model. On a small instance, search all batches that could improve on the best plan."""
     plans = feasible(problem, parents + offspring)
     parts = np.arange(len(problem.grouping))
+    if problem.shift is not None and len(parts) <= MOST_TRIED:
+        return [*offspring, *_from_every_plan(problem, run)]
     if plans and not problem.has_marks:
         return [*offspring, *_from_all_batches(problem, min(plans, key=problem.fitness), min(work, _MOST_LISTED), run)]
     if not plans or not suits(problem.mark_data, len(parts)):
         return list(offspring)
     # The number of carts that the prices are for, and the length under which a search has already looked.
     state = run.state.setdefault("partition", {"carts": 0, "tried": np.inf})
-    best = min(plans, key=problem.fitness)
-    length = problem.fitness(best)
+    best = min(plans, key=problem.cost)
+    length = problem.cost(best)
     model = SetCovering(problem.mark_data, parts, _STEPS)
     plan = model.columns(best)
     needs_prices = len(plan) != state["carts"]
@@ -66,6 +70,16 @@ def partition(
         if shorter is not None:
             return [*offspring, shorter.carts()]
     return list(offspring)
+
+
+def _from_every_plan(problem: Batching, run: Run) -> list[Genes]:
+    """Once in a run, try every plan and schedule."""
+    if "partition" in run.state:
+        return []
+    run.state["partition"] = {}
+    genes, bound = best_of_every_plan(problem, Deadline(run.seconds_left))
+    run.prove(bound)
+    return [genes]
 
 
 def _from_all_batches(problem: Batching, best: Genes, most: int, run: Run) -> list[Genes]:
@@ -129,7 +143,7 @@ def dive(
         else:
             parts = _dear(problem, genes, prices, size, rng)
         if not problem.has_marks:
-            genes = on_routes.dive(problem, genes, parts, BeamSize(keep, width), Deadline(run.seconds_left), rng)
+            genes = _dive_on_routes(problem, genes, parts, BeamSize(keep, width), run, rng)
             continue
         data = problem.mark_data
         if not suits(data, len(parts)):
@@ -146,6 +160,22 @@ def dive(
             if shorter is not None:
                 genes = close_region(genes, parts, shorter.carts())
     return [*offspring, genes]
+
+
+def _dive_on_routes(problem: Batching, genes: Genes, parts: Ints, size: BeamSize, run: Run, rng: Generator) -> Genes:
+    """The model knows no due times. Its plan is dropped if it is later, and each time a further try gets rarer."""
+    deadline = Deadline(run.seconds_left)
+    if not problem.has_due_times:
+        return on_routes.dive(problem, genes, parts, size, deadline, rng)
+    state = run.state.setdefault("dive", {"dropped": 0})
+    if rng.random() > _PATIENCE ** state["dropped"]:
+        return genes
+    dived = on_routes.dive(problem, genes.copy(), parts, size, deadline, rng)
+    if problem.fitness(dived) < problem.fitness(genes):
+        state["dropped"] = 0
+        return dived
+    state["dropped"] += int(problem.cost(dived) < problem.cost(genes))
+    return genes
 
 
 def _dear(problem: Batching, genes: Genes, prices: Floats, size: int, rng: Generator) -> Ints:

@@ -3,6 +3,8 @@
 A move takes a part to another cart, and perhaps one back. It is costed in steps, of which most moves need only the
 first: what the memory knows; a rough route, with the stops taken out and put in; and that route shortened.
 
+The length of a batch that is not empty includes the region's `cart_cost`.
+
 Where the region is not routed, lengths are those of the written tours. Working one out takes memory, which an inner
 kernel cannot get. So such a batch *waits*, with an infinite length, until the outer kernel calls `ask_floor`.
 """
@@ -22,7 +24,7 @@ from evo_wh.problems.batching._route_search.routes import Scratch, insert, route
 
 NO_PART = -1
 ENTRIES_PER_MOVE = 4  # that the memory may gain
-_EMPTY_CARTS = 2
+EMPTY_CARTS = 2
 _LEARNING = 0.01  # the weight of the latest gain in the usual one
 _HOPE = 1.5  # times the usual gain: what shortening a rough route is trusted to gain at most
 
@@ -74,7 +76,7 @@ def new_search(region: Region, tours: Tours | None, batches: Ints, moves: int, r
     """
     of_part = np.full(len(batches), -1)
     of_part[batches >= 0] = np.unique(batches[batches >= 0], return_inverse=True)[1]
-    count, places = of_part.max() + 1 + _EMPTY_CARTS, len(region.distance)
+    count, places = of_part.max() + 1 + EMPTY_CARTS, len(region.distance)
     carts = Carts(
         of_part=of_part,
         load=np.zeros((count, len(region.limits))),
@@ -110,7 +112,8 @@ def ask_floor(search: Search, tours: Tours | None) -> None:
         entry, count = carts.waiting[0], carts.waiting[1] - 2
         for at in range(count):
             carts.draft[at] = search.region.on_floor[carts.draft[at + 1]]
-        memory.length[entry], memory.settled[entry] = tour_length(tours, carts.draft[:count]), True
+        memory.length[entry] = tour_length(tours, carts.draft[:count]) + search.region.cart_cost
+        memory.settled[entry] = True
         carts.waiting[0] = 0
 
 
@@ -199,7 +202,7 @@ def _cost(search: Search, entry: int, cart: int, leaving: int, joining: int, set
             rough, length = length, shorten(region.distance, carts.draft, count, search.scratch)
             carts.usual_gain[0] += _LEARNING * (rough - length - carts.usual_gain[0])
             memory.settled[entry] = True
-        memory.length[entry] = min(memory.length[entry], length)
+        memory.length[entry] = min(memory.length[entry], length + region.cart_cost)
     elif not memory.settled[entry]:
         carts.waiting[0], carts.waiting[1] = entry, count
     return count

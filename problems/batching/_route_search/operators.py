@@ -14,12 +14,14 @@ from evo_wh.problems.batching._local_search.region import close_region
 from evo_wh.problems.batching._partitioning.listed import columns_of
 from evo_wh.problems.batching._partitioning.models import MOST_PARTS
 from evo_wh.problems.batching._problem import Batching
-from evo_wh.problems.batching._route_search import searches
-from evo_wh.problems.batching._route_search.carts import Search, new_search
+from evo_wh.problems.batching._route_search import searches, timed
+from evo_wh.problems.batching._route_search.carts import EMPTY_CARTS, Search, new_search
 from evo_wh.problems.batching._route_search.memory import batches_seen
 from evo_wh.problems.batching._route_search.recombining import BeamSize, recombine
-from evo_wh.problems.batching._route_search.region import region_of, tours_for
+from evo_wh.problems.batching._route_search.region import parts_near_in_time, region_of, tours_for
+from evo_wh.problems.batching._route_search.roster import new_roster
 from evo_wh.problems.batching._route_search.searches import Cooling
+from evo_wh.problems.batching._shift import scheduling
 
 _GATHERING = Cooling(moves=500, hot=0.05, cold=0.015)  # the annealing that gathers batches for a dive
 
@@ -35,6 +37,22 @@ def anneal(problem: Batching, genes: Genes, parts: Ints, cooling: Cooling, deadl
     """Simulated annealing on swaps and shifts among these parts."""
     search, tours = _open(problem, parts, genes[parts], cooling.moves * len(parts), rng)
     return close_region(genes, parts, searches.anneal(search, tours, cooling, deadline, rng))
+
+
+def anneal_in_time(
+    problem: Batching, genes: Genes, reach: int, cooling: Cooling, deadline: Deadline, rng: Generator
+) -> Genes:
+    """Simulated annealing under due times, on about `reach` parts and the turns of their carts."""
+    shift, lengths = problem.shift, problem.batch_lengths(genes)
+    assert shift is not None
+    times = scheduling.schedule(shift, genes, lengths)
+    is_late = scheduling.lateness(shift, genes, times)[shift.order] > 0
+    starts_late = is_late.any() and rng.random() < 0.5
+    first = int(rng.choice(np.flatnonzero(is_late)) if starts_late else rng.integers(len(genes)))
+    parts = parts_near_in_time(problem.route_data, genes, times, reach, first, rng)
+    search, tours = _open(problem, parts, genes[parts], cooling.moves * len(parts), rng)
+    roster = new_roster(shift, genes, lengths, times, np.unique(genes[parts]), EMPTY_CARTS)
+    return timed.anneal(timed.Timed(search, roster, shift, parts), tours, cooling, deadline, rng)
 
 
 def recreate(problem: Batching, genes: Genes, parts: Ints, ruined: Ints, rng: Generator) -> Genes:
@@ -64,5 +82,5 @@ def _open(problem: Batching, parts: Ints, batches: Ints, moves: int, rng: Genera
 
 
 def _shortest(problem: Batching, parts: Ints, *plans: Ints) -> Ints:
-    """Of some plans for these parts, the first whose written tours are shortest."""
-    return min(plans, key=lambda carts: sum(problem.tour_length(parts[carts == cart]) for cart in np.unique(carts)))
+    """Of some plans for these parts, the first that costs least by its written tours."""
+    return min(plans, key=lambda carts: sum(columns_of(problem, parts, carts).lengths))

@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from evo_wh import Floats, Genes, Ints, kernel
 from evo_wh.problems._floors import Tours
 from evo_wh.problems.batching._instance import RouteData
+from evo_wh.problems.batching._shift.scheduling import Schedule
 
 _SAMPLE = 400  # batches that are compared with the first when a region is chosen
 _MOST_WORK = 1_000_000  # of a tour, times the parts: with fewer parts, a search meets the same batches more often
@@ -30,6 +32,7 @@ class Region(NamedTuple):
         distance: From row to column. The last two rows are the depot and the drop-off.
         on_floor: The instance's own number for each row.
         is_routed: Whether batches are costed by routes. If not, written tours are.
+        cart_cost: What each cart adds whatever it picks, as a length.
     """
 
     start: Ints
@@ -39,6 +42,7 @@ class Region(NamedTuple):
     distance: Floats
     on_floor: Ints
     is_routed: bool
+    cart_cost: float
 
 
 def region_of(data: RouteData, parts: Ints) -> Region:
@@ -47,7 +51,8 @@ def region_of(data: RouteData, parts: Ints) -> Region:
     picked, stops = np.unique(stops, return_inverse=True)
     on_floor = np.append(picked, [data.depot, data.drop_off])
     distance = data.distance[np.ix_(on_floor, on_floor)].astype(np.float64, copy=False)
-    return Region(start, stops, data.sizes[parts], data.limits, distance, on_floor, tours_for(data, len(parts)) is None)
+    is_routed = tours_for(data, len(parts)) is None
+    return Region(start, stops, data.sizes[parts], data.limits, distance, on_floor, is_routed, data.cart_cost)
 
 
 def tours_for(data: RouteData, parts: int) -> Tours | None:
@@ -62,20 +67,33 @@ def tours_for(data: RouteData, parts: int) -> Tours | None:
 def related_parts(data: RouteData, genes: Genes, most: int, first: int, rng: Generator) -> Ints:
     """The parts of the batch with the part `first` and of the batches most like it, about `most` in all."""
     in_wave = data.wave == data.wave[first]
-    has_few_stops = len(data.distance) <= _MOST_STOPS
-    if np.count_nonzero(in_wave) <= most and has_few_stops:
+    if np.count_nonzero(in_wave) <= most and len(data.distance) <= _MOST_STOPS:
         return np.flatnonzero(in_wave)
-    counts = np.bincount(genes[in_wave])
-    others = np.flatnonzero(counts)
+    others = np.flatnonzero(np.bincount(genes[in_wave]))
     sample = rng.permutation(others[others != genes[first]])[:_SAMPLE]
     unlike = np.zeros(0)
     if len(sample):
         own_stops = np.unique(stops_of(data, np.flatnonzero(genes == genes[first]))[1])
         unlike = _unlikeness(data.distance, own_stops, data.start, data.stops, genes, sample)
     sample = sample[np.argsort(unlike * rng.uniform(0.5, 1.5, len(sample)), kind="stable")]
-    batches = np.append(genes[first], sample)
-    enough = np.searchsorted(np.cumsum(counts[batches]), most) + 1
-    if not has_few_stops:
+    return _first_batches(data, genes, np.append(genes[first], sample), in_wave, most)
+
+
+def parts_near_in_time(data: RouteData, genes: Genes, times: Schedule, most: int, first: int, rng: Generator) -> Ints:
+    """The parts of the batch with the part `first` and of batches that start at about its time, about `most` in all."""
+    in_wave = data.wave == data.wave[first]
+    batches = np.unique(genes[in_wave])
+    usual_seconds = (times.end - times.start)[batches].mean()
+    apart = np.abs(times.start[batches] - times.start[genes[first]]) + usual_seconds
+    apart *= rng.exponential(size=len(batches))
+    apart[batches == genes[first]] = -1
+    return _first_batches(data, genes, batches[np.argsort(apart, kind="stable")], in_wave, most)
+
+
+def _first_batches(data: RouteData, genes: Genes, batches: Ints, in_wave: NDArray[np.bool_], most: int) -> Ints:
+    """The parts of as many of these batches as have about `most`, and not too many stops."""
+    enough = np.searchsorted(np.cumsum(np.bincount(genes[in_wave])[batches]), most) + 1
+    if len(data.distance) > _MOST_STOPS:
         stops = np.bincount(genes, np.diff(data.start))[batches]
         enough = min(enough, np.searchsorted(np.cumsum(stops), _MOST_STOPS))
     return np.flatnonzero(np.isin(genes, batches[: max(enough, 2)]) & in_wave)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.random import Generator
 from evo_wh import Deadline, Floats, Ints, kernel
 from evo_wh.problems._floors import Tours
 from evo_wh.problems.batching._route_search.carts import (
+    EMPTY_CARTS,
     ENTRIES_PER_MOVE,
     NO_PART,
     Search,
@@ -26,7 +28,7 @@ from evo_wh.problems.batching._route_search.memory import keep_only
 
 _GAIN = 1e-9  # of the walk; less than this is rounding
 _SHIFTS = 0.2  # the share of the moves that bring no part back
-_EPOCH = 250  # moves between changes of the price of an overload
+EPOCH = 250  # moves between changes of the price of an overload
 _LEAST_STEPS = 20  # temperatures
 _STEP_WORK = 2_000_000  # pairs of stops that the moves of one step look at, roughly
 
@@ -53,30 +55,39 @@ def anneal(search: Search, tours: Tours | None, cooling: Cooling, deadline: Dead
     Carts may be overloaded at a price, which follows how often they are. Without that, few moves fit into
     well-filled carts. If time is short, it cools sooner.
     """
-    carts = search.carts
-    walk = _walk(search)
-    record = _Record(carts.of_part.copy(), np.full(1, np.inf), np.full(1, walk / (len(carts.load) - 2)))
-    if walk == 0:
+    carts, cost = search.carts, total_cost(search)
+    record = _Record(carts.of_part.copy(), np.full(1, np.inf), np.full(1, cost / (len(carts.load) - EMPTY_CARTS)))
+    if cost == 0:
         return record.of_part
-    all_moves = cooling.moves * len(carts.of_part)
+    is_early = True
+    for moves, temperature, progress in cooling_steps(search, cooling, deadline):
+        if is_early and progress >= 0.5:
+            record.length[0], is_early = np.inf, False
+        _anneal(search, tours, record, moves, temperature, rng)
+    return record.of_part
+
+
+def cooling_steps(search: Search, cooling: Cooling, deadline: Deadline) -> Iterator[tuple[int, float, float]]:
+    """For each step, its moves, its temperature, and how far the cooling has come, from 0 to 1."""
+    of_part = search.carts.of_part
+    walk = total_cost(search) - search.region.cart_cost * len(np.unique(of_part))
+    walk_per_part = max(walk, _GAIN) / len(of_part)
+    all_moves = cooling.moves * len(of_part)
     moves = min(_moves_per_step(search), math.ceil(all_moves / _LEAST_STEPS))
     steps = max(2, all_moves // moves)
-    seconds, step, is_early = deadline.left, 0, True
+    seconds, step = deadline.left, 0
     while step < steps and not deadline.passed:
-        if is_early and 2 * step >= steps:
-            record.length[0], is_early = np.inf, False
-        share = cooling.hot * (cooling.cold / cooling.hot) ** (step / (steps - 1))
+        progress = step / (steps - 1)
         _make_room(search, moves)
-        _anneal(search, tours, record, moves, share * walk / len(carts.of_part), rng)
+        yield moves, walk_per_part * cooling.hot * (cooling.cold / cooling.hot) ** progress, progress
         step += 1
         if math.isfinite(seconds):
             step = max(step, int(steps * (1 - deadline.left / seconds)))
-    return record.of_part
 
 
 def descend(search: Search, tours: Tours | None, deadline: Deadline) -> Ints:
     """Take every swap and shift that shortens the walk, until none is left."""
-    parts, least_gain = len(search.carts.of_part), _GAIN * _walk(search)
+    parts, least_gain = len(search.carts.of_part), _GAIN * total_cost(search)
     part, unchanged = 0, 0
     while unchanged < parts and not deadline.passed:
         _make_room(search, parts + len(search.carts.load))
@@ -95,7 +106,8 @@ def recreate(search: Search, tours: Tours | None, ruined: Ints) -> Ints:
     return carts.of_part
 
 
-def _walk(search: Search) -> float:
+def total_cost(search: Search) -> float:
+    """The lengths of all carts, with what each costs whatever it picks."""
     return float(search.memory.length[search.carts.entry].sum())
 
 
@@ -117,24 +129,16 @@ def _anneal(
 ) -> None:
     """Try so many moves at one temperature."""
     carts = search.carts
-    fits = _keeps_limits(search)
+    fits = keeps_limits(search)
     for tried in range(moves):
-        if tried % _EPOCH == 0:
+        if tried % EPOCH == 0:
             record.price[0] = min(record.price[0] * (0.98 if fits else 1.02), 1e6 * temperature)
             record.price[0] = max(record.price[0], temperature)
-        part, other = int(rng.random() * len(carts.of_part)), NO_PART
-        draw = rng.random()
-        if draw < _SHIFTS:
-            target = int(draw / _SHIFTS * len(carts.load))
-        else:
-            other = int(rng.random() * len(carts.of_part))
-            target = carts.of_part[other]
-        source = carts.of_part[part]
-        if source == target:
+        part, target, other = draw_move(search, rng)
+        if carts.of_part[part] == target:
             continue
-        extra = overload(search, source, part, other) + overload(search, target, other, part)
-        extra -= overload(search, source, NO_PART, NO_PART) + overload(search, target, NO_PART, NO_PART)
-        allowed = temperature * rng.standard_exponential() - record.price[0] * extra
+        allowed = temperature * rng.standard_exponential()
+        allowed -= record.price[0] * added_overload(search, part, target, other)
         while True:
             is_taken = adds_less(search, part, target, other, allowed)
             if not is_waiting(search):
@@ -142,15 +146,33 @@ def _anneal(
             ask_floor(search, tours)
         if is_taken:
             move(search, part, target, other)
-            fits = _keeps_limits(search)
+            fits = keeps_limits(search)
             if fits:
                 _note(search, record)
     if fits:
         _note(search, record)
 
 
+@kernel(inner=True, inline=True)
+def draw_move(search: Search, rng: Generator) -> tuple[int, int, int]:
+    """A part, a cart to take it to, and a part of that cart to bring back or `NO_PART`."""
+    carts = search.carts
+    part, draw = int(rng.random() * len(carts.of_part)), rng.random()
+    if draw < _SHIFTS:
+        return part, int(draw / _SHIFTS * len(carts.load)), NO_PART
+    other = int(rng.random() * len(carts.of_part))
+    return part, carts.of_part[other], other
+
+
+@kernel(inner=True, inline=True)
+def added_overload(search: Search, part: int, target: int, other: int) -> float:
+    source = search.carts.of_part[part]
+    after = overload(search, source, part, other) + overload(search, target, other, part)
+    return after - overload(search, source, NO_PART, NO_PART) - overload(search, target, NO_PART, NO_PART)
+
+
 @kernel(inner=True)
-def _keeps_limits(search: Search) -> bool:
+def keeps_limits(search: Search) -> bool:
     load, limits = search.carts.load, search.region.limits
     for cart in range(len(load)):
         for limit in range(len(limits)):

@@ -52,7 +52,7 @@ def in_turn(shift: Shift, genes: Genes, lengths: Floats) -> Schedule:
 def lateness_and_end(shift: Shift, genes: Genes, lengths: Floats) -> tuple[float, float]:
     """The total lateness under `schedule`, and when its last cart ends."""
     _, carts = _carts(shift, genes, lengths)
-    return _judge(shift, carts, _best_list(shift, carts, _QUICK), _room(shift, carts))
+    return _judged(shift, carts, _best_list(shift, carts, _QUICK), _room(shift, carts))
 
 
 def with_best_numbers(shift: Shift, genes: Genes, lengths: Floats) -> Genes:
@@ -106,7 +106,7 @@ def _room(shift: Shift, carts: _Carts) -> _Room:
 
 def _from_list(shift: Shift, carts: _Carts, numbers: Ints, turns: Ints) -> Schedule:
     room, size = _room(shift, carts), max(len(carts.of_part), int(numbers[-1]) + 1)
-    _judge(shift, carts, turns, room)
+    _judged(shift, carts, turns, room)
     times = Schedule(np.full(size, -1), np.full(size, -1), np.zeros(size), np.zeros(size))
     free, taken = [0.0] * len(room.free), [0] * len(room.free)
     for cart in turns.tolist():
@@ -125,7 +125,7 @@ def _best_list(shift: Shift, carts: _Carts, steps: int) -> Ints:
         return _try_all(shift, carts, room)
     by_due = np.lexsort((-carts.seconds, carts.ready, carts.due))
     lists = [np.arange(count), by_due, _first_ready(carts, by_due, room)]
-    best = min(lists, key=lambda turns: _judge(shift, carts, turns, room))
+    best = min(lists, key=lambda turns: _judged(shift, carts, turns, room))
     _improve(shift, carts, best, trials, room)
     return best
 
@@ -137,6 +137,12 @@ def _first_free(free: Floats) -> int:
         if free[other] < free[picker]:
             picker = other
     return picker
+
+
+@kernel
+def _judged(shift: Shift, carts: _Carts, turns: Ints, room: _Room) -> tuple[float, float]:
+    """`_judge`, for calls from Python."""
+    return _judge(shift, carts, turns, room)
 
 
 @kernel(inner=True)
