@@ -13,7 +13,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from evo_wh._base.settings import plain
 from evo_wh._base.version import version
 from evo_wh._base.words import figure
-from evo_wh._model.problem import provenance
+from evo_wh._model.problem import encodings_of, provenance
 from evo_wh._model.section import Section
 from evo_wh._report import drawing, wording
 from evo_wh._search.record import Record
@@ -65,7 +65,12 @@ def _verdict(result: Record, missed: dict[str, str]) -> str | None:
     if "current" in found:
         return wording.against_today(result)
     best_of = min if result.problem.direction == "min" else max
-    baseline = best_of([name for name in found if name not in missed] or list(found), key=found.__getitem__)
+    merit = {name: value for name, value in found.items() if name not in missed}
+    if not merit:  # all miss one, so take the fittest
+        problem, plans = result.problem, result.baseline_solutions
+        encoding = next(iter(encodings_of(problem)))
+        merit = {name: problem.fitness(problem.encode(plans[name], encoding)) for name in found}
+    baseline = best_of(merit, key=merit.__getitem__)
     comparison = wording.against(result, found[baseline])
     comparison += " as" if comparison == "the same" else " than"
     if baseline in missed:

@@ -48,7 +48,7 @@ def _late_orders(late: Table, clock: Clock) -> Section:
 
 
 def _pickers(every: Sequence[Turn], clock: Clock) -> Section:
-    idle = ["picker"]
+    idle = ["picker", "orders"]
     if not any(turn.late_orders for turn in every):
         idle.append("late_orders")
     if not np.isfinite([turn.due for turn in every]).any():
@@ -60,7 +60,7 @@ def _pickers(every: Sequence[Turn], clock: Clock) -> Section:
             break
         listed += len(own)
         work = duration(sum(turn.end - turn.start for turn in own))
-        text = f"{counted(len(own), 'cart')}, {work} of work, done at {clock.words(own[-1].end)}."
+        text = f"{counted(len(own), 'cart')}, {work} of work."
         table = without(picker_lists(own, clock), idle)
         short = {"sequence": "no.", "late_orders": "late"}  # for a narrow card
         table = Table({short.get(name, name): column for name, column in table.columns.items()})
