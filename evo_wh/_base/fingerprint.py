@@ -19,7 +19,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from types import CodeType, FunctionType, MappingProxyType, ModuleType
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -100,7 +100,7 @@ class Walk:
         is_beside = importer is not None and origins.package_of(name) in dict(importer.beside)
         if is_beside or sources.remember(name):
             with suppress(Exception):
-                its_import = function.__builtins__["__import__"]
+                its_import = cast(Any, function).__builtins__["__import__"]
                 self.visit(its_import(name, function.__globals__, None, ["__name__"]))
         elif name and not self._is_given(name) and sources.find(origins.package_of(name)):
             self.libraries.add(origins.installed_digest(origins.package_of(name)))

@@ -75,12 +75,19 @@ LARGE_ON_ROUTES = {
 
 #: Under due times, regions pay from fewer orders on, as the turns of the carts have to be searched too.
 MANY_DUE = 200
+WITH_DUE_TIMES = {
+    **VARIANTS,
+    "default": {
+        **ON_ROUTES["default"],
+        "improve": {"name": "anneal", "moves": 1000, "hot": 0.05, "cold": 0.01},
+        "survive": ["graft", "partition", {"name": "dive", "rounds": 3, "reach": 100}, "best_distinct"],
+    },
+}
 LARGE_WITH_DUE_TIMES = {
     **VARIANTS,
     "default": {
         **LARGE["default"],
-        "improve": {"name": "anneal", "moves": 1000, "hot": 0.05, "cold": 0.005},
-        "survive": "best_distinct",
+        "improve": {"name": "anneal", "moves": 1000, "hot": 0.03, "cold": 0.005, "reach": 80},
     },
 }
 
@@ -89,6 +96,6 @@ def variants_for(parts: int, has_marks: bool, has_due_times: bool) -> dict[str, 
     """The variants for an instance of so many parts, which the search on bit marks serves or not."""
     if has_marks:
         return LARGE if parts > MANY else VARIANTS
-    if has_due_times and parts > MANY_DUE:
-        return LARGE_WITH_DUE_TIMES
+    if has_due_times:
+        return LARGE_WITH_DUE_TIMES if parts > MANY_DUE else WITH_DUE_TIMES
     return LARGE_ON_ROUTES if parts > MANY else ON_ROUTES

@@ -23,7 +23,8 @@ from evo_wh.problems.batching._route_search.roster import new_roster
 from evo_wh.problems.batching._route_search.searches import Cooling
 from evo_wh.problems.batching._shift import scheduling
 
-_GATHERING = Cooling(moves=500, hot=0.05, cold=0.015)  # the annealing that gathers batches for a dive
+#: The annealing that gathers batches for a dive. It makes so many moves for each batch that the dive is to keep.
+_GATHERING = Cooling(moves=20, hot=0.05, cold=0.015)
 
 
 def descend(problem: Batching, genes: Genes, parts: Ints, deadline: Deadline, rng: Generator) -> Genes:
@@ -67,8 +68,9 @@ def dive(problem: Batching, genes: Genes, parts: Ints, size: BeamSize, deadline:
     """Gather batches of these parts by annealing, and put the best plan together from them."""
     if len(parts) > MOST_PARTS or deadline.passed:
         return genes
-    search, tours = _open(problem, parts, genes[parts], _GATHERING.moves * len(parts), rng)
-    annealed = searches.anneal(search, tours, _GATHERING, deadline, rng)
+    cooling = _GATHERING._replace(moves=_GATHERING.moves * size.keep)
+    search, tours = _open(problem, parts, genes[parts], cooling.moves * len(parts), rng)
+    annealed = searches.anneal(search, tours, cooling, deadline, rng)
     carts = _shortest(problem, parts, genes[parts], annealed)
     known = batches_seen(search.memory) + columns_of(problem, parts, genes[parts])
     recombined = recombine(search.region, columns_of(problem, parts, carts), known, size, deadline, rng)

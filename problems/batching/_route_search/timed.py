@@ -41,6 +41,8 @@ _CART_MOVES = 0.15  # the share of the moves that change a cart's turn
 _NEARBY = 0.7  # the share of those that keep it at about its time
 #: Prices of a second of lateness, in seconds of walking. The ceiling has one for the start and one for the end.
 _LEAST_PRICE, _FIRST_PRICE, _FIRST_CEILING, _LAST_CEILING = 0.01, 1.0, 2.0, 300.0
+#: From a late plan, lateness starts up to so much dearer, and the search so much hotter. Mostly it is far less.
+_MOST_WEIGHT, _MOST_HEAT = 60.0, 30.0
 _LATENESS, _OVERLOAD = 0, 1  # places in `prices`
 
 
@@ -66,14 +68,18 @@ def anneal(timed: Timed, tours: Tours | None, cooling: Cooling, deadline: Deadli
     """Gives genes for the best plan of the second half, or else of the first, with the batches numbered by start."""
     search, roster, speed = timed.search, timed.roster, timed.shift.speed
     cost_of_a_cart = max(total_cost(search) / len(np.unique(search.carts.of_part)), speed)
-    prices = np.array([_FIRST_PRICE * speed, cost_of_a_cart])
+    weight = heat = 1.0
+    if roster.lateness.any():
+        weight, heat = np.array([_MOST_WEIGHT, _MOST_HEAT]) ** rng.random(2) ** 2
+    prices = weight * np.array([_FIRST_PRICE * speed, cost_of_a_cart])
     record = _Record(roster.cart_of.copy(), _starts(roster), np.full(2, np.inf), prices)
     is_early = True
     for moves, temperature, progress in cooling_steps(search, cooling, deadline):
         if is_early and progress >= 0.5:
             record.figures[:], is_early = np.inf, False
         ceiling = speed * _FIRST_CEILING * (_LAST_CEILING / _FIRST_CEILING) ** progress
-        _anneal(timed, tours, record, moves, temperature, ceiling, rng)
+        temperature *= (weight * heat) ** (1 - progress)
+        _anneal(timed, tours, record, moves, temperature, ceiling * weight ** (1 - progress), rng)
     turn = np.argsort(np.argsort(record.start, kind="stable"))
     return np.unique(turn[record.cart_of], return_inverse=True)[1]
 
