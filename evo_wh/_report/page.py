@@ -21,6 +21,7 @@ from evo_wh._tables.table import Table
 from evo_wh._tables.understanding import in_words
 
 _MOST_ROWS = 400  # of one table
+_MOST_RATIO = 100  # of a fitness in the plot to the last
 _MOST_POINTS = 2000  # of one curve
 
 
@@ -103,6 +104,8 @@ def _search(result: Record) -> Sequence[Section]:
 
 def _convergence(logbook: Any, axes: Any) -> None:
     rows = [*logbook[: -1 : 1 + len(logbook) // _MOST_POINTS], logbook[-1]]
+    if logbook[-1]["best"]:  # the first plans may have broken a rule, whose penalty would flatten the rest
+        rows = [row for row in rows if abs(row["best"]) <= _MOST_RATIO * abs(logbook[-1]["best"])] or rows
     generations, best, mean = ([row[name] for row in rows] for name in ("generation", "best", "mean"))
     axes.step(generations, best, where="post", linewidth=2, label="best so far")
     finite = [value for value in best if math.isfinite(value)] or [1.0]
