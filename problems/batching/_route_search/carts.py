@@ -18,9 +18,9 @@ from numpy.random import Generator
 
 from evo_wh import Floats, Ints, kernel
 from evo_wh.problems._floors import Tours, tour_length
+from evo_wh.problems._floors.tours.routes import Scratch, insert, route_length, scratch_for, shorten
 from evo_wh.problems.batching._route_search.memory import Memory, new_memory, recall
 from evo_wh.problems.batching._route_search.region import Region
-from evo_wh.problems.batching._route_search.routes import Scratch, insert, route_length, scratch_for, shorten
 
 NO_PART = -1
 ENTRIES_PER_MOVE = 4  # that the memory may gain

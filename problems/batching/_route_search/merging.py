@@ -8,9 +8,9 @@ import numpy as np
 
 from evo_wh import Deadline, Floats, Ints, kernel
 from evo_wh.problems._floors import Tours, tour_length
+from evo_wh.problems._floors.tours.routes import insert, route_length
 from evo_wh.problems.batching._instance import RouteData
 from evo_wh.problems.batching._route_search.region import stops_of, tours_for
-from evo_wh.problems.batching._route_search.routes import insert, route_length
 
 _GAIN = 1e-9  # less than this is rounding
 
