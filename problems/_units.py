@@ -30,6 +30,10 @@ def spellings(names: str, units: str = "") -> list[str]:
     return bare + [spelling for name in bare for spelling in with_units(name, each_unit)]
 
 
+#: Headers for the weight of one unit.
+UNIT_WEIGHT = spellings("unit weight, weight, Stückgewicht, Gewicht, poids, peso", "kg, g, t, lb, lbs")
+
+
 def compare_units(inputs: Inputs, titles: Sequence[str | None]) -> None:
     """Give a notice if headers whose figures are added or compared state different units."""
     stated = {_unit(title): title for title in titles if title and _unit(title)}

@@ -17,9 +17,9 @@ Kernels call `tour_length(floor.tours, stops)` and `tour_order(floor.tours, stop
 On one block, a search can cost a move without listing its stops, by the bit marks of `floor.tours.one_block`.
 """
 
-from evo_wh.problems._floors.codes import in_digits
 from evo_wh.problems._floors.floor import MOST_STOPS, Floor
 from evo_wh.problems._floors.layout import Layout
+from evo_wh.problems._floors.locations import BLOCK, look_up, nearest_rows, own_places, place_columns, tell_of_doubts
 from evo_wh.problems._floors.options import MOST_AISLES, MOST_CELLS, FloorOptions, Routing
 from evo_wh.problems._floors.places import LOCATION, Places
 from evo_wh.problems._floors.reader import FloorReader
@@ -29,6 +29,7 @@ from evo_wh.problems._floors.tours.routing import FEW, Tours, tour_length, tour_
 
 __all__ = [
     "BITS",
+    "BLOCK",
     "FEW",
     "LOCATION",
     "MOST_AISLES",
@@ -47,8 +48,12 @@ __all__ = [
     "Tours",
     "bit_count",
     "drawing",
-    "in_digits",
     "joint_length",
+    "look_up",
+    "nearest_rows",
+    "own_places",
+    "place_columns",
+    "tell_of_doubts",
     "tour_length",
     "tour_order",
 ]

@@ -32,6 +32,7 @@ class FloorReader:
         routing: The one given, or the default for this kind of floor.
         unit: The name of the unit of length, or an empty text.
         has_points: Whether there is a `--floor`.
+        reads_codes: Whether a `location` alone says where it lies: on a `--floor`, or by a `--location-format`.
         is_one_block: Whether there is neither a `--floor` nor a further cross aisle.
     """
 
@@ -41,6 +42,7 @@ class FloorReader:
         self.routing: Routing = given["routing"]
         self.unit: str = given.get("unit", "")
         self.has_points = "floor" in given
+        self.reads_codes = self.has_points or "location_format" in given
         self.is_one_block = not self.has_points and "cross_aisles" not in given
         self._format = LocationFormat(given["location_format"]) if "location_format" in given else None
         self._points = None
@@ -55,7 +57,7 @@ class FloorReader:
 
         A table that has location codes alone, with no option to read them by, is refused.
         """
-        if self._points or self._format:
+        if self.reads_codes:
             return [LOCATION]
         inputs = self._inputs
         if source is None and (not inputs.has(LOCATION) or (inputs.has(AISLE) and inputs.has(CELL))):
@@ -70,7 +72,7 @@ class FloorReader:
 
     def is_filled(self, records: Records) -> np.ndarray[Any, np.dtype[np.bool_]]:
         """Whether each row names a place at all."""
-        names = ["location"] if self._points or self._format else ["aisle", "cell"]
+        names = ["location"] if self.reads_codes else ["aisle", "cell"]
         rows = zip(*(records.text(name, blank=True) for name in names), strict=True)
         return np.array([any(row) for row in rows], dtype=bool)
 

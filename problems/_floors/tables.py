@@ -14,6 +14,7 @@ from evo_wh import Column, Floats, InputError, Inputs, Ints, Records, code_key, 
 from evo_wh.problems._floors.obstacles import closed_seams, first_inside
 from evo_wh.problems._floors.paths import Paths, missed_junctions
 from evo_wh.problems._units import LENGTHS, spellings
+from evo_wh.problems._yes_no import is_yes
 
 MOST_POINTS = 100_000
 MOST_PATHS = 500_000
@@ -21,8 +22,6 @@ MOST_OBSTACLES = 1_000
 _FARTHEST = 1e9
 _TABLES = ("points", "paths", "obstacles")
 _SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xlsm", ".xls", ".ods")
-_YES = {"yes", "y", "true", "1", "1.0", "x", "ja", "oui", "sí", "si"}
-_NO = {"no", "n", "false", "0", "0.0", "", "nein", "non"}
 _LENGTH_HEADERS = spellings(
     "length, distance, dist, Länge, Entfernung, Distanz, longueur, longitud, distancia, metres, meters, feet", LENGTHS
 )
@@ -161,7 +160,7 @@ def _paths(records: Records, names: list[str], xy: Floats | None, inputs: Inputs
         )
     one_way = np.zeros(len(records), dtype=bool)
     if "one_way" in records:
-        one_way[:] = records.convert("one_way", _is_yes, blank=True)
+        one_way[:] = records.convert("one_way", _is_one_way, blank=True)
     paths = Paths(start, end, length, one_way, np.arange(len(records)))
     _tell_of_unused_columns(records, inputs)
     _tell_of_two_lengths(paths, records, inputs)
@@ -170,10 +169,8 @@ def _paths(records: Records, names: list[str], xy: Floats | None, inputs: Inputs
     return paths
 
 
-def _is_yes(text: str) -> bool:
-    if text.casefold() not in _YES | _NO:
-        raise ValueError(f"'{text[:40]}' does not say whether the path is one-way. Write yes or no.")
-    return text.casefold() in _YES
+def _is_one_way(text: str) -> bool:
+    return is_yes(text, "the path is one-way")
 
 
 def _tell_of_unused_columns(records: Records, inputs: Inputs) -> None:

@@ -1,7 +1,7 @@
 """Orders, as every problem that plans from them reads them: the columns, the lines, and the history."""
 
 from evo_wh.problems._orders.headers import AISLE, CELL, DATE, ITEM_TITLES, ORDER, PRODUCT_TITLES, QUANTITY, SKU, titles
-from evo_wh.problems._orders.history import Current, History, TestShare, split
+from evo_wh.problems._orders.history import Current, History, TestShare, held_back_count, oldest_first, split
 from evo_wh.problems._orders.lines import (
     MOST_UNITS,
     Baskets,
@@ -39,9 +39,11 @@ __all__ = [
     "Unused",
     "carry_orders_down",
     "fitting",
+    "held_back_count",
     "keep",
     "look_into",
     "numbered",
+    "oldest_first",
     "passed_on",
     "plain",
     "read_order_lines",

@@ -36,21 +36,28 @@ def split(lines: OrderLines, test_share: float, inputs: Inputs) -> History:
     count = len(lines.order_names)
     quantities = csr_array((lines.quantity, (lines.order, lines.sku)), shape=(count, len(lines.sku_names)))
     every = Orders.of(quantities)
-    held_back = min(round(count * test_share), count - 1)
+    held_back = held_back_count(count, test_share, inputs)
     if not held_back:
-        if test_share:
-            inputs.notice("There are too few orders to hold any back, so the plan is judged on those it was made from.")
         return History(every, every, False, np.arange(count))
-    by_age = _by_age(lines, inputs)
+    by_age = oldest_first(lines, inputs)
     older, latest = by_age[:-held_back], by_age[-held_back:]
     planning = np.sort(older)
     return History(every.pick(planning), every.pick(np.sort(latest)), True, np.searchsorted(planning, older))
 
 
-def _by_age(lines: OrderLines, inputs: Inputs) -> Ints:
-    """The orders from the oldest on."""
+def held_back_count(orders: int, test_share: float, inputs: Inputs) -> int:
+    """How many of so many orders are held back."""
+    held_back = min(round(orders * test_share), orders - 1)
+    if test_share and not held_back:
+        inputs.notice("There are too few orders to hold any back, so the plan is judged on those it was made from.")
+    return held_back
+
+
+def oldest_first(
+    lines: OrderLines, inputs: Inputs, guess: str = "the last orders in the input are held back as the latest"
+) -> Ints:
+    """The orders from the oldest on. Without dates they stay as in the files, and a notice states the `guess`."""
     as_in_files = np.arange(len(lines.order_names))
-    guess = "the last orders in the input are held back as the latest"
     if "date" not in lines.records:
         if not _count_from_one(lines.order_names):
             inputs.notice(

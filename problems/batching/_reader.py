@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 
 from evo_wh import Column, InputError, Inputs, counted, some
-from evo_wh.problems._floors import Floor, FloorOptions, FloorReader, Places
+from evo_wh.problems._floors import BLOCK, Floor, FloorOptions, FloorReader, Places, look_up, own_places, place_columns
 from evo_wh.problems._orders import OrderLines, numbered, read_order_lines
 from evo_wh.problems.batching._carts import CapacityIn, CartOptions, cut, limits_of, measure_limits
 from evo_wh.problems.batching._formats.benchmarks import Line, read_benchmark
-from evo_wh.problems.batching._formats.locations import BLOCK, look_up, own_places, place_columns
 from evo_wh.problems.batching._formats.products import DESCRIPTION, MEASURE_UNIT, Products, measure_columns
 from evo_wh.problems.batching._formats.waves import DATED, WaveBy, read_waves
 from evo_wh.problems.batching._model import Instance, Picks

@@ -11,10 +11,10 @@ import numpy as np
 
 from evo_wh import Column, Floats, InputError, Inputs, Ints, Records, code_key, some
 from evo_wh.problems._orders import SKU, Names, OrderLines, Unused, fitting, look_into, titles
-from evo_wh.problems._units import compare_units, spellings
+from evo_wh.problems._units import UNIT_WEIGHT, compare_units, spellings
 
 _MEASURES = {
-    "weight": spellings("unit weight, weight, Stückgewicht, Gewicht, poids, peso", "kg, g, t, lb, lbs"),
+    "weight": UNIT_WEIGHT,
     "volume": spellings("unit volume, volume, Volumen", "m3, cbm, dm3, cm3, ft3, cuft, l, litres, liters"),
 }
 #: Headers that give the unit of a weight or volume, row by row.

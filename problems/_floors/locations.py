@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 
 from evo_wh import Column, InputError, Inputs, Ints, Records, counted, some
-from evo_wh.problems._floors import LOCATION, FloorReader, Places, in_digits
+from evo_wh.problems._floors.codes import in_digits
+from evo_wh.problems._floors.places import LOCATION, Places
+from evo_wh.problems._floors.reader import FloorReader
 from evo_wh.problems._orders import SKU, Names, OrderLines, Unused, fitting, keep, look_into, passed_on
 
 #: Unused headers that may part the warehouse into blocks.
@@ -32,7 +34,7 @@ def place_columns(reader: FloorReader, source: Any = None) -> tuple[list[Column]
 def own_places(lines: OrderLines, reader: FloorReader, inputs: Inputs) -> Places:
     """The places that the order lines name."""
     places = _labelled(reader.places(lines.records), lines.shown)
-    _tell_of_doubts(lines.records, places, fitting(lines.unused, BLOCK), reader, inputs)
+    tell_of_doubts(lines.records, places, fitting(lines.unused, BLOCK), reader, inputs)
     return places
 
 
@@ -55,12 +57,14 @@ def look_up(lines: OrderLines, source: Any, reader: FloorReader, baskets: bool, 
         place = f"Basket {lines.order_names[lines.order[at]]}" if baskets else lines.records.place(at, "sku")
         unknown = compress(lines.sku_names, is_unknown)
         raise InputError(f"{place}: no location is given for {some(unknown)}. Add each to the --locations table.")
-    _tell_of_doubts(table, places, keep(blocks, matters), reader, inputs)
-    row_of_sku = _nearest_rows(skus, places, lines.sku_names, reader, inputs)
+    tell_of_doubts(table, places, keep(blocks, matters), reader, inputs)
+    row_of_sku = nearest_rows(skus, places, lines.sku_names, reader, inputs, "--locations")
     return places.take(row_of_sku[lines.sku])
 
 
-def _nearest_rows(skus: Ints, places: Places, names: Sequence[str], reader: FloorReader, inputs: Inputs) -> Ints:
+def nearest_rows(
+    skus: Ints, places: Places, names: Sequence[str], reader: FloorReader, inputs: Inputs, flag: str
+) -> Ints:
     """For each SKU, the row of its place that is nearest to the depot. Of equally near ones, it is the first."""
     _, first_row = np.unique(skus, return_index=True)
     _, spot = places.distinct()
@@ -71,7 +75,7 @@ def _nearest_rows(skus: Ints, places: Places, names: Sequence[str], reader: Floo
     nearest_row = rows[np.searchsorted(skus[rows], np.arange(len(names)))]
     taken = (f"{names[sku]} at {places.label[nearest_row[sku]]}" for sku in scattered)
     inputs.notice(
-        f"--locations gives several places for {counted(len(scattered), 'SKU')}, and the one nearest to the depot is "
+        f"{flag} gives several places for {counted(len(scattered), 'SKU')}, and the one nearest to the depot is "
         f"taken: {some(taken, 3)}. To choose another, keep only its row."
     )
     return nearest_row
@@ -83,7 +87,8 @@ def _labelled(places: Places, shown: Unused) -> Places:
     return replace(places, label=[own or made for own, made in zip(shown["location"], places.label, strict=True)])
 
 
-def _tell_of_doubts(table: Records, places: Places, blocks: Unused, reader: FloorReader, inputs: Inputs) -> None:
+def tell_of_doubts(table: Records, places: Places, blocks: Unused, reader: FloorReader, inputs: Inputs) -> None:
+    """Give a notice if the aisles may be numbered otherwise than they are read. `blocks` are the `BLOCK` columns."""
     if not reader.has_points:
         _tell_of_blocks(blocks, places.aisle, places.cell, reader.is_one_block, inputs)
         _tell_of_late_start(table, places.aisle, places.cell, reader.given, inputs)

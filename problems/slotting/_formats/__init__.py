@@ -1,0 +1,1 @@
+"""The tables of slots, places, products and plans."""

@@ -1,0 +1,159 @@
+"""Slotting, as the engine sees it."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Unpack
+
+import numpy as np
+from numpy.random import Generator
+
+from evo_wh import Genes, InputError, Inputs, Ints, Problem, Setting, Table, counted
+from evo_wh.operators import Permutation
+from evo_wh.problems._floors import FloorOptions
+from evo_wh.problems._orders import MOST_UNITS, Baskets, TestShare
+from evo_wh.problems._read_only import ReadOnlyModel, read_only
+from evo_wh.problems.slotting import _rules
+from evo_wh.problems.slotting._demand import CapacityIn, Carts
+from evo_wh.problems.slotting._formats import plans
+from evo_wh.problems.slotting._mending import fewest_moves
+from evo_wh.problems.slotting._model import count_moves, effort_of
+from evo_wh.problems.slotting._ranking import most_picked_first, nearest_first, trip_costs
+from evo_wh.problems.slotting._reader import Options, read
+from evo_wh.problems.slotting._repair import count_faults, repaired
+from evo_wh.problems.slotting._variants import VARIANTS
+
+_PENALTY = 1e18  # for each broken rule, which is more than any walk
+
+
+class Slotting(ReadOnlyModel, Problem):
+    """Give each SKU a pick location, so that pickers walk least on later orders.
+
+    A slot has a *place* for each SKU that it holds. `genes[sku]` is the place of that SKU, and the genes past the last
+    SKU are the empty places. A solution is the slot of each SKU. Operators may use `fitness`, `repair` and these
+    attributes, and may change none.
+
+    Attributes:
+        skus: The SKU codes, in rising order.
+        floor: The stops of the slots, and the tours through them.
+        model: The planning tours, the slots and the rules, for kernels. Held-back orders are not in it.
+        trips: For each slot, the length and effort of a tour that picks there alone.
+        fallback: The solution that keeps every rule with the fewest moves.
+        current: The same, or None if no SKU has a place today.
+        holds_back: Whether the objective is measured on other orders than those in `model`.
+        permutation: The encoding.
+    """
+
+    name = "slotting"
+    variants = VARIANTS
+
+    def __init__(
+        self,
+        inputs: Inputs,
+        *,
+        slots: Annotated[Any, Setting("A table of the slots; by default today's places, or else every cell.")] = None,
+        current: Annotated[Any, Setting("A table of each sku's place today, if the order lines lack that.")] = None,
+        products: Annotated[Any, Setting("A table of sku, and weight, class or pinned.")] = None,
+        max_moves: Annotated[int | None, Setting("Most SKUs that may change their place.", min=0)] = None,
+        move_cost: Annotated[float, Setting("The length that each move adds to the objective.", min=0, max=1e9)] = 0.0,
+        capacity: Annotated[
+            int | None, Setting("What one cart holds; without it, each order is a tour.", min=1, max=MOST_UNITS)
+        ] = None,
+        capacity_in: Annotated[CapacityIn, Setting("What the capacity counts.")] = "units",
+        tote_size: Annotated[
+            int | None, Setting("Units in a tote, for --capacity-in totes.", min=1, max=MOST_UNITS)
+        ] = None,
+        test_share: TestShare = 0.2,
+        baskets: Baskets = False,
+        **floor: Unpack[FloorOptions],
+    ) -> None:
+        carts = Carts(capacity, capacity_in, tote_size)
+        options = Options(slots, current, products, max_moves, move_cost, carts, test_share, baskets, floor)
+        self._instance = instance = read(inputs, options)
+        _rules.check_room(instance)
+        self.skus, self.floor, self.model = instance.skus, instance.floor, instance.model
+        self.holds_back = instance.holds_back
+        self.permutation = Permutation(len(self.model.slot_of_place))
+        self.trips = read_only(trip_costs(self.model, self.floor))
+        by_rank = most_picked_first(self.model), nearest_first(self.model, self.trips)
+        self.fallback = read_only(fewest_moves(self.model, *by_rank))
+        self.current = self.fallback if instance.has_today else None
+        self._check_today(inputs)
+
+        self.measure, self.measure_unit = self._measure(), instance.unit
+        self.options = {"routing": self.floor.routing}
+        if self.floor.layout is not None:
+            self.options |= vars(self.floor.layout) | {"cross_aisles": list(self.floor.layout.cross_aisles) or None}
+
+    def decode(self, genes: Genes) -> Ints:
+        return self.model.slot_of_place[genes[: len(self.skus)]]
+
+    def encode(self, solution: Ints, encoding: str = "permutation") -> Genes:
+        """A SKU with no slot, or in one that is full, gets the first place that is left."""
+        slot_of_place = self.model.slot_of_place
+        skus = np.argsort(solution, kind="stable")
+        slots = solution[skus]
+        places = np.searchsorted(slot_of_place, slots) + np.arange(len(slots)) - np.searchsorted(slots, slots)
+        has_room = places < np.searchsorted(slot_of_place, slots, side="right")
+        genes = np.full(len(slot_of_place), -1)
+        genes[skus[has_room]] = places[has_room]
+        genes[genes < 0] = np.delete(np.arange(len(genes)), places[has_room])
+        return genes
+
+    def repair(self, genes: Genes, rng: Generator) -> Genes:
+        """These genes if they keep every rule, and else new ones near them that do."""
+        return repaired(self.model, self.fallback, genes, rng)
+
+    def fitness(self, genes: Genes) -> float:
+        """The objective on the planning orders. The search never sees the held-back ones."""
+        slots = self.decode(genes)
+        faults = count_faults(self.model, slots)
+        if faults:
+            return _PENALTY * faults
+        walk = self._instance.walk(self._instance.planning, slots)
+        return walk + self.model.move_cost * count_moves(self.model, slots)
+
+    def objective(self, solution: Ints) -> float:
+        instance = self._instance
+        return instance.walk(instance.judged, solution) + instance.move_cost * count_moves(self.model, solution)
+
+    def violations(self, solution: Ints) -> list[str]:
+        return _rules.violations(self._instance, solution)
+
+    def metrics(self, solution: Ints) -> dict[str, Any]:
+        instance = self._instance
+        length = instance.length(instance.judged, solution)
+        return {
+            "length": length,
+            "effort": effort_of(self.model, instance.judged, solution),
+            **({"moves": count_moves(self.model, solution)} if instance.has_today else {}),
+            "length_per_order": round(length / instance.judged.orders, 4),
+            "orders": instance.judged.orders,
+            "tours": instance.judged.tours,
+            "planning_orders": instance.planning.orders,
+            "planning_length": instance.length(instance.planning, solution),
+            "skus": len(self.skus),
+            "slots": len(np.unique(self.model.slot_of_place)),
+        }
+
+    def plan(self, solution: Ints) -> Table:
+        return plans.plan_table(self._instance, solution)
+
+    def read_plan(self, inputs: Inputs) -> Ints:
+        return plans.read_plan(self._instance, inputs)
+
+    def _measure(self) -> str:
+        terms = {"tour length": True, "effort": self.model.effort.any(), "cost of moves": self.model.move_cost > 0}
+        measure = " + ".join(term for term, counts in terms.items() if counts)
+        return f"{measure} on unseen orders" if self.holds_back else measure
+
+    def _check_today(self, inputs: Inputs) -> None:
+        """Refuse a limit on moves that is too low to keep the rules, and tell of the moves that those force."""
+        forced = count_moves(self.model, self.fallback)
+        if not forced:
+            return
+        broken = _rules.misplacements(self._instance, self.model.home)
+        why = f"Today's places break a rule. {broken[0]}" if broken else "The SKUs with no place need others' slots."
+        why += f" To keep every rule takes {counted(forced, 'move')}"
+        if forced > self.model.max_moves:
+            raise InputError(f"{why}. Raise --max-moves to {forced} or more, or mend --slots or --products.")
+        inputs.notice(f"{why}, so the baseline 'current' is today's places after that.")

@@ -1,0 +1,1 @@
+"""Annealing on swaps of places, costed on the planning tours."""
