@@ -6,9 +6,10 @@ import pytest
 
 import evo_wh
 from evo_wh import Deadline, InputError
+from evo_wh.problems._floors.tours import routes
 from evo_wh.problems.batching import _operators
 from evo_wh.problems.batching._partitioning import listed
-from evo_wh.problems.batching._route_search import routes, searches
+from evo_wh.problems.batching._route_search import searches
 from evo_wh.problems.batching._route_search.carts import new_search
 from evo_wh.problems.batching._route_search.memory import batches_seen
 from evo_wh.problems.batching._route_search.recombining import BeamSize, recombine
