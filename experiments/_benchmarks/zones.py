@@ -70,11 +70,11 @@ def parts(bench: Bench) -> Table:
     return Table.from_rows(("change", "gain", "low", "high"), rows)
 
 
-def most_ordered(bench: Bench) -> list[dict[str, str]]:
-    """Online Retail's lines of up to 100 units, for the 300 SKUs that have most of them."""
+def most_ordered(bench: Bench, skus: int = 300) -> list[dict[str, str]]:
+    """Online Retail's lines of up to 100 units, for the SKUs that have most of them."""
     lines: list[dict[str, str]] = []
     for path in sorted(bench.path("orders/online-retail").glob("*.csv")):
         with path.open(newline="", encoding="utf-8") as file:
             lines += [line for line in csv.DictReader(file) if 0 < int(line["Quantity"]) <= 100]
-    kept = dict(Counter(line["StockCode"].upper() for line in lines).most_common(300))
+    kept = dict(Counter(line["StockCode"].upper() for line in lines).most_common(skus))
     return [line for line in lines if line["StockCode"].upper() in kept]

@@ -3,5 +3,6 @@
 from evo_wh.problems.slotting import _baselines, _operators  # noqa: F401
 from evo_wh.problems.slotting._model import may_hold
 from evo_wh.problems.slotting._problem import Slotting
+from evo_wh.problems.slotting._search import operators as _search_operators  # noqa: F401
 
 __all__ = ["Slotting", "may_hold"]

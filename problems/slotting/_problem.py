@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from types import MappingProxyType
 from typing import Annotated, Any, Unpack
 
 import numpy as np
@@ -12,15 +13,16 @@ from evo_wh.operators import Permutation
 from evo_wh.problems._floors import FloorOptions
 from evo_wh.problems._orders import MOST_UNITS, Baskets, TestShare
 from evo_wh.problems._read_only import ReadOnlyModel, read_only
-from evo_wh.problems.slotting import _rules
+from evo_wh.problems.slotting import _generator, _rules
 from evo_wh.problems.slotting._demand import CapacityIn, Carts
 from evo_wh.problems.slotting._formats import plans
 from evo_wh.problems.slotting._mending import fewest_moves
 from evo_wh.problems.slotting._model import count_moves, effort_of
+from evo_wh.problems.slotting._moves.worklist import Worklist
 from evo_wh.problems.slotting._ranking import most_picked_first, nearest_first, trip_costs
 from evo_wh.problems.slotting._reader import Options, read
 from evo_wh.problems.slotting._repair import count_faults, repaired
-from evo_wh.problems.slotting._variants import VARIANTS
+from evo_wh.problems.slotting._variants import LARGE, MANY, VARIANTS
 
 _PENALTY = 1e18  # for each broken rule, which is more than any walk
 
@@ -45,6 +47,8 @@ class Slotting(ReadOnlyModel, Problem):
 
     name = "slotting"
     variants = VARIANTS
+    further_demos = MappingProxyType({"rules": {"rules": True}})
+    generate = staticmethod(_generator.generate)
 
     def __init__(
         self,
@@ -78,11 +82,19 @@ class Slotting(ReadOnlyModel, Problem):
         self.fallback = read_only(fewest_moves(self.model, *by_rank))
         self.current = self.fallback if instance.has_today else None
         self._check_today(inputs)
+        self.side_tables = ("moves", "savings") if instance.has_today else ()
+        self._latest_worklist: Worklist | None = None
+        if min(len(self.skus), self.model.max_moves + np.count_nonzero(self.model.home < 0)) > MANY:
+            self.variants = LARGE
 
         self.measure, self.measure_unit = self._measure(), instance.unit
         self.options = {"routing": self.floor.routing}
         if self.floor.layout is not None:
             self.options |= vars(self.floor.layout) | {"cross_aisles": list(self.floor.layout.cross_aisles) or None}
+
+    @classmethod
+    def example(cls, settings: Mapping[str, Any]) -> tuple[Sequence[str], Mapping[str, Any]]:
+        return ["orders.csv"], _generator.options(settings)
 
     def decode(self, genes: Genes) -> Ints:
         return self.model.slot_of_place[genes[: len(self.skus)]]
@@ -138,8 +150,28 @@ class Slotting(ReadOnlyModel, Problem):
     def plan(self, solution: Ints) -> Table:
         return plans.plan_table(self._instance, solution)
 
+    def moves(self, solution: Ints) -> Table:
+        """The steps from today's places to the plan, in an order that can be carried out."""
+        return self._worklist(solution).moves()
+
+    def savings(self, solution: Ints) -> Table:
+        """What is saved after each of those steps, and whether one can stop there."""
+        return self._worklist(solution).savings
+
     def read_plan(self, inputs: Inputs) -> Ints:
         return plans.read_plan(self._instance, inputs)
+
+    def report(self, solution: Ints, baselines: Mapping[str, Ints]) -> Sequence[Section]:
+        from evo_wh.problems.slotting._report import sections
+
+        return sections(self._instance, solution, baselines, None if self.current is None else self._worklist(solution))
+
+    def _worklist(self, solution: Ints) -> Worklist:
+        """Two tables and the report need that of the same plan, so the latest is kept."""
+        worklist = self._latest_worklist
+        if worklist is None or not np.array_equal(worklist.slots, solution):
+            worklist = self._latest_worklist = Worklist(self._instance, solution)
+        return worklist
 
     def _measure(self) -> str:
         terms = {"tour length": True, "effort": self.model.effort.any(), "cost of moves": self.model.move_cost > 0}

@@ -16,4 +16,31 @@ _GA: dict[str, Any] = {
     "time_limit": 60,
 }
 
-VARIANTS: dict[str, dict[str, Any]] = {"default": {**_GA, "start_from_baselines": True}, "ga": _GA}
+_OURS: dict[str, Any] = {
+    "encoding": "permutation",
+    "start_from_baselines": True,
+    "start_share": 1.0,
+    "repair": "keep_rules",
+    "generations": None,
+    "time_limit": 60,
+}
+
+VARIANTS: dict[str, dict[str, Any]] = {
+    "default": {
+        **_OURS,
+        "population": 8,
+        "offspring": 2,
+        "mate": "cycle",
+        "improve": "anneal",
+        "survive": "best_distinct",
+        "stall": 40,
+    },
+    "ga": _GA,
+}
+
+#: Where more than `MANY` SKUs may move, the time is best spent on cooling one plan through the whole run.
+MANY = 100
+LARGE = {
+    **VARIANTS,
+    "default": {**_OURS, "population": 1, "improve": "cool", "survive": {"name": "elitism", "count": 0}},
+}

@@ -27,7 +27,7 @@ class Marks(NamedTuple):
 
 
 class Routes(NamedTuple):
-    """Tour `t` has a stop for each of its SKUs, between the depot and the drop-off, from `start[t] + 2 * t` on."""
+    """Tour `t` has a stop for each of its SKUs, between the depot and the drop-off, in `stops`."""
 
     distance: Floats
     stops: Ints
@@ -69,6 +69,23 @@ def new_walks(floor: Floor, history: History, stop_of_sku: Ints) -> Walks:
     return walks
 
 
+def usual_detours(walks: Walks, tours: Ints, stops: int) -> Floats:
+    """For each stop, what it adds on average to these tours."""
+    return _detours(walks, walks.marks, walks.routes, walks.in_full, tours, stops) / len(tours)
+
+
+@kernel
+def _detours(
+    walks: Walks, marks: Marks | None, routes: Routes | None, in_full: Tours | None, tours: Ints, stops: int
+) -> Floats:
+    detours = np.zeros(stops)
+    for at, tour in enumerate(tours):
+        for stop in range(stops):
+            added = added_on(walks, marks, routes, in_full, tours[at : at + 1], NO_STOP, stop, False)
+            detours[stop] += added / walks.history.times[tour]
+    return detours
+
+
 @kernel
 def _walk_all(walks: Walks, marks: Marks | None, routes: Routes | None, in_full: Tours | None) -> None:
     history = walks.history
@@ -79,7 +96,7 @@ def _walk_all(walks: Walks, marks: Marks | None, routes: Routes | None, in_full:
                 _set_mark(marks, tour, walks.stop_of_sku[sku])
             walks.length[tour] = joint_length(marks.stops.block, marks.rows, tour, tour)
         if routes is not None:
-            route = _route(history, routes, tour)
+            route = routes.stops[_route_start(history, tour) : _route_start(history, tour + 1)]
             route[0], route[1] = len(routes.distance) - 2, len(routes.distance) - 1
             for at, sku in enumerate(skus):
                 insert(routes.distance, route, at + 2, walks.stop_of_sku[sku], True)
@@ -172,8 +189,8 @@ def _added_by_marks(walks: Walks, marks: Marks, tours: Ints, old: int, new: int,
 
 
 @kernel(inner=True, inline=True)
-def _route(history: History, routes: Routes, tour: int) -> Ints:
-    return routes.stops[history.start[tour] + 2 * tour : history.start[tour + 1] + 2 * tour + 2]
+def _route_start(history: History, tour: int) -> int:
+    return int(history.start[tour] + 2 * tour)
 
 
 @kernel(inner=True)
@@ -183,7 +200,7 @@ def _added_by_routes(walks: Walks, routes: Routes, tours: Ints, old: int, new: i
     for tour in tours:
         if walks.stays[tour] == walks.turn[0]:
             continue
-        route = _route(walks.history, routes, tour)
+        route = routes.stops[_route_start(walks.history, tour) : _route_start(walks.history, tour + 1)]
         before, leaves_at, saved, detour = route[0], 0, 0.0, np.inf
         for at in range(1, len(route)):
             after = route[at]
