@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -68,6 +69,13 @@ class Floor:
         """
         check_size(self.stops)
         return self.distance_source() if callable(self.distance_source) else self.distance_source
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The routing and the measures in force, as options."""
+        if self.layout is None:
+            return {"routing": self.routing}
+        return {"routing": self.routing, **vars(self.layout), "cross_aisles": list(self.layout.cross_aisles) or None}
 
     @property
     def depot(self) -> int:

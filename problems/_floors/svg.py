@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from itertools import pairwise
 
@@ -47,9 +47,32 @@ class Drawer:
         self._labels = _aisle_names(floor.map, view) + names
 
     def draw(self, tours: Sequence[Iterable[int]]) -> str:
+        tours = [list(stops) for stops in tours]
+        view, walks = self._view, self._walks(tours)
+        lines = _tours(walks) if len(walks) <= len(_COLOURS) else _traffic(_walked(walks))
+        return _document(view.width, view.height, self._picture(tours, lines))
+
+    def side_by_side(self, panels: Mapping[str, Sequence[Sequence[int]]]) -> str:
+        """The traffic of several sets of tours, each under its caption. Lines of one width are walked equally often."""
+        view = self._view
+        counts = {caption: _walked(self._walks(tours)) for caption, tours in panels.items()}
+        most = max(max(each.values(), default=1) for each in counts.values())
+        drawn = "".join(
+            f'<g transform="translate({number * view.width} {_MARGIN})">'
+            f'<text x="{view.width / 2:g}" y="-4" fill="#1f2933" font-family="sans-serif" font-size="14" '
+            f'text-anchor="middle">{escape("".join(filter(str.isprintable, caption)))}</text>'
+            f"{self._picture(tours, _traffic(counts[caption], most))}</g>"
+            for number, (caption, tours) in enumerate(panels.items())
+        )
+        return _document(len(panels) * view.width, view.height + _MARGIN, drawn)
+
+    def _walks(self, tours: Sequence[Iterable[int]]) -> list[list[Pixel]]:
+        return [self._view.pixels(self._floor.walk(stops)) for stops in tours]
+
+    def _picture(self, tours: Sequence[Iterable[int]], lines: str) -> str:
+        """The floor, with these lines and the stops of these tours on it."""
         floor, spots, view, labels = self._floor, self._map.spots, self._view, self._labels
         stop_sets = [sorted(set(stops)) for stops in tours]
-        walks = [view.pixels(floor.walk(stops)) for stops in stop_sets]
         visited = sorted(set().union(*stop_sets)) if stop_sets else range(len(floor.stops))
         dots = "".join(f"M{x:g} {y:g}h0" for x, y in dict.fromkeys(view.pixels(spots[list(visited)])))
         if len(stop_sets) == 1 and stop_sets[0]:
@@ -57,12 +80,15 @@ class Drawer:
             labels += f'<text x="{x + 11:g}" y="{y + 3:g}">1st</text>'
         dot_size, font_size = 6 if len(visited) < 200 else 3, 9 if view.width < 600 else 11
         return (
-            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {view.width} {view.height}" fill="none">'
-            f"{self._ground}{_tours(walks) if len(walks) <= len(_COLOURS) else _traffic(walks)}{self._arrows}"
+            f"{self._ground}{lines}{self._arrows}"
             f'<path d="{dots}" stroke="#e08a1e" stroke-width="{dot_size}" stroke-linecap="round"/>'
             f'{self._marks}<g fill="#52606d" font-family="sans-serif" font-size="{font_size}" '
-            f'text-anchor="middle" stroke="#fff" stroke-width="2" paint-order="stroke">{labels}</g></svg>'
+            f'text-anchor="middle" stroke="#fff" stroke-width="2" paint-order="stroke">{labels}</g>'
         )
+
+
+def _document(width: int, height: int, content: str) -> str:
+    return f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" fill="none">{content}</svg>'
 
 
 class _View:
@@ -139,9 +165,13 @@ def _bends(walk: list[Pixel]) -> list[Pixel]:
     return bends
 
 
-def _traffic(walks: list[list[Pixel]]) -> str:
-    counts = _stretches(line for walk in walks for line in pairwise(walk))
-    most = max(counts.values(), default=1)
+def _walked(walks: list[list[Pixel]]) -> Counter[Line]:
+    return _stretches(line for walk in walks for line in pairwise(walk))
+
+
+def _traffic(counts: Counter[Line], most: int | None = None) -> str:
+    """A line that is walked `most` times has the full width. By default, the busiest has."""
+    most = most or max(counts.values(), default=1)
     by_width = defaultdict(list)
     for line, count in counts.most_common(_MOST_LINES):
         by_width[round(1 + 12 * count / most) / 2].append(line)

@@ -64,10 +64,7 @@ def read(inputs: Inputs, options: Options) -> tuple[Instance, dict[str, Any]]:
         why = "too large for a cart" + (", or in several waves" if options.wave else "")
         inputs.notice(f"Cut {counted(len(cut_orders), 'order')} into parts, as {why}: {some(cut_orders)}.")
     shift, clock = read_shift(lines, parts, pace, options.shared, inputs)
-
-    worked_out: dict[str, Any] = {"capacity": capacity, "routing": floor.routing}
-    if floor.layout is not None:
-        worked_out |= vars(floor.layout) | {"cross_aisles": list(floor.layout.cross_aisles) or None}
+    worked_out = {"capacity": capacity, **floor.options}
     return Instance(picks, parts, floor, reader.unit, limits, pace, shift, clock), worked_out
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import coo_array
@@ -34,9 +36,9 @@ def _most_that_stay(model: Model, may_stay: NDArray[np.bool_]) -> NDArray[np.boo
     skus = np.flatnonzero(~model.pinned)
     kind_count, slots = len(kinds.max_weight), np.arange(len(room))
     # The nodes are the SKUs, the rungs for any class, the rungs for their own class, and the slots.
-    any_class, own_class, first_slot = len(skus) + kind_count * np.arange(3)
+    any_class, own_class, first_slot = len(skus), len(skus) + kind_count, len(skus) + 2 * kind_count
     staying = np.flatnonzero(may_stay[skus])
-    weakest = np.array([kinds.taking(model, sku).argmax() for sku in skus])
+    weakest = np.array([kinds.taking(model, sku).argmax() for sku in skus.tolist()])
     by_class = np.argsort(kinds.slot_class, kind="stable")
     climbs = np.flatnonzero(np.diff(kinds.slot_class[by_class]) == 0)
     arcs = [
@@ -50,7 +52,7 @@ def _most_that_stay(model: Model, may_stay: NDArray[np.bool_]) -> NDArray[np.boo
     tails, heads = (np.concatenate(ends) for ends in zip(*arcs, strict=True))
     numbers = np.arange(len(tails))
     entries = np.repeat([-1.0, 1.0], len(tails)), (np.append(tails, heads), np.tile(numbers, 2))
-    inflow = coo_array(entries, shape=(first_slot + len(slots), len(tails))).tocsr()
+    inflow: Any = coo_array(entries, shape=(first_slot + len(slots), len(tails))).tocsr()
     flow = linprog(
         -1.0 * (numbers < len(staying)),
         A_ub=inflow[first_slot:],

@@ -78,7 +78,7 @@ def allowed(model: Model, slots: Ints, skus: Ints) -> NDArray[np.bool_]:
     """`may_hold` for many pairs at once."""
     has_class = (model.sku_class[skus] < 0) | (model.sku_class[skus] == model.slot_class[slots])
     is_fit = has_class & (model.weight[skus] <= model.max_weight[slots])
-    return np.where(model.pinned[skus], slots == model.home[skus], is_fit)
+    return np.asarray(np.where(model.pinned[skus], slots == model.home[skus], is_fit))
 
 
 def room_of(model: Model) -> Ints:

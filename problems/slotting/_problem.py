@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Annotated, Any, Unpack
 
 import numpy as np
 from numpy.random import Generator
 
-from evo_wh import Genes, InputError, Inputs, Ints, Problem, Setting, Table, counted
+from evo_wh import Genes, InputError, Inputs, Ints, Problem, Section, Setting, Table, counted
 from evo_wh.operators import Permutation
 from evo_wh.problems._floors import FloorOptions
 from evo_wh.problems._orders import MOST_UNITS, Baskets, TestShare
@@ -78,8 +79,8 @@ class Slotting(ReadOnlyModel, Problem):
         self.holds_back = instance.holds_back
         self.permutation = Permutation(len(self.model.slot_of_place))
         self.trips = read_only(trip_costs(self.model, self.floor))
-        by_rank = most_picked_first(self.model), nearest_first(self.model, self.trips)
-        self.fallback = read_only(fewest_moves(self.model, *by_rank))
+        best_places = nearest_first(self.model, self.trips)
+        self.fallback = read_only(fewest_moves(self.model, most_picked_first(self.model), best_places))
         self.current = self.fallback if instance.has_today else None
         self._check_today(inputs)
         self.side_tables = ("moves", "savings") if instance.has_today else ()
@@ -88,9 +89,7 @@ class Slotting(ReadOnlyModel, Problem):
             self.variants = LARGE
 
         self.measure, self.measure_unit = self._measure(), instance.unit
-        self.options = {"routing": self.floor.routing}
-        if self.floor.layout is not None:
-            self.options |= vars(self.floor.layout) | {"cross_aisles": list(self.floor.layout.cross_aisles) or None}
+        self.options = self.floor.options
 
     @classmethod
     def example(cls, settings: Mapping[str, Any]) -> tuple[Sequence[str], Mapping[str, Any]]:
@@ -155,7 +154,7 @@ class Slotting(ReadOnlyModel, Problem):
         return self._worklist(solution).moves()
 
     def savings(self, solution: Ints) -> Table:
-        """What is saved after each of those steps, and whether one can stop there."""
+        """What is saved by stopping after one of those steps."""
         return self._worklist(solution).savings
 
     def read_plan(self, inputs: Inputs) -> Ints:

@@ -57,7 +57,7 @@ def best_moves(model: Model, start: Ints, target: Ints, trips: Floats) -> Ints:
         left = model.max_moves - count_moves(model, here)
         is_open = (saving > 1e-9) & (added <= left) & (is_empty | allowed(model, here, other_skus))
         if not is_open.any():
-            return here
+            return np.asarray(here)
         ranked = skus[is_open][np.argsort(-(saving / np.maximum(added, 0.5))[is_open], kind="stable")]
         swapped: set[int] = set()
         for sku in ranked[: 1 + left // _SHARE_AT_ONCE].tolist():

@@ -63,7 +63,7 @@ def check_room(instance: Instance) -> None:
         if len(skus) > len(slots):
             raise InputError(
                 f"Too few slots of the class {name}: it is needed by {counted(len(skus), 'SKU')}, such as "
-                f"{_names(instance, skus)}, and there is room for {len(slots):,}. Give more slots that class in --slots."
+                f"{_names(instance, skus)}, and there is room for {len(slots):,}. Add such slots to --slots."
             )
         taken = _check_weights(instance, skus, slots, f" of the class {name}")
         free_slots = np.append(free_slots[model.slot_class[free_slots] != number], np.delete(slots, taken))

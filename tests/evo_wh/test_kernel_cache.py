@@ -91,7 +91,7 @@ from evo_wh import testing
 from numba.core import event
 
 with event.install_recorder("numba:compile") as recorded:
-    for name in ("batching", "levels", "pods", "putaway", "retrieval", "sites", "zones"):
+    for name in ("batching", "levels", "pods", "putaway", "retrieval", "sites", "slotting", "zones"):
         evo_wh.solve(testing.example(name), generations=1)
 print(len(recorded.buffer))
 """

@@ -10,7 +10,6 @@ from evo_wh import Inputs, Ints, Records, Table
 from evo_wh.problems._floors import LOCATION, FloorReader
 from evo_wh.problems._orders import AISLE, CELL, SKU, Names
 from evo_wh.problems.slotting._formats.places import is_filled
-from evo_wh.problems.slotting._formats.slots import Slots
 from evo_wh.problems.slotting._instance import Instance
 
 
@@ -51,17 +50,21 @@ def read_plan(instance: Instance, inputs: Inputs) -> Ints:
 
 def _slots_of_rows(table: Records, instance: Instance, inputs: Inputs) -> Ints:
     """By `location` where that names the slots, and else by aisle and cell."""
-    slots: Slots = instance.slots
-    has_names = "location" in table and any(table.text("location", blank=True))
-    if "aisle" not in table:
+    slots = instance.slots
+    has_names = "location" in table and all(table.text("location", blank=True))
+    has_cells = "aisle" in table and all(table.text("aisle", blank=True) + table.text("cell", blank=True))
+    if has_names and not has_cells:
         return slots.by_name(table)
-    reader = FloorReader(inputs, {"aisle_order": list(instance.aisle_order)})
-    places = reader.places(table)
-    if not (has_names and slots.are_named):
+    places = FloorReader(inputs, {"aisle_order": list(instance.aisle_order)}).places(table)
+    if not has_names:
         return slots.by_spot(table, places)
-    found = slots.by_name(table)
-    is_elsewhere = (slots.places.aisle[found] != places.aisle) | (slots.places.cell[found] != places.cell)
-    for row in np.flatnonzero(is_elsewhere & (found >= 0)).tolist():
-        label = slots.places.label[found[row]]
-        inputs.violations.append(f"{table.place(row)}: the location {label} is not in this aisle and cell.")
-    return found
+    named = slots.by_name(table) if slots.are_named else slots.by_label(places.label)
+    is_elsewhere = (slots.places.aisle[named] != places.aisle) | (slots.places.cell[named] != places.cell)
+    at_odds = np.flatnonzero(is_elsewhere & (named >= 0)).tolist()
+    if at_odds:
+        winner = "The location counts" if slots.are_named else "Aisle and cell count"
+        inputs.notice(
+            f"{table.place(at_odds[0])}: the location {places.label[at_odds[0]]} is not in this aisle and cell. "
+            f"{winner}, in each such row. If that is wrong, make them agree."
+        )
+    return named if slots.are_named else slots.by_spot(table, places)

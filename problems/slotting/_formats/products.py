@@ -48,9 +48,9 @@ def read_products(source: Any, names: Names, slots: Slots, inputs: Inputs) -> Pr
             strict=True,
         )
         seen: dict[int, tuple[str, str, bool]] = {}
-        for row, (sku, *values) in enumerate(rows):
-            weight[sku], classes[sku], pinned[sku] = values
-            stated = str(weight[sku]), code_key(classes[sku]), bool(pinned[sku])
+        for row, (sku, own_weight, own_class, is_pinned) in enumerate(rows):
+            weight[sku], classes[sku], pinned[sku] = own_weight, own_class, is_pinned
+            stated = str(own_weight), code_key(own_class), is_pinned
             if seen.setdefault(sku, stated) != stated:
                 raise table.error(row, "sku", f"{names.names[sku]} has other values further up. Keep one row.")
     _tell_of_idle_weights(weight, names, slots, inputs)

@@ -77,8 +77,12 @@ class Slots:
     def by_name(self, table: Records) -> Ints:
         """The slot that each row's `location` names, or -1."""
         table.check_codes("location", self.places.label)
+        return self.by_label(table.text("location", blank=True))
+
+    def by_label(self, labels: list[str]) -> Ints:
+        """The slot that is spelled just so, or -1."""
         numbers = {label: slot for slot, label in enumerate(self.places.label)}
-        return np.array([numbers.get(label, -1) for label in table.text("location", blank=True)], dtype=np.int64)
+        return np.array([numbers.get(label, -1) for label in labels], dtype=np.int64)
 
     def by_spot(self, table: Records, places: Places) -> Ints:
         """The slot in each row's cell or at its point, or -1. A cell with several is refused."""

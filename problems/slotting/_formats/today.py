@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from evo_wh import InputError, Inputs, Ints, Records, counted, some
-from evo_wh.problems._floors import BLOCK, FloorReader, Places, nearest_rows, tell_of_doubts
+from evo_wh.problems._floors import BLOCK, FloorReader, nearest_rows, tell_of_doubts
 from evo_wh.problems._orders import SKU, Names, OrderLines, Unused, fitting, keep, look_into, oldest_first
 from evo_wh.problems.slotting._formats.places import is_filled, place_columns, read_places
 from evo_wh.problems.slotting._formats.slots import Slots, distinct_slots
@@ -117,7 +117,7 @@ def _among_slots(stock: Stock, slots: Slots, reader: FloorReader, inputs: Inputs
     if not len(unlisted):
         return slots, slot_of_row
     first_rows, numbers = distinct_slots(places.take(unlisted), are_named)
-    closed: Places = places.take(unlisted[first_rows])
+    closed = places.take(unlisted[first_rows])
     inputs.notice(
         f"--slots lacks {len(closed):,} of today's places, so their SKUs must move: {some(closed.label)}. "
         "To keep one in use, add it."

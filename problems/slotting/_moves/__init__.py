@@ -1,0 +1,1 @@
+"""From today's places to a plan: the steps, and what they save."""
