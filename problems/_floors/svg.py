@@ -6,7 +6,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -47,44 +47,56 @@ class Drawer:
         self._labels = _aisle_names(floor.map, view) + names
 
     def draw(self, tours: Sequence[Iterable[int]]) -> str:
-        tours = [list(stops) for stops in tours]
-        view, walks = self._view, self._walks(tours)
+        stop_sets = [sorted(set(stops)) for stops in tours]
+        floor, spots, view, walks = self._floor, self._map.spots, self._view, self._walks(stop_sets)
         lines = _tours(walks) if len(walks) <= len(_COLOURS) else _traffic(_walked(walks))
-        return _document(view.width, view.height, self._picture(tours, lines))
+        visited = sorted(set().union(*stop_sets)) if stop_sets else list(range(len(floor.stops)))
+        dots = _dots(dict.fromkeys(view.pixels(spots[visited]), 6 if len(visited) < 200 else 3))
+        first = ""
+        if len(stop_sets) == 1 and stop_sets[0]:
+            ((x, y),) = view.pixels(spots[floor.order(stop_sets[0])[:1]])
+            first = f'<text x="{x + 11:g}" y="{y + 3:g}">1st</text>'
+        return _document(view.width, view.height, self._picture(lines, dots, first))
 
     def side_by_side(self, panels: Mapping[str, Sequence[Sequence[int]]]) -> str:
-        """The traffic of several sets of tours, each under its caption. Lines of one width are walked equally often."""
-        view = self._view
-        counts = {caption: _walked(self._walks(tours)) for caption, tours in panels.items()}
-        most = max(max(each.values(), default=1) for each in counts.values())
-        drawn = "".join(
-            f'<g transform="translate({number * view.width} {_MARGIN})">'
-            f'<text x="{view.width / 2:g}" y="-4" fill="#1f2933" font-family="sans-serif" font-size="14" '
-            f'text-anchor="middle">{escape("".join(filter(str.isprintable, caption)))}</text>'
-            f"{self._picture(tours, _traffic(counts[caption], most))}</g>"
-            for number, (caption, tours) in enumerate(panels.items())
-        )
+        """The traffic of several sets of tours, each under its caption, on one scale. Busier stops have larger dots."""
+        view, spots = self._view, self._map.spots
+        walked = [_walked(self._walks(tours)) for tours in panels.values()]
+        picked = [Counter(view.pixels(spots[list(chain(*tours))])) for tours in panels.values()]
+        most_walked = max(max(each.values(), default=1) for each in walked)
+        most_picked = max(max(each.values(), default=1) for each in picked)
+        drawn = ""
+        for number, caption in enumerate(panels):
+            sizes = {spot: round(2 + 10 * math.sqrt(count / most_picked)) for spot, count in picked[number].items()}
+            drawn += (
+                f'<g transform="translate({number * view.width} {_MARGIN})">'
+                f'<text x="{view.width / 2:g}" y="-4" fill="#1f2933" font-family="sans-serif" font-size="14" '
+                f'text-anchor="middle">{escape("".join(filter(str.isprintable, caption)))}</text>'
+                f"{self._picture(_traffic(walked[number], most_walked), _dots(sizes))}</g>"
+            )
         return _document(len(panels) * view.width, view.height + _MARGIN, drawn)
 
     def _walks(self, tours: Sequence[Iterable[int]]) -> list[list[Pixel]]:
         return [self._view.pixels(self._floor.walk(stops)) for stops in tours]
 
-    def _picture(self, tours: Sequence[Iterable[int]], lines: str) -> str:
-        """The floor, with these lines and the stops of these tours on it."""
-        floor, spots, view, labels = self._floor, self._map.spots, self._view, self._labels
-        stop_sets = [sorted(set(stops)) for stops in tours]
-        visited = sorted(set().union(*stop_sets)) if stop_sets else range(len(floor.stops))
-        dots = "".join(f"M{x:g} {y:g}h0" for x, y in dict.fromkeys(view.pixels(spots[list(visited)])))
-        if len(stop_sets) == 1 and stop_sets[0]:
-            ((x, y),) = view.pixels(spots[floor.order(stop_sets[0])[:1]])
-            labels += f'<text x="{x + 11:g}" y="{y + 3:g}">1st</text>'
-        dot_size, font_size = 6 if len(visited) < 200 else 3, 9 if view.width < 600 else 11
+    def _picture(self, lines: str, dots: str, labels: str = "") -> str:
+        """The floor, with these on it."""
+        font_size = 9 if self._view.width < 600 else 11
         return (
-            f"{self._ground}{lines}{self._arrows}"
-            f'<path d="{dots}" stroke="#e08a1e" stroke-width="{dot_size}" stroke-linecap="round"/>'
+            f"{self._ground}{lines}{self._arrows}{dots}"
             f'{self._marks}<g fill="#52606d" font-family="sans-serif" font-size="{font_size}" '
-            f'text-anchor="middle" stroke="#fff" stroke-width="2" paint-order="stroke">{labels}</g>'
+            f'text-anchor="middle" stroke="#fff" stroke-width="2" paint-order="stroke">{self._labels}{labels}</g>'
         )
+
+
+def _dots(sizes: Mapping[Pixel, int]) -> str:
+    by_size: dict[int, str] = defaultdict(str)
+    for (x, y), size in sizes.items():
+        by_size[size] += f"M{x:g} {y:g}h0"
+    return "".join(
+        f'<path d="{dots}" stroke="#e08a1e" stroke-width="{size}" stroke-linecap="round"/>'
+        for size, dots in by_size.items()
+    )
 
 
 def _document(width: int, height: int, content: str) -> str:

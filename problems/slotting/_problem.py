@@ -112,6 +112,8 @@ class Slotting(ReadOnlyModel, Problem):
 
     def repair(self, genes: Genes, rng: Generator) -> Genes:
         """These genes if they keep every rule, and else new ones near them that do."""
+        if self.permutation.faults(genes):
+            genes = self.encode(self.decode(genes))
         return repaired(self.model, self.fallback, genes, rng)
 
     def fitness(self, genes: Genes) -> float:
@@ -169,7 +171,7 @@ class Slotting(ReadOnlyModel, Problem):
         """Two tables and the report need that of the same plan, so the latest is kept."""
         worklist = self._latest_worklist
         if worklist is None or not np.array_equal(worklist.slots, solution):
-            worklist = self._latest_worklist = Worklist(self._instance, solution)
+            worklist = self._latest_worklist = Worklist(self._instance, solution, self.trips)
         return worklist
 
     def _measure(self) -> str:

@@ -57,7 +57,7 @@ def best_moves(model: Model, start: Ints, target: Ints, trips: Floats) -> Ints:
         left = model.max_moves - count_moves(model, here)
         is_open = (saving > 1e-9) & (added <= left) & (is_empty | allowed(model, here, other_skus))
         if not is_open.any():
-            return np.asarray(here)
+            return here
         ranked = skus[is_open][np.argsort(-(saving / np.maximum(added, 0.5))[is_open], kind="stable")]
         swapped: set[int] = set()
         for sku in ranked[: 1 + left // _SHARE_AT_ONCE].tolist():
@@ -68,4 +68,4 @@ def best_moves(model: Model, start: Ints, target: Ints, trips: Floats) -> Ints:
 
 
 def _added_moves(model: Model, skus: Ints, origins: Ints, destinations: Ints) -> Ints:
-    return (origins == model.home[skus]).astype(np.int64) - (destinations == model.home[skus])
+    return np.asarray((origins == model.home[skus]).astype(np.int64) - (destinations == model.home[skus]))

@@ -6,13 +6,15 @@ import numpy as np
 from numpy.random import Generator
 
 from evo_wh import Genes, Ints, kernel
+from evo_wh.problems.slotting._filling import free_room
 from evo_wh.problems.slotting._model import Model, allowed, count_moves, may_hold
 
 
 def count_faults(model: Model, slots: Ints) -> int:
-    """The SKUs in a slot that may not hold them, and the moves beyond the limit."""
+    """The SKUs in a slot that may not hold them or has no room for them, and the moves beyond the limit."""
     misplaced = np.count_nonzero(~allowed(model, slots, np.arange(len(slots))))
-    return int(misplaced) + max(0, count_moves(model, slots) - model.max_moves)
+    surplus = np.maximum(-free_room(model, slots), 0).sum()
+    return int(misplaced + surplus) + max(0, count_moves(model, slots) - model.max_moves)
 
 
 def repaired(model: Model, fallback: Ints, genes: Genes, rng: Generator) -> Genes:
@@ -39,10 +41,10 @@ def _repair(model: Model, fallback: Ints, first_place: Ints, genes: Ints, occupa
             if suits_other and may_hold(model, slot_of[genes[other]], sku):
                 _swap(genes, occupant, sku, other)
                 break
-    moves = 0
     for sku in turns:
         if not may_hold(model, slot_of[genes[sku]], sku):
             _fall_back(model, fallback, first_place, genes, occupant, sku)
+    moves = 0
     for sku in turns:
         moves += _has_moved(model, genes, sku)
     for sku in turns:

@@ -64,7 +64,7 @@ def _traffic(instance: Instance, plans: Mapping[str, Ints]) -> list[Section]:
         stops = stops_of(instance.model, slots)
         caption = f"{title}: {_amount(instance, instance.length(judged, slots))}"
         panels[caption] = [stops[skus].tolist() for skus in tours]
-    text = f"The tours of {_orders(instance)}. Dots are picks. Wider lines are walked more, on one scale."
+    text = f"The tours of {_orders(instance)}. Wider lines are walked more, and larger dots picked more, on one scale."
     if len(drawn) < judged.tours:
         text += f" Of the {judged.tours:,} tours, {len(drawn):,} are drawn."
     return [Section("Where the pickers walk", text, svg=Drawer(instance.floor, _WIDTH).side_by_side(panels))]

@@ -86,6 +86,21 @@ def length_in_block(marked: MarkedStops, stops: Ints) -> float:
 @kernel(inner=True)
 def joint_length(floor: Block, marks: Ints, one: int, other: int) -> float:
     """The length of the tour through the picks of two rows of `marks`."""
+    count, first, last = marked_aisles(floor, marks, one, other)
+    if count == 0:
+        return 0.0
+    if floor.routing == OPTIMAL and count > 1:
+        return 2 * floor.depot_gap + _shortest(floor, marks, one, other)
+    walk = walk_outside(floor, first, last)
+    if floor.routing != S_SHAPE and count > 1:
+        return walk + _in_aisles(floor, marks, one, other, first, last)
+    odd = count & 1
+    return walk + (count - odd) * floor.length + 2 * odd * _deepest(floor, marks, one, other, last)
+
+
+@kernel(inner=True, inline=True)
+def marked_aisles(floor: Block, marks: Ints, one: int, other: int) -> tuple[int, int, int]:
+    """How many aisles have a pick in either row, and the first and last of them."""
     count, first, last = 0, -1, -1
     for word in range(floor.aisle_words):
         bits = marks[one, word] | marks[other, word]
@@ -93,16 +108,14 @@ def joint_length(floor: Block, marks: Ints, one: int, other: int) -> float:
             first = word * BITS + trailing_zeros(bits) if first < 0 else first
             last = word * BITS + 63 - leading_zeros(bits)
             count += bit_count(bits)
-    if count == 0:
-        return 0.0
-    if floor.routing == OPTIMAL and count > 1:
-        return 2 * floor.depot_gap + _shortest(floor, marks, one, other)
+    return count, first, last
+
+
+@kernel(inner=True, inline=True)
+def walk_outside(floor: Block, first: int, last: int) -> float:
+    """The walk along the cross aisles and to the depot, for a tour between these two aisles."""
     span = max(floor.across[last], floor.depot_across) - min(floor.across[first], floor.depot_across)
-    walk: float = 2 * (floor.depot_gap + span)
-    if floor.routing != S_SHAPE and count > 1:
-        return walk + _in_aisles(floor, marks, one, other, first, last)
-    odd = count & 1
-    return walk + (count - odd) * floor.length + 2 * odd * _deepest(floor, marks, one, other, last)
+    return float(2 * (floor.depot_gap + span))
 
 
 @kernel(inner=True)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from evo_wh import Ints
+from evo_wh import Floats, Ints
 from evo_wh.problems.slotting._filling import free_room
 from evo_wh.problems.slotting._model import Model
 
@@ -22,8 +22,11 @@ class Step(NamedTuple):
     destination: int
 
 
-def independent_groups(model: Model, slots: Ints) -> list[list[Step]]:
-    """The steps from today's places to a plan that fits its slots. No group needs a place that another frees."""
+def independent_groups(model: Model, slots: Ints, worth: Floats) -> list[list[Step]]:
+    """The steps from today's places to a plan that fits its slots. No group needs a place that another frees.
+
+    A cycle begins by making room for the SKU whose move has the most `worth`.
+    """
     movers = np.flatnonzero(slots != model.home).tolist()
     home, target, free = model.home.tolist(), slots.tolist(), free_room(model, model.home).tolist()
     waits_for = _waits(movers, home, target, free)
@@ -31,7 +34,7 @@ def independent_groups(model: Model, slots: Ints) -> list[list[Step]]:
     graph = coo_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(len(home), len(home)))
     group_of = connected_components(graph, directed=False)[1].tolist()
     members = defaultdict(list)
-    for sku in sorted(movers, key=lambda sku: model.picks[sku]):
+    for sku in sorted(movers, key=lambda sku: -worth[sku]):
         members[group_of[sku]].append(sku)
     return [_in_sequence(skus, waits_for, home, target) for skus in members.values()]
 
@@ -82,8 +85,8 @@ def _in_sequence(skus: list[int], waits_for: dict[int, list[int]], home: list[in
 
 
 def _on_a_cycle(blockers: dict[int, list[int]]) -> int:
-    """The first SKU, if it is on one. That is the one picked least, and so missed least while it is aside."""
-    sku, seen = next(iter(blockers)), set()
+    """The SKU that is in the first one's way or, if that is on no cycle, one that it waits for in turn."""
+    sku, seen = next(iter(blockers.values()))[0], set()
     while sku not in seen:
         seen.add(sku)
         sku = blockers[sku][0]

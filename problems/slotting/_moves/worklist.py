@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from evo_wh import Ints, Table, code_key
+from evo_wh import Floats, Ints, Table, code_key
 from evo_wh.problems.slotting._filling import free_room
 from evo_wh.problems.slotting._instance import Instance
 from evo_wh.problems.slotting._model import allowed, has_moved
@@ -17,20 +17,23 @@ from evo_wh.problems.slotting._moves.steps import ASIDE, NOWHERE, Step, independ
 class Worklist:
     """The way from today's places to a plan.
 
+    Args:
+        trips: For each slot, the length and effort of a tour that picks there alone.
+
     Attributes:
         slots: The plan.
         before: Today's slots. A SKU that has none counts as being in its new one, so that it saves nothing.
     """
 
-    def __init__(self, instance: Instance, slots: Ints) -> None:
-        self._instance, self.slots = instance, slots.copy()
+    def __init__(self, instance: Instance, slots: Ints, trips: Floats) -> None:
+        self._instance, self._trips, self.slots = instance, trips, slots.copy()
         self.before = np.where(instance.model.home >= 0, instance.model.home, slots)
 
     @cached_property
     def groups(self) -> list[list[Step]]:
         """First those that the rules call for, and then by what each saves for a move, on the planning orders."""
         instance, model, before = self._instance, self._instance.model, self.before
-        groups = independent_groups(model, self.slots)
+        groups = independent_groups(model, self.slots, model.picks * (self._trips[before] - self._trips[self.slots]))
         if len(groups) < 2:
             return groups
         is_overfull = free_room(model, model.home)[before] < 0

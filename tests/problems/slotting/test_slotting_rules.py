@@ -32,6 +32,8 @@ class Case:
         self.weight, self.needs = draw(self.skus, 1, [3, 5, 8]), draw(self.skus, "", ["", "a", "b"])
         self.offers = dict(zip(self.slots, rng.choice(["", "a", "b"], slots).tolist(), strict=True))
         self.home = {sku: self.slots[rng.integers(slots)] for sku in self.skus if sku == "s0" or rng.random() < 0.85}
+        if seed % 3 == 0:  # a full warehouse, in which moves form cycles
+            self.home = dict(zip(self.skus, self.slots, strict=False))
         self.pinned = {sku for sku in self.home if rng.random() < strictness / 3}
         for slot in self.slots:
             self.room[slot] = self.room[slot] or sum(self.home[sku] == slot for sku in self.pinned)
@@ -105,8 +107,9 @@ def test_repair_and_baselines_keep_every_rule(max_moves):
     rng = np.random.default_rng(0)
     for case, problem in loaded(15, skus=12, slots=12, max_moves=max_moves):
         plans = [evo_wh.solve(problem, name).plan for name in BASELINES]
-        for _ in range(20):
-            genes = problem.repair(rng.permutation(len(problem.permutation)), rng)
+        size = len(problem.permutation)
+        for trial in range(20):
+            genes = problem.repair(rng.choice(size, size, replace=trial < 5), rng)
             assert sorted(genes) == list(range(len(genes)))
             assert np.array_equal(problem.repair(genes, rng), genes)
             plans.append(problem.plan(problem.decode(genes)))
@@ -143,7 +146,7 @@ def replay(home, room, moves):
 
 def test_moves_can_be_carried_out_and_save_what_is_said():
     rng, asides, early_stops = np.random.default_rng(0), 0, 0
-    for case, problem in loaded(40, skus=12, slots=11):
+    for case, problem in loaded(40, skus=12, slots=12):
         solution = problem.decode(problem.repair(rng.permutation(len(problem.permutation)), rng))
         plan, moves = as_dict(problem.plan(solution)), problem.moves(solution)
         states = list(replay(case.home, case.room, moves))
@@ -192,6 +195,13 @@ def test_the_best_moves_come_first_and_a_chain_sets_nothing_aside():
 
 def test_the_example_with_rules_passes_the_checks():
     testing.check_problem(testing.example("slotting", rules=True, items=60, orders=80))
+
+
+def test_workers_give_the_same_plan():
+    problem = testing.example("slotting", rules=True, items=60, orders=80)
+    alone = evo_wh.solve(problem, "ga", generations=3)
+    with evo_wh.workers(2) as pool:
+        assert evo_wh.solve(problem, "ga", generations=3, pool=pool).plan == alone.plan
 
 
 def rows(path):
