@@ -30,7 +30,8 @@ def kernel(function: Any = None, /, *, inner: bool = False, inline: bool = False
     if function is None:
         return partial(kernel, inner=inner, inline=inline)
     sources.remember_importer(function.__module__)
-    options = {"nogil": True}  # so that the threads which watch over workers keep running
+    # Without the GIL, the threads that watch over workers keep running. Unless `_nrt` is stated, it is the caller's.
+    options = {"nogil": True, "_nrt": True}
     if inner:
         options = {"_nrt": False, "no_cpython_wrapper": True, "forceinline": inline}
     compiled = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True, **options)

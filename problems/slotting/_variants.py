@@ -42,5 +42,11 @@ VARIANTS: dict[str, dict[str, Any]] = {
 MANY = 100
 LARGE = {
     **VARIANTS,
-    "default": {**_OURS, "population": 1, "improve": "cool", "survive": {"name": "elitism", "count": 0}},
+    "default": {
+        **_OURS,
+        "population": 1,
+        "improve": "cool",
+        "survive": {"name": "elitism", "count": 0},
+        "generations": 250,
+    },
 }

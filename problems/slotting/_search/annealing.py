@@ -81,6 +81,19 @@ def _anneal(
     temperature: float,
     rng: Generator,
 ) -> None:
+    _try_swaps(search, marks, routes, in_full, work, temperature, rng)
+
+
+@kernel(inner=True)
+def _try_swaps(
+    search: Search,
+    marks: Marks | None,
+    routes: Routes | None,
+    in_full: Tours | None,
+    work: int,
+    temperature: float,
+    rng: Generator,
+) -> None:
     model, history, figures = search.model, search.walks.history, search.figures
     count, tried = len(model.home), 0
     moves_count = model.max_moves < count or model.move_cost > 0

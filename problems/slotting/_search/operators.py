@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.random import Generator
 
-from evo_wh import Deadline, Floats, Genes, Setting, operator
+from evo_wh import Deadline, Floats, Genes, Run, Setting, operator
 from evo_wh.problems.slotting._problem import Slotting
 from evo_wh.problems.slotting._search import annealing
 from evo_wh.problems.slotting._search.annealing import LEAST_COST, MOVES, Search
@@ -28,6 +28,7 @@ Doubt = Annotated[
 _MOST_WORDS = 30_000_000  # of marks, which take 240 MB
 _STEPS = 25  # temperatures of a whole annealing
 _MOST_WORK = 20_000_000  # of one call, in S-shape tours, which take about half a second
+_QUENCH = 0.1  # in this last share of a run, the temperature falls to this share of `cold`
 _FEW = 20  # SKUs, which are too few to fit the past by
 
 
@@ -60,17 +61,22 @@ def cool(
     genes: Genes,
     problem: Slotting,
     rng: Generator,
-    progress: float,
+    run: Run,
     *,
     swaps: Swaps = 100,
-    hot: Hot = 0.1,
-    cold: Cold = 0.005,
+    hot: Hot = 0.8,
+    cold: Cold = 0.2,
     doubt: Doubt = 10.0,
 ) -> Genes:
     """A stretch of the same annealing, at a temperature that falls as the run's budget is spent."""
     search = _open(problem, genes, doubt, rng)
-    temperature = _usual_change(search) * hot * (cold / hot) ** progress
-    annealing.anneal(search, _prepared(problem).work(swaps), temperature, rng)
+    prepared = _prepared(problem)
+    work = prepared.work(swaps)
+    unit = _usual_change(search) * math.sqrt(work / prepared.full_work(swaps))  # few swaps cannot mend what heat undoes
+    for _ in range(_STEPS):
+        if run.seconds_left > 0:
+            share = np.interp(run.progress, [0, 1 - _QUENCH, 1], np.log([hot, cold, cold * _QUENCH]))
+            annealing.anneal(search, 1 + work // _STEPS, unit * math.exp(share), rng)
     return search.place_of if search.figures[MOVES] <= problem.model.max_moves else search.best
 
 
@@ -82,10 +88,13 @@ class _Prepared:
     line: Line
     tour_cost: float
 
+    def full_work(self, swaps: int) -> int:
+        """The tours that so many swaps for each SKU look at."""
+        return swaps * (2 * len(self.history.skus) + annealing.SWAP_WORK * len(self.history.visits))
+
     def work(self, swaps: int) -> int:
-        """The tours that so many swaps for each SKU look at, or as many as one call may."""
-        wanted = swaps * (2 * len(self.history.skus) + annealing.SWAP_WORK * len(self.history.visits))
-        return int(min(wanted, _MOST_WORK / self.tour_cost))
+        """The same, or as many as one call may."""
+        return int(min(self.full_work(swaps), _MOST_WORK / self.tour_cost))
 
 
 _PREPARED: WeakKeyDictionary[Slotting, _Prepared] = WeakKeyDictionary()
@@ -107,8 +116,10 @@ def _prepared(problem: Slotting) -> _Prepared:
 
 def _open(problem: Slotting, genes: Genes, doubt: float, rng: Generator) -> Search:
     model, prepared = problem.model, _prepared(problem)
-    walks = new_walks(problem.floor, prepared.history, model.stop_of_slot[problem.decode(genes)])
-    trust = _trust(prepared.history, doubt if problem.holds_back and len(problem.skus) > _FEW else 0.0)
+    if not problem.holds_back or len(problem.skus) <= _FEW:
+        doubt = 0.0
+    walks = new_walks(problem.floor, prepared.history, model.stop_of_slot[problem.decode(genes)], blurs=doubt > 0)
+    trust = _trust(prepared.history, doubt)
     detours = np.zeros(len(problem.floor.stops))
     if trust.any():
         sample = int(np.clip(_MOST_WORK / 10 / prepared.tour_cost / len(detours), 10, 500))

@@ -12,18 +12,23 @@ import numpy as np
 
 from evo_wh import Floats, Ints, kernel
 from evo_wh.problems._floors import Floor, Tours, joint_length, tour_length
-from evo_wh.problems._floors.tours.one_block import MarkedStops
+from evo_wh.problems._floors.tours.one_block import MarkedStops, marked_aisles, walk_outside
 from evo_wh.problems._floors.tours.routes import Scratch, insert, scratch_for, shorten
 from evo_wh.problems.slotting._search.history import History
 
 NO_STOP = -1
+_MANY_AISLES = 4
 
 
 class Marks(NamedTuple):
-    """A row of marks for each tour."""
+    """A row of marks for each tour. An S-shape tour of at least `blurred_from` aisles counts as if it crossed each.
+
+    Really, it turns round in the last if their number is odd. In a long tour that is chance, which will not recur.
+    """
 
     stops: MarkedStops
     rows: Ints
+    blurred_from: int
 
 
 class Routes(NamedTuple):
@@ -53,11 +58,13 @@ class Walks(NamedTuple):
     in_full: Tours | None
 
 
-def new_walks(floor: Floor, history: History, stop_of_sku: Ints) -> Walks:
+def new_walks(floor: Floor, history: History, stop_of_sku: Ints, *, blurs: bool) -> Walks:
+    """With `blurs`, it leaves out what is mere chance in the length of a tour."""
     count, one_block = len(history.times), floor.tours.one_block
     marks = routes = in_full = None
     if one_block is not None:
-        marks = Marks(one_block, np.zeros((count, len(one_block.block.depth)), np.int64))
+        rows = np.zeros((count, len(one_block.block.depth)), np.int64)
+        marks = Marks(one_block, rows, _MANY_AISLES if blurs and floor.routing == "s-shape" else 0)
     elif floor.routing == "optimal":
         room = max(len(floor.distances), int(np.diff(history.start).max()) + 2)
         routes = Routes(floor.distances, np.zeros(len(history.skus) + 2 * count, np.int64), scratch_for(room))
@@ -94,7 +101,7 @@ def _walk_all(walks: Walks, marks: Marks | None, routes: Routes | None, in_full:
         if marks is not None:
             for sku in skus:
                 _set_mark(marks, tour, walks.stop_of_sku[sku])
-            walks.length[tour] = joint_length(marks.stops.block, marks.rows, tour, tour)
+            walks.length[tour] = _marked_length(marks, tour)
         if routes is not None:
             route = routes.stops[_route_start(history, tour) : _route_start(history, tour + 1)]
             route[0], route[1] = len(routes.distance) - 2, len(routes.distance) - 1
@@ -115,7 +122,7 @@ def note_staying(walks: Walks, sku: int) -> None:
         walks.stays[history.tours[entry]] = walks.turn[0]
 
 
-@kernel
+@kernel(inner=True, inline=True)
 def added_on(
     walks: Walks,
     marks: Marks | None,
@@ -161,6 +168,16 @@ def _in_full(walks: Walks, tours: Tours, tour: int, further: int) -> float:
 
 
 @kernel(inner=True, inline=True)
+def _marked_length(marks: Marks, tour: int) -> float:
+    block = marks.stops.block
+    if marks.blurred_from:
+        count, first, last = marked_aisles(block, marks.rows, tour, tour)
+        if count >= marks.blurred_from:
+            return walk_outside(block, first, last) + count * block.length
+    return joint_length(block, marks.rows, tour, tour)
+
+
+@kernel(inner=True, inline=True)
 def _set_mark(marks: Marks, tour: int, stop: int) -> None:
     for which in range(2):
         marks.rows[tour, marks.stops.words[stop, which]] |= marks.stops.bits[stop, which]
@@ -182,7 +199,7 @@ def _added_by_marks(walks: Walks, marks: Marks, tours: Ints, old: int, new: int,
             if not others:
                 rows[tour, old_aisle] &= ~bits[old, 0]
         _set_mark(marks, tour, new)
-        added += _note(walks, tour, joint_length(block, rows, tour, tour), keeps)
+        added += _note(walks, tour, _marked_length(marks, tour), keeps)
         if not keeps:
             rows[tour, old_aisle], rows[tour, old_cell], rows[tour, new_aisle], rows[tour, new_cell] = saved
     return added
