@@ -19,7 +19,15 @@ On one block, a search can cost a move without listing its stops, by the bit mar
 
 from evo_wh.problems._floors.floor import MOST_STOPS, Floor
 from evo_wh.problems._floors.layout import Layout
-from evo_wh.problems._floors.locations import BLOCK, look_up, nearest_rows, own_places, place_columns, tell_of_doubts
+from evo_wh.problems._floors.locations import (
+    BLOCK,
+    look_up,
+    nearest_rows,
+    own_places,
+    place_columns,
+    plan_sheet,
+    tell_of_doubts,
+)
 from evo_wh.problems._floors.options import MOST_AISLES, MOST_CELLS, FloorOptions, Routing
 from evo_wh.problems._floors.places import LOCATION, Places
 from evo_wh.problems._floors.reader import FloorReader
@@ -53,6 +61,7 @@ __all__ = [
     "nearest_rows",
     "own_places",
     "place_columns",
+    "plan_sheet",
     "tell_of_doubts",
     "tour_length",
     "tour_order",

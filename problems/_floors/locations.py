@@ -6,6 +6,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -25,10 +27,23 @@ BLOCK = re.compile(
 _LATE_START = {"aisle": 11, "cell": 100}
 
 
-def place_columns(reader: FloorReader, source: Any = None) -> tuple[list[Column], list[Column]]:
+def place_columns(
+    reader: FloorReader, source: Any = None, sheet: str | None = None
+) -> tuple[list[Column], list[Column]]:
     """The columns that say where a row lies, and those that are only shown: a location beside aisle and cell."""
-    needed = [column for column in reader.columns(source) if column.required]
+    needed = [column for column in reader.columns(source, sheet) if column.required]
     return needed, [] if LOCATION in needed else [replace(LOCATION, required=False)]
+
+
+def plan_sheet(source: Any, inputs: Inputs) -> str | None:
+    """The sheet to read if the source is the workbook of a slotting, whose other sheets have SKUs too."""
+    if not isinstance(source, str | PathLike) or not Path(source).is_file() or "plan" not in inputs.sheets(source):
+        return None
+    try:
+        inputs.peek("sku", "location", source=source, sheet="plan")
+    except InputError:
+        return None
+    return "plan"
 
 
 def own_places(lines: OrderLines, reader: FloorReader, inputs: Inputs) -> Places:
@@ -40,11 +55,12 @@ def own_places(lines: OrderLines, reader: FloorReader, inputs: Inputs) -> Places
 
 def look_up(lines: OrderLines, source: Any, reader: FloorReader, baskets: bool, inputs: Inputs) -> Places:
     """Each line's place in the table of locations. Rows for other SKUs, or with no place at all, do not matter."""
-    needed, shown = place_columns(reader, source)
+    sheet = plan_sheet(source, inputs)
+    needed, shown = place_columns(reader, source, sheet)
     columns = [SKU, *needed]
-    table = inputs.table(*columns, source=source)
-    blocks = look_into(table, inputs, columns, [BLOCK], source)
-    labels = passed_on(table, inputs, columns, shown, source)
+    table = inputs.table(*columns, source=source, sheet=sheet)
+    blocks = look_into(table, inputs, columns, [BLOCK], source, sheet)
+    labels = passed_on(table, inputs, columns, shown, source, sheet)
     names = Names(lines.sku_names)
     found = [names.find(code) for code in names.codes_in(table, inputs, blank=True)]
     matters = np.array([sku is not None for sku in found], dtype=bool) & reader.is_filled(table)

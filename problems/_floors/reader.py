@@ -52,7 +52,7 @@ class FloorReader:
         if "aisle_order" in given:
             self._check_aisle_order()
 
-    def columns(self, source: Any = None) -> list[Column]:
+    def columns(self, source: Any = None, sheet: str | None = None) -> list[Column]:
         """The columns that name a place in the problem's input, or in the table `source`.
 
         A table that has location codes alone, with no option to read them by, is refused.
@@ -62,7 +62,9 @@ class FloorReader:
         inputs = self._inputs
         if source is None and (not inputs.has(LOCATION) or (inputs.has(AISLE) and inputs.has(CELL))):
             return [AISLE, CELL, _LABEL] if inputs.has(Column("location")) else [AISLE, CELL]
-        look = inputs.peek(*(replace(each, required=False) for each in (AISLE, CELL, LOCATION)), source=source)
+        look = inputs.peek(
+            *(replace(each, required=False) for each in (AISLE, CELL, LOCATION)), source=source, sheet=sheet
+        )
         if "location" in look and "aisle" not in look and "cell" not in look:
             raise InputError(
                 f"{look.source} has no columns for aisle and cell, but the codes of '{look.title('location')}' may "

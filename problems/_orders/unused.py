@@ -35,7 +35,12 @@ _PIECE = set("ea each pc pcs pce pc. piece pieces unit units un st stk stück pi
 
 
 def look_into(
-    records: Records, inputs: Inputs, columns: Sequence[Column], patterns: Sequence[re.Pattern[str]], source: Any = None
+    records: Records,
+    inputs: Inputs,
+    columns: Sequence[Column],
+    patterns: Sequence[re.Pattern[str]],
+    source: Any = None,
+    sheet: str | None = None,
 ) -> Unused:
     """The unused columns whose headers fit a pattern, for `records` that were read with these `columns`."""
     titles = [title for title in dict.fromkeys(records.unread) if any(each.search(title) for each in patterns)]
@@ -43,7 +48,7 @@ def look_into(
         return {}
     further = [Column(f"_{title}", required=False, header=title) for title in titles]
     try:
-        wider = inputs.peek(*columns, *further, source=source)
+        wider = inputs.peek(*columns, *further, source=source, sheet=sheet)
     except InputError:  # such as a header that is there twice, which is no reason to refuse the file
         return {}
     if len(wider) != len(records):
@@ -56,7 +61,12 @@ def fitting(unused: Unused, pattern: re.Pattern[str]) -> Unused:
 
 
 def passed_on(
-    records: Records, inputs: Inputs, columns: Sequence[Column], shown: Sequence[Column], source: Any = None
+    records: Records,
+    inputs: Inputs,
+    columns: Sequence[Column],
+    shown: Sequence[Column],
+    source: Any = None,
+    sheet: str | None = None,
 ) -> Unused:
     """The cells of the `shown` columns, by our names, for `records` that were read with the other `columns`.
 
@@ -67,7 +77,7 @@ def passed_on(
         try:
             if source is None and not inputs.has(column):
                 continue
-            wider = inputs.peek(*columns, column, source=source)
+            wider = inputs.peek(*columns, column, source=source, sheet=sheet)
         except InputError:
             continue
         title = wider.title(column.name)

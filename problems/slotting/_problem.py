@@ -85,7 +85,7 @@ class Slotting(ReadOnlyModel, Problem):
         self._check_today(inputs)
         self.side_tables = ("moves", "savings") if instance.has_today else ()
         self._latest_worklist: Worklist | None = None
-        if min(len(self.skus), self.model.max_moves + np.count_nonzero(self.model.home < 0)) > MANY:
+        if min(len(self.skus), self.model.max_moves + int((self.model.home < 0).sum())) > MANY:
             self.variants = LARGE
 
         self.measure, self.measure_unit = self._measure(), instance.unit

@@ -38,8 +38,8 @@ class Options:
 def read(inputs: Inputs, options: Options) -> Instance:
     """Read all tables. Whether any plan can keep the rules is not checked here."""
     reader = FloorReader(inputs, options.floor)
-    slots = None if options.slots is None else read_slots(options.slots, reader, inputs)
     lines = _read_lines(inputs, options, reader)
+    slots = None if options.slots is None else read_slots(options.slots, reader, inputs)
     held_back = held_back_count(len(lines.order_names), options.test_share, inputs)
     by_age = _by_age(lines, held_back, options.carts, inputs)
 
@@ -95,7 +95,7 @@ def _read_lines(inputs: Inputs, options: Options, reader: FloorReader) -> OrderL
     """With their places, if those are to serve as today's."""
     columns = []
     if options.current is None and not options.baskets and has_places(inputs):
-        columns = place_columns(reader, inputs, None, names_suffice=options.slots is not None)
+        columns = place_columns(reader, inputs, names_suffice=options.slots is not None)
     look_at = [BLOCK] if columns and options.slots is None else []
     units = options.carts.counts_units
     return read_order_lines(inputs, columns, baskets=options.baskets, units=units, dated=True, look_at=look_at)

@@ -53,8 +53,8 @@ def check_room(instance: Instance) -> None:
     if len(model.slot_of_place) < len(instance.skus):
         raise InputError(
             f"Too few slots: there are {len(instance.skus):,} SKUs, and room for {len(model.slot_of_place):,}. "
-            "List more slots in --slots, or say in its column 'skus' that one holds several. "
-            + ("" if instance.has_today else "Without --slots, raise --aisles or --cells.")
+            "List more slots in --slots, or say in its column 'skus' that one holds several."
+            + ("" if instance.has_today else " Without --slots, raise --aisles or --cells.")
         )
     free_slots = np.repeat(np.arange(len(instance.slots)), free_room(model, only_pinned(model)))
     movable = np.flatnonzero(~model.pinned)

@@ -176,7 +176,8 @@ def check(header: Header, renames: Mapping[str, str]) -> None:
     """Refuse a header that lacks a column, or has two candidates for one."""
     name, titles = header.grid.name, [title[:40] for title in header.titles if title]
     if not titles:
-        raise InputError(f"{name} is empty. Give it a header of {some(each.name for each in header.missing)}.")
+        wanted = f"of {some(each.name for each in header.missing)}" if header.missing else "and rows"
+        raise InputError(f"{name} is empty. Give it a header {wanted}.")
     place = f"{name}, row {header.row}"
     taken = {header.titles[places[0]] for places in header.places.values()}
     for column in header.missing:

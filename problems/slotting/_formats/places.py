@@ -21,7 +21,9 @@ def has_places(inputs: Inputs) -> bool:
     return inputs.has(LOCATION) or (inputs.has(AISLE) and inputs.has(CELL))
 
 
-def place_columns(reader: FloorReader, inputs: Inputs, source: Any, *, names_suffice: bool = False) -> list[Column]:
+def place_columns(
+    reader: FloorReader, inputs: Inputs, source: Any = None, sheet: str | None = None, *, names_suffice: bool = False
+) -> list[Column]:
     """The columns that name a place in the table `source`, or else in the problem's input.
 
     Where the slots are known, their `names_suffice`, even if no option says how to take those apart.
@@ -30,11 +32,11 @@ def place_columns(reader: FloorReader, inputs: Inputs, source: Any, *, names_suf
         if source is None:
             found = {column.name for column in (LOCATION, AISLE, CELL) if inputs.has(column)}
         else:
-            look = inputs.peek(*_OPTIONAL, source=source)
+            look = inputs.peek(*_OPTIONAL, source=source, sheet=sheet)
             found = {column.name for column in _OPTIONAL if column.name in look}
-        if "location" in found and not found >= {"aisle", "cell"}:
+        if not found or ("location" in found and not found >= {"aisle", "cell"}):
             return [LOCATION]
-    needed = [column for column in reader.columns(source) if column.required]
+    needed = [column for column in reader.columns(source, sheet) if column.required]
     return needed if LOCATION in needed else [*needed, replace(LOCATION, required=False)]
 
 

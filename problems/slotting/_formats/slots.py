@@ -108,12 +108,12 @@ def distinct_slots(places: Places, are_named: bool) -> tuple[Ints, Ints]:
 
 def read_slots(source: Any, reader: FloorReader, inputs: Inputs) -> Slots:
     """The table of --slots."""
-    columns = [*place_columns(reader, inputs, source), *_COLUMNS]
+    columns = [*place_columns(reader, inputs, source, "slots"), *_COLUMNS]
     table = inputs.table(*columns, source=source, sheet="slots")
     if not len(table):
         raise InputError(f"{table.source} has no slot. Give a row for each, or leave --slots out.")
     places, are_named = read_places(table, reader, inputs)
-    tell_of_doubts(table, places, look_into(table, inputs, columns, [BLOCK], source), reader, inputs)
+    tell_of_doubts(table, places, look_into(table, inputs, columns, [BLOCK], source, "slots"), reader, inputs)
     first_rows, slot_of_row = distinct_slots(places, are_named)
     repeats = np.flatnonzero(first_rows[slot_of_row] != np.arange(len(table)))
     if len(repeats):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from evo_wh import InputError, Inputs, Ints, Records, counted, some
-from evo_wh.problems._floors import BLOCK, FloorReader, nearest_rows, tell_of_doubts
+from evo_wh.problems._floors import BLOCK, FloorReader, nearest_rows, plan_sheet, tell_of_doubts
 from evo_wh.problems._orders import SKU, Names, OrderLines, Unused, fitting, keep, look_into, oldest_first
 from evo_wh.problems.slotting._formats.places import is_filled, place_columns, read_places
 from evo_wh.problems.slotting._formats.slots import Slots, distinct_slots
@@ -25,9 +25,10 @@ class Stock:
 
 def listed_stock(source: Any, names: Names, has_slots: bool, reader: FloorReader, inputs: Inputs) -> Stock:
     """The table of --current. SKUs that nobody ordered join the names."""
-    columns = [SKU, *place_columns(reader, inputs, source, names_suffice=has_slots)]
-    table = inputs.table(*columns, source=source, sheet="current")
-    blocks = look_into(table, inputs, columns, [BLOCK], source)
+    sheet = plan_sheet(source, inputs) or "current"
+    columns = [SKU, *place_columns(reader, inputs, source, sheet, names_suffice=has_slots)]
+    table = inputs.table(*columns, source=source, sheet=sheet)
+    blocks = look_into(table, inputs, columns, [BLOCK], source, sheet)
     filled = is_filled(table)
     table = table.keep(filled)
     codes = names.codes_in(table, inputs, blank=True)

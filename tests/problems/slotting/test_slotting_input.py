@@ -6,6 +6,7 @@ An aisle of 4 cells is 6 long, cell c lies at a depth of c + 0.5, and aisles are
 import csv
 
 import numpy as np
+import openpyxl
 import pytest
 from samples import write
 
@@ -158,6 +159,8 @@ def test_where_a_plan_contradicts_itself_the_input_decides(load):
             {"slots": "aisle,cell,skus,max_weight\n1,1,5,3\n1,2,1,9\n", "products": "sku,weight\nx,4\ny,5\n"},
             "bear a weight of 4: it is reached by 2 SKUs",
         ),
+        ({"slots": ""}, "is empty. Give it a header and rows"),
+        ({"slots": SLOTS, "current": "sku\nx\n"}, "no column for 'location'"),
         ({"slots": SLOTS + "LOW,1,1,0\n"}, "row 6.*twice"),
         ({"slots": SLOTS, "max_moves": 3}, "--max-moves counts changes"),
         ({"slots": SLOTS, "move_cost": 3}, "--move-cost counts changes"),
@@ -208,6 +211,21 @@ def test_the_plan_serves_batching_at_the_same_length(floor):
     assert (
         evo_wh.solve(batching, "single").objective == result.objective == evo_wh.score(problem, result.plan).objective
     )
+
+
+def test_one_workbook_may_hold_all_tables_and_the_plans_serves_again(tmp_path):
+    book, path = openpyxl.Workbook(), tmp_path / "all.xlsx"
+    for name, text in {"orders": ORDERS, "slots": SLOTS, "current": TODAY, "products": "sku,pinned\ny,yes"}.items():
+        sheet = book.create_sheet(name)
+        for row in csv.reader(text.splitlines()):
+            sheet.append(row)
+    book.save(path)
+    problem = evo_wh.load("slotting", path, slots=path, current=path, products=path, test_share=0)
+    assert places(problem, "popularity") == {"x": "low", "y": "high", "z": "mid"}
+    evo_wh.solve(problem, "popularity").save(tmp_path / "out")
+    saved = tmp_path / "out/plan.xlsx"
+    assert places(evo_wh.load("slotting", path, current=saved)) == places(problem, "popularity")
+    assert evo_wh.solve(evo_wh.load("batching", path, locations=saved, capacity=9), "single").objective == 19
 
 
 def test_published_reslottings_keep_their_budget_and_walk_less(data):

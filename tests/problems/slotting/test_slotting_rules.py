@@ -201,7 +201,7 @@ def test_workers_give_the_same_plan():
     problem = testing.example("slotting", rules=True, items=60, orders=80)
     alone = evo_wh.solve(problem, "ga", generations=3)
     with evo_wh.workers(2) as pool:
-        assert evo_wh.solve(problem, "ga", generations=3, pool=pool).plan == alone.plan
+        assert evo_wh.solve(problem, "ga", generations=3, map=pool.map).plan == alone.plan
 
 
 def rows(path):
