@@ -12,6 +12,7 @@ from typing import Any, ClassVar, Literal
 from evo_wh._base import sources
 from evo_wh._base.arrays import Genes
 from evo_wh._base.errors import InputError
+from evo_wh._base.origins import is_built_in
 from evo_wh._model.encoding import Encoding
 from evo_wh._model.section import Section
 from evo_wh._tables.inputs import Inputs
@@ -19,6 +20,7 @@ from evo_wh._tables.reader import Provenance
 from evo_wh._tables.table import Table
 
 defined: dict[str, type[Problem]] = {}
+_RESERVED = ("batching", "levels", "pods", "putaway", "retrieval", "sites", "zones")
 _PROVENANCE = "_provenance"
 
 
@@ -55,7 +57,9 @@ class Problem(ABC):
     def __init_subclass__(cls) -> None:
         if "name" in vars(cls):
             rival = defined.get(cls.name, cls)
-            if rival.__module__ != cls.__module__:
+            if _gives_way(cls, rival):
+                return
+            if rival.__module__ != cls.__module__ and not _gives_way(rival, cls):
                 raise InputError(f"{rival.__module__} already has a problem '{cls.name}'. Rename yours.")
             defined[cls.name] = cls
             sources.remember_importer(cls.__module__)
@@ -146,6 +150,11 @@ class Problem(ABC):
         Inputs are file names. `.` stands for the folder of all files, and None for each of them.
         """
         return None, {}
+
+
+def _gives_way(ours: type[Problem], theirs: type[Problem]) -> bool:
+    """Whether a built-in problem is newer than the first release, so that a plug-in may have had its name first."""
+    return is_built_in(ours.__module__) and not is_built_in(theirs.__module__) and ours.name not in _RESERVED
 
 
 def encodings_of(problem: Problem) -> dict[str, Encoding]:

@@ -143,12 +143,14 @@ def problem_names() -> list[str]:
 def problem_class(name: str) -> type[Problem]:
     """The problem of this name, imported if need be."""
     load_operators()
-    if name not in defined:
-        for point in entry_points(group="evo_wh.problems", name=name):
-            with _all_or_nothing(_describe(point), point.module):
-                point.load()
-                if name not in defined:
-                    raise InputError(f"it defines no subclass of evo_wh.Problem with name = '{name}'")
+    points = entry_points(group="evo_wh.problems", name=name) if name not in defined else []
+    for point in sorted(points, key=lambda point: point.module.startswith("evo_wh.")):  # a plug-in's comes first
+        with _all_or_nothing(_describe(point), point.module):
+            loaded = point.load()
+            if getattr(loaded, "name", None) == name and issubclass(loaded, Problem):
+                defined.setdefault(name, loaded)  # it may have given way to a plug-in that is gone
+            if name not in defined:
+                raise InputError(f"it defines no subclass of evo_wh.Problem with name = '{name}'")
     if name not in defined:
         raise InputError(f"There is no problem '{name}'. {choices(name, problem_names())}")
     found = defined[name]

@@ -11,8 +11,10 @@ from typing import Any, Literal, TypeVar
 
 from evo_wh._base import sources
 from evo_wh._base.errors import InputError
+from evo_wh._base.origins import is_built_in
 from evo_wh._base.settings import parameters
 from evo_wh._base.words import choices
+from evo_wh._model.problem import defined
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -162,6 +164,8 @@ def restore(operators: Sequence[Operator]) -> None:
 def available(slot: str, problem: str, encodings: Sequence[str] = ()) -> list[Operator]:
     kinds = (slot, _STAND_INS.get(slot))
     fitting = [each for each in _operators if each.slot in kinds and each.suits(problem, encodings)]
+    if problem in defined and not is_built_in(defined[problem].__module__):  # it may share a built-in one's name
+        fitting = [each for each in fitting if not (each.built_in and each.problem)]
     outside = [each for each in fitting if not each.built_in]
     return [each for each in fitting if not any(_gives_way(each, theirs) for theirs in outside)]
 

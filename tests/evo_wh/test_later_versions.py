@@ -10,8 +10,10 @@ from samples import small, write
 import evo_wh
 from evo_wh import experiments, testing
 from evo_wh._cli import parsing
+from evo_wh._model.problem import defined
 from evo_wh._storage import archive
 from evo_wh._variants import editions, plugins, registry
+from evo_wh.operators import Permutation
 from evo_wh.problems.levels import Levels
 
 STUDY = {
@@ -139,3 +141,30 @@ def test_a_plugins_operator_wins_over_a_later_one_of_its_name():
     assert evo_wh.solve(small("levels"), {"base": "ga", "mutate": "nudge"}, generations=1).feasible
     with pytest.raises(evo_wh.InputError, match="already has a mutate operator named 'reassign'"):
         evo_wh.operator("mutate", encoding="vector", name="reassign")(lambda genes, problem, rng: genes)
+
+
+def test_a_plugins_problem_wins_over_a_later_one_of_its_name():
+    ours = plugins.problem_class("slotting")
+
+    class Theirs(evo_wh.Problem):
+        name = "slotting"
+        variants = {"default": {"encoding": "permutation", "mutate": "swap", "generations": 30}}  # noqa: RUF012
+
+        def __init__(self, inputs):
+            self.permutation = Permutation(len(inputs.table("sku")))
+
+        def objective(self, solution):
+            return float(solution[0])
+
+        def plan(self, solution):
+            return evo_wh.Table({"place": solution})
+
+        def read_plan(self, inputs):
+            return inputs.table("place").integers("place")
+
+    result = evo_wh.solve(evo_wh.load("slotting", {"sku": list("abc")}))
+    assert (type(result.problem), result.objective, result.baselines) == (Theirs, 0, {})
+    del defined["slotting"]
+    assert plugins.problem_class("slotting") is ours
+    with pytest.raises(evo_wh.InputError, match="already has a problem 'pods'"):
+        type("Pods", (plugins.problem_class("pods"),), {"name": "pods", "__module__": __name__})

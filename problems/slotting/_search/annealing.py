@@ -150,7 +150,8 @@ def _draw_swap(search: Search, moves_count: bool, rng: Generator) -> tuple[int, 
 def _place_in(model: Model, slot: int, rng: Generator) -> int:
     """One of a slot's places, which follow each other."""
     first, end = np.searchsorted(model.slot_of_place, slot), np.searchsorted(model.slot_of_place, slot + 1)
-    return int(min(first + int(rng.random() * (end - first)), len(model.slot_of_place) - 1))
+    place = int(first + rng.random() * (end - first))
+    return min(place, len(model.slot_of_place) - 1)  # a slot that is no longer on offer has none
 
 
 @kernel(inner=True, inline=True)

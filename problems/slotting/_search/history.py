@@ -37,9 +37,9 @@ def history_of(model: Model, most_tours: int) -> History:
     tour_of_entry = np.repeat(np.arange(len(sizes)), sizes)
     keys = np.zeros(len(sizes), np.int64)  # two tours with other SKUs share one about once in 2**63 times
     np.bitwise_xor.at(keys, tour_of_entry, np.random.default_rng(0).integers(2**63, size=sku_count)[model.tour_skus])
-    _, from_last, times = np.unique(keys[::-1], return_index=True, return_counts=True)
+    _, from_last, counts = np.unique(keys[::-1], return_index=True, return_counts=True)
     latest = np.argsort(-from_last)[-most_tours:]
-    kept, times = len(sizes) - 1 - from_last[latest], times[latest].astype(np.float64)
+    kept, times = len(sizes) - 1 - from_last[latest], counts[latest].astype(np.float64)
 
     skus = model.tour_skus[np.isin(tour_of_entry, kept)].astype(np.int64)
     tours = np.repeat(np.arange(len(kept)), sizes[kept])

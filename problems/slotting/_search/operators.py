@@ -42,7 +42,7 @@ def anneal(
     swaps: Swaps = 1000,
     hot: Hot = 0.3,
     cold: Cold = 0.01,
-    doubt: Doubt = 10.0,
+    doubt: Doubt = 5.0,
 ) -> Genes:
     """Simulated annealing on swaps of two places, costed on the planning tours."""
     deadline, prepared = Deadline(seconds_left), _prepared(problem)
@@ -66,7 +66,7 @@ def cool(
     swaps: Swaps = 100,
     hot: Hot = 0.8,
     cold: Cold = 0.2,
-    doubt: Doubt = 10.0,
+    doubt: Doubt = 5.0,
 ) -> Genes:
     """A stretch of the same annealing, at a temperature that falls as the run's budget is spent."""
     search = _open(problem, genes, doubt, rng)
