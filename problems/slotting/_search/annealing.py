@@ -59,29 +59,17 @@ def new_search(model: Model, line: Line, walks: Walks, genes: Genes, trust: Floa
     return search
 
 
+@kernel
 def anneal(search: Search, work: int, temperature: float, rng: Generator) -> None:
     """Try swaps at one temperature, until they have looked at about so many tours."""
     walks = search.walks
-    _anneal(search, walks.marks, walks.routes, walks.in_full, work, temperature, rng)
+    _try_swaps(search, walks.marks, walks.routes, walks.in_full, work, temperature, rng)
 
 
 @kernel
 def _list_moved(search: Search) -> None:
     for sku in range(len(search.moved)):
         _note_whether_moved(search, sku)
-
-
-@kernel
-def _anneal(
-    search: Search,
-    marks: Marks | None,
-    routes: Routes | None,
-    in_full: Tours | None,
-    work: int,
-    temperature: float,
-    rng: Generator,
-) -> None:
-    _try_swaps(search, marks, routes, in_full, work, temperature, rng)
 
 
 @kernel(inner=True)
