@@ -23,6 +23,7 @@ from evo_wh._base.settings import checked
 from evo_wh._base.words import some
 from evo_wh._model.problem import Problem
 from evo_wh._search import baselines
+from evo_wh._search.islands import IslandEvolution
 from evo_wh._search.loop import Evolution
 from evo_wh._search.record import conclude
 from evo_wh._search.run import Run
@@ -38,7 +39,8 @@ from evo_wh._tables.understanding import in_words
 from evo_wh._variants import completion, editions
 from evo_wh._variants.editions import Choice
 from evo_wh._variants.recipes import Recipe
-from evo_wh._variants.variant import Method, Variant
+from evo_wh._variants.variant import MOST_ISLANDS, Method, Variant
+from evo_wh._workers.pool import worker_count
 
 _log = logging.getLogger("evo_wh")
 
@@ -69,8 +71,9 @@ def solve(
         stall: Stop after so many generations without gain.
         target: Stop at a plan with this objective, or a better one.
         start: A plan to start from: a file or a table.
-        callbacks: Each is called with the `Run` after every generation, and ends it by returning True.
-        map: Takes blocks of offspring to be made and evaluated, and gives the results in order.
+        callbacks: Each is called with the `Run` after every generation, and ends it by returning True. With
+            islands, that is after every migration.
+        map: Takes blocks of offspring to be made and evaluated, or else islands, and gives the results in order.
         checkpoint: A folder in which to keep `checkpoint.npz` up to date.
         resume: Go on from that checkpoint. All else but `map` and `callbacks` must be as it was.
 
@@ -179,7 +182,11 @@ def _search(
     try:
         tuned = resumed["tuned"] if resumed else tuned_settings(variant, run, state)
         variant = variant.tuned(tuned)
-        evolution = Evolution(run, state, variant, map_)
+        islands = _island_count(variant, map_, resumed)
+        if islands == 1:
+            evolution = Evolution(run, state, variant, map_)
+        else:
+            evolution = IslandEvolution(run, state, variant, map_, islands, budget)
         if resumed:
             restore(evolution, resumed)
             state.deadline = Deadline((budget.time_limit or math.inf) - resumed["seconds"])
@@ -198,6 +205,13 @@ def _search(
             checkpoint.write()
     solution = _best_so_far(run, others, variant.encoding)
     return conclude(Result, run, state, variant.as_data(), solution, others, stop.reason)
+
+
+def _island_count(variant: Variant, map_: Callable[..., Any], resumed: dict[str, Any] | None) -> int:
+    """Under `auto`, a run keeps the islands that it began with."""
+    if resumed:
+        return len(resumed.get("islands", ())) or 1
+    return variant.numbers.islands or min(worker_count(map_), MOST_ISLANDS)
 
 
 def _starting_genes(request: _Request, baseline_solutions: dict[str, Any]) -> list[Genes]:

@@ -16,12 +16,14 @@ from evo_wh._base.words import figure
 from evo_wh._model.problem import encodings_of, provenance
 from evo_wh._model.section import Section
 from evo_wh._report import drawing, wording
+from evo_wh._search.history import LOG_COLUMNS
 from evo_wh._search.record import Record
 from evo_wh._tables.table import Table
 from evo_wh._tables.understanding import in_words
 
 _MOST_ROWS = 400  # of one table
 _MOST_RATIO = 100  # of a fitness in the plot to the last
+_MOST_NAMED = 6  # islands with a colour of their own
 _MOST_POINTS = 2000  # of one curve
 
 
@@ -108,6 +110,12 @@ def _convergence(logbook: Any, axes: Any) -> None:
         rows = [row for row in rows if abs(row["best"]) <= _MOST_RATIO * abs(logbook[-1]["best"])] or rows
     generations, best, mean = ([row[name] for row in rows] for name in ("generation", "best", "mean"))
     axes.step(generations, best, where="post", linewidth=2, label="best so far")
+    islands = [name for name in logbook.header if name not in LOG_COLUMNS]
+    for name in islands:
+        label, colour = name.replace("_", " "), None
+        if len(islands) > _MOST_NAMED:
+            label, colour = "islands" if name == islands[0] else "", "#9aa5b1"
+        axes.step(generations, [row[name] for row in rows], where="post", linewidth=1, color=colour, label=label)
     finite = [value for value in best if math.isfinite(value)] or [1.0]
     if max(map(abs, mean)) < 3 * max(map(abs, finite)):  # penalties would flatten the other curve
         axes.plot(generations, mean, linewidth=1, label="population mean")

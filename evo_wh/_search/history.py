@@ -15,6 +15,11 @@ from evo_wh._search.state import State
 LOG_COLUMNS = ("generation", "evaluations", "seconds", "best", "mean", "min", "max")
 
 
+def island_column(number: int) -> str:
+    """The log's further column for the best fitness on an island. Islands count from 0 here, and from 1 there."""
+    return f"island_{number + 1}"
+
+
 class History:
     """Keeps a run's population, hall of fame and logbook up to date. `weight` is that of the fitness: 1 or -1."""
 

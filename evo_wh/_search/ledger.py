@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from evo_wh._variants.steps import Mix, Step, walk
 
@@ -27,6 +28,11 @@ class Ledger:
     accounts: dict[str, Account] = field(default_factory=dict)
     touched: set[str] = field(default_factory=set)
 
+    @classmethod
+    def of(cls, plain: Mapping[str, Mapping[str, Any]]) -> Ledger:
+        """From accounts as a snapshot keeps them."""
+        return cls({label: Account(**account) for label, account in plain.items()})
+
     def account(self, label: str) -> Account:
         return self.accounts.setdefault(label, Account())
 
@@ -35,12 +41,12 @@ class Ledger:
         for label in self.touched:
             self.accounts[label].improvements += 1
 
-    def add(self, accounts: dict[str, Account]) -> None:
+    def add(self, accounts: dict[str, Account], times: int = 1) -> None:
         for label, other in accounts.items():
             account = self.account(label)
-            account.calls += other.calls
-            account.seconds += other.seconds
-            account.improvements += other.improvements
+            account.calls += times * other.calls
+            account.seconds += times * other.seconds
+            account.improvements += times * other.improvements
 
 
 def adapt(slots: Iterable[Step], generation: Ledger, success: dict[str, float]) -> None:

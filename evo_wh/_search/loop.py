@@ -24,7 +24,7 @@ _POLISH_SHARE = 0.07  # of the time that is left when the search starts
 
 
 class Evolution:
-    """A variant at work on a run."""
+    """A variant at work on a run. `islands` holds those of an `IslandEvolution`, as snapshots keep them."""
 
     def __init__(
         self, run: Run, state: State, variant: Variant, map_: Callable[..., Any], adapters: type[Adapters] = Adapters
@@ -34,16 +34,21 @@ class Evolution:
         self.context = Context(run.problem, encoding, stream(state.seed), run, state.success, state.ledger)
         self.adapters = adapters(variant, self.context)
         self.toolbox = build(self.adapters, map_)
-        self._history = History(run, state, self.adapters.fitness.weights[0])
-        self._breeder = Breeder(run, state, self.adapters, self.toolbox.map, self._history)
+        self.history = History(run, state, self.adapters.fitness.weights[0])
+        self._breeder = Breeder(run, state, self.adapters, self.toolbox.map, self.history)
+        self.islands: list[dict[str, Any]] = []
         state.evaluated = self.adapters.evaluated
 
     def evolve(self, starts: Sequence[Genes], stop: Stop) -> None:
         """Evolve until told to stop, then polish."""
-        run, toolbox, history = self.run, self.toolbox, self._history
         end_of_polish = self._keep_time_for_polish()
+        self.advance(starts, stop)
+        if "polish" in self.variant.slots and stop.reason != "optimal":
+            self.polish(end_of_polish)
 
-        if not run.population:  # else it was restored from a checkpoint
+    def advance(self, starts: Sequence[Genes], stop: Stop) -> None:
+        run, toolbox, history = self.run, self.toolbox, self.history
+        if not run.population:  # else it was restored
             history.record(self._first_population(starts))
         while not stop(run):
             with self._next_generation():
@@ -52,9 +57,10 @@ class Evolution:
                 population = toolbox.survive(run.population, offspring) if offspring else run.population
                 history.record(population)
 
-        if "polish" in self.variant.slots and stop.reason != "optimal":
-            with self._polishing(end_of_polish):
-                history.revise(toolbox.polish(run.population))
+    def polish(self, deadline: Deadline) -> None:
+        self.state.deadline = deadline
+        with self._random_numbers_of(self.run.generation + 1):
+            self.history.revise(self.toolbox.polish(self.run.population))
 
     def _first_population(self, starts: Sequence[Genes]) -> list[Individual]:
         """Copies of the fittest start, and new individuals."""
@@ -63,7 +69,7 @@ class Evolution:
         founders: list[Individual | None] = [None] * numbers.population
         with self.adapters.repeatable(self.state.seed):
             candidates = [self.run.individual(genes) for genes in starts]
-            self._history.consider(candidates)
+            self.history.consider(candidates)
             if candidates:
                 (fittest,) = self.toolbox.repair(max(candidates, key=lambda each: each.merit))
                 copies = max(1, round(numbers.start_share * numbers.population))
@@ -85,10 +91,6 @@ class Evolution:
     def _next_generation(self) -> AbstractContextManager[None]:
         self.run.generation += 1
         return self._random_numbers_of(self.run.generation)
-
-    def _polishing(self, deadline: Deadline) -> AbstractContextManager[None]:
-        self.state.deadline = deadline
-        return self._random_numbers_of(self.run.generation + 1)
 
     def _random_numbers_of(self, generation: int) -> AbstractContextManager[None]:
         """Stream 0 of a generation serves this process, and the others its blocks."""

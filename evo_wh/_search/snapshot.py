@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from evo_wh._base.clock import now
 from evo_wh._model.individual import Individual
-from evo_wh._search.history import LOG_COLUMNS
-from evo_wh._search.ledger import Account
+from evo_wh._search.ledger import Ledger
 from evo_wh._search.loop import Evolution
 
 
@@ -20,7 +19,7 @@ class Snapshot:
 
     def __init__(self, evolution: Evolution) -> None:
         run, state = evolution.run, evolution.state
-        self._logbook, self._last_row = run.logbook, run.logbook[-1]
+        self._logbook, self._rows, self._last_row = run.logbook, len(run.logbook), run.logbook[-1]
         self._groups = {  # evaluated individuals never change
             "population": list(run.population),
             "hall_of_fame": list(run.hall_of_fame),
@@ -36,35 +35,41 @@ class Snapshot:
             "success": dict(state.success),
             "accounts": {label: dict(vars(account)) for label, account in state.ledger.accounts.items()},
         }
+        if evolution.islands:
+            self._figures["islands"] = evolution.islands
 
     def content(self) -> dict[str, Any]:
-        rows = [*list(self._logbook)[: self._figures["generation"]], self._last_row]
-        log = {name: np.array([row[name] for row in rows]) for name in LOG_COLUMNS}
-        groups = {
-            name: (np.array([each.genes for each in group]), np.array([each.merit for each in group]))
-            for name, group in self._groups.items()
-        }
+        rows = [*list(self._logbook)[: self._rows - 1], self._last_row]
+        log = {name: np.array([row[name] for row in rows]) for name in self._logbook.header}
+        groups = {name: packed(group) for name, group in self._groups.items()}
         return {**groups, **self._figures, "log": log}
+
+
+def packed(group: Sequence[Individual]) -> tuple[Any, Any]:
+    """The genes and the merits, as two arrays."""
+    return np.array([each.genes for each in group]), np.array([each.merit for each in group])
+
+
+def individuals(evolution: Evolution, group: tuple[Any, Any]) -> list[Individual]:
+    """Those that were `packed`."""
+    all_genes, merits = group
+    pairs = zip(all_genes, merits.tolist(), strict=True)
+    return [evolution.adapters.wrap(genes.copy(), (merit,)) for genes, merit in pairs]
 
 
 def restore(evolution: Evolution, content: Mapping[str, Any]) -> None:
     """Bring a new evolution to where the snapshot with this content was taken."""
-    run, state = evolution.run, evolution.state
-
-    def group(name: str) -> list[Individual]:
-        all_genes, merits = content[name]
-        pairs = zip(all_genes, merits.tolist(), strict=True)
-        return [evolution.adapters.wrap(genes.copy(), (merit,)) for genes, merit in pairs]
-
-    run.population, run.generation = group("population"), content["generation"]
-    run.hall_of_fame.update(group("hall_of_fame"))
+    run, state, log = evolution.run, evolution.state, content["log"]
+    run.population, run.generation = individuals(evolution, content["population"]), content["generation"]
+    run.hall_of_fame.update(individuals(evolution, content["hall_of_fame"]))
     run.prove(content["bound"])
-    run.state.update(content["state"])
-    for row in zip(*(content["log"][name].tolist() for name in LOG_COLUMNS), strict=True):
-        run.logbook.record(**dict(zip(LOG_COLUMNS, row, strict=True)))
+    run.state.update(copy.deepcopy(content["state"]))
+    for row in zip(*(column.tolist() for column in log.values()), strict=True):
+        run.logbook.record(**dict(zip(log, row, strict=True)))
 
-    state.fittest_broken.update(group("broken"))
+    state.fittest_broken.update(individuals(evolution, content["broken"]))
     state.started, state.prepared = now() - content["seconds"], content["prepared"]
     state.last_gain = content["last_gain"]
     state.success.update(content["success"])
-    state.ledger.accounts.update({label: Account(**account) for label, account in content["accounts"].items()})
+    state.ledger.accounts.update(Ledger.of(content["accounts"]).accounts)
+    evolution.islands = content.get("islands", [])

@@ -9,10 +9,16 @@ from contextlib import contextmanager
 import numpy as np
 
 _GLOBAL = 2**31  # ends the key of a stream that seeds the global generators
+_ISLAND = 2**31 + 1  # starts the key of an island's seed
 
 
 def stream(seed: int, *key: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
+
+
+def island_seed(seed: int, number: int) -> int:
+    """The first island has the run's own."""
+    return int(stream(seed, _ISLAND, number).integers(2**62)) if number else seed
 
 
 @contextmanager

@@ -98,7 +98,7 @@ def _json(result: Record) -> bytes:
 
 
 def _log(result: Record) -> bytes:
-    return csv_bytes(Table({name: result.logbook.select(name) for name in LOG_COLUMNS}))
+    return csv_bytes(Table({name: result.logbook.select(name) for name in result.logbook.header or LOG_COLUMNS}))
 
 
 def _content(result: Record) -> dict[str, Any]:

@@ -16,13 +16,14 @@ from evo_wh._model.problem import Problem, encodings_of
 from evo_wh._variants import registry, steps
 from evo_wh._variants.steps import Step, Use
 
-MOST_GENES = 100_000_000  # in one population
+MOST_GENES = 100_000_000  # in all populations together
+MOST_ISLANDS = 1000
 PLAIN = {"init": "random", "select": "tournament", "evaluate": "objective", "survive": "elitism"}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Numbers:
-    """The numbers of a variant."""
+    """The numbers of a variant. `islands` is None for `auto`."""
 
     population: Annotated[int, Setting("Individuals; '4n' is four for each gene.", min=1, max=1_000_000)] = 100
     offspring: Annotated[
@@ -35,6 +36,11 @@ class Numbers:
         float, Setting("Share of the first population copied from the starting plan.", min=0, max=1)
     ] = 0.0
     start_from_baselines: Annotated[bool, Setting("Take the best baseline as the starting plan.")] = False
+    islands: Annotated[
+        int | None, Setting("Populations that evolve apart; 'auto' is one for each worker.", min=1, max=MOST_ISLANDS)
+    ] = 1
+    island_interval: Annotated[int, Setting("Generations between two migrations.", min=1)] = 10
+    island_migrants: Annotated[int, Setting("Individuals that each island sends to the next.", min=0)] = 1
     generations: Annotated[int | None, Setting("With no budget, stop after so many.", min=0)] = 200
     stall: Annotated[int | None, Setting("With no budget, stop after so many without gain.", min=1)] = None
     time_limit: Annotated[float | None, Setting("With no budget, stop after so many seconds.", above=0)] = None
@@ -67,7 +73,8 @@ class Variant:
 
     def as_data(self) -> dict[str, Any]:
         slots = {slot: steps.as_data(self.slots[slot]) if slot in self.slots else "none" for slot in registry.SLOTS}
-        return {"name": self.name, "encoding": self.encoding, **asdict(self.numbers), **slots}
+        numbers = asdict(self.numbers) | {"islands": self.numbers.islands or "auto"}
+        return {"name": self.name, "encoding": self.encoding, **numbers, **slots}
 
 
 @dataclass(frozen=True)
@@ -123,10 +130,10 @@ def _numbers(data: Mapping[str, Any], encoding: Encoding, place: str) -> Numbers
         multiple = re.fullmatch(r"(\d{1,9})n", str(value))
         if multiple and key in ("population", "offspring"):
             given[key] = int(multiple[1]) * len(encoding)
-        elif isinstance(value, str) and value == "none":  # TOML has no null
+        elif isinstance(value, str) and value == ("auto" if key == "islands" else "none"):  # TOML has no null
             given[key] = None
     numbers = Numbers(**checked(Numbers.__init__, given, lambda key: f"{place}, {key}"))
-    most = MOST_GENES // encoding.size
+    most = MOST_GENES // encoding.size // (numbers.islands or 1)
     if max(numbers.population, numbers.offspring or 0) > most:
         raise InputError(
             f"{place}: so many individuals of {encoding.size:,} genes would not fit in memory. "

@@ -72,6 +72,12 @@ class _CommandPool(Pool):
     """No workers, and no program of the user's to see what a task does to its variables."""
 
 
+def worker_count(map_: Callable[..., Any]) -> int:
+    """The workers behind a `map`, if it is a pool's, and else 1."""
+    pool = getattr(map_, "__self__", None)
+    return pool.scheduler.workers if isinstance(pool, _ScoopPool) else 1
+
+
 def for_command(pool: Pool) -> Pool:
     """The pool for the command line, where a task with a limit may go to a fork whatever variables it changes."""
     return pool if isinstance(pool, _ScoopPool) else _CommandPool()

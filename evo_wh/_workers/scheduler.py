@@ -69,6 +69,10 @@ class Scheduler:
         self._paused = 0.0  # the most seconds that a worker has spent compiling
         self._is_closed = False
 
+    @property
+    def workers(self) -> int:
+        return self._cluster.workers
+
     def close(self) -> None:
         self._is_closed = True
 

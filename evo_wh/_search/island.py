@@ -1,0 +1,62 @@
+"""One island between two migrations, evolved here or on a worker."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from evo_wh._base.arrays import Genes
+from evo_wh._base.clock import Deadline, now
+from evo_wh._model.problem import Problem
+from evo_wh._search.loop import Evolution
+from evo_wh._search.run import Run
+from evo_wh._search.snapshot import Snapshot, restore
+from evo_wh._search.state import State
+from evo_wh._search.stopping import Budget, Stop
+from evo_wh._variants.variant import Variant
+
+#: An island at rest: the content of its snapshot.
+Island = dict[str, Any]
+
+
+@dataclass
+class Epoch:
+    """Work for one call of `evolve_island`.
+
+    Attributes:
+        island: None for one that is yet to be founded, from the `starts`.
+        until: The generation at which it is to stop, or None if it is to be polished instead.
+        seconds: Those that the run has taken so far, and `prepared` those before its first generation.
+    """
+
+    problem: Problem
+    variant: Variant
+    seed: int
+    budget: Budget
+    deadline: Deadline
+    island: Island | None
+    starts: Sequence[Genes]
+    until: int | None
+    bound: float | None
+    seconds: float
+    prepared: float
+
+
+def evolve_island(epoch: Epoch) -> Island:
+    """The island after the epoch. Its log starts with the last row of the epoch before."""
+    state = State(epoch.seed, epoch.budget.generations, epoch.deadline)
+    run = Run(epoch.problem, epoch.seed, state)
+    evolution = Evolution(run, state, epoch.variant, map)
+    if epoch.island is not None:
+        restore(evolution, epoch.island)
+        evolution.history.consider(run.population)  # migrants have come
+    state.started, state.prepared = now() - epoch.seconds, epoch.prepared
+    run.prove(epoch.bound)
+
+    if epoch.until is None:
+        evolution.polish(epoch.deadline)
+    else:  # only the whole run can tell whether it has stalled
+        budget = Budget(generations=epoch.until, time_limit=epoch.budget.time_limit, target=epoch.budget.target)
+        evolution.advance(epoch.starts, Stop(budget, ()))
+    return Snapshot(evolution).content()
