@@ -12,9 +12,11 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from evo_wh import Genes, Setting, kernel, operator
+from evo_wh import Floats, Genes, Setting, kernel, operator
 from evo_wh.operators._packing import refit, renumber
 from evo_wh.operators._vector import Vector, cuts
+
+_TIE = 1e-6  # of the largest size: by so little, groups that are equally full are told apart at random
 
 
 class Grouping(Vector):
@@ -47,6 +49,12 @@ class Grouping(Vector):
         }
         return [rule for rule, broken in rules.items() if broken]
 
+    def distance(self, first: Genes, second: Genes) -> float:
+        """Of the pairs of items that share a group in either plan, the share that do not in both."""
+        in_both = _pairs_together(first * len(self) + second)
+        in_either = _pairs_together(first) + _pairs_together(second) - in_both
+        return 1 - in_both / in_either if in_either else 0.0
+
     def insert(self, host: Genes, donor: Genes, at: int, start: int, end: int) -> Genes:
         """A child by Falkenauer's (1994) crossover: the host, with a run of the donor's groups.
 
@@ -60,6 +68,11 @@ class Grouping(Vector):
             end: The donor's group after the last to give.
         """
         return _insert(host, donor, at, start, end, self._by_size, self._plain_bins)
+
+
+def _pairs_together(groups: Genes) -> int:
+    _, sizes = np.unique(groups, return_counts=True)
+    return int((sizes * (sizes - 1)).sum()) // 2
 
 
 @operator("init", encoding="grouping", name="random")
@@ -77,6 +90,18 @@ def group_two_point(first: Genes, second: Genes, problem: Any, rng: Generator) -
         problem.grouping.insert(first, second, first_start, second_start, second_end),
         problem.grouping.insert(second, first, second_start, first_start, first_end),
     )
+
+
+@operator("mate", encoding="grouping")
+def greedy_partition(first: Genes, second: Genes, problem: Any, rng: Generator) -> tuple[Genes, Genes]:
+    """The parents in turn give their fullest group of the items that are left (Galinier and Hao 1999)."""
+    grouping: Grouping = problem.grouping
+    weights = grouping.sizes + rng.random(len(grouping)) * _TIE * max(grouping.sizes.max(), 1.0)
+    children = _fullest_in_turn(first, second, weights), _fullest_in_turn(second, first, weights)
+    for child in children:
+        grouping.refit(child)
+        renumber(child)
+    return children
 
 
 @operator("mutate", encoding="grouping")
@@ -118,4 +143,21 @@ def _insert(host: Genes, donor: Genes, at: int, start: int, end: int, by_size: G
     renumber(child)
     refit(child, by_size, bins)
     renumber(child)
+    return child
+
+
+@kernel
+def _fullest_in_turn(first: Genes, second: Genes, weights: Floats) -> Genes:
+    """As many groups as `first` has. An item that is left over gets -1."""
+    child, loads = np.full(len(first), -1), np.zeros((2, max(first.max(), second.max()) + 1))
+    for item in range(len(first)):
+        loads[0, first[item]] += weights[item]
+        loads[1, second[item]] += weights[item]
+    for turn in range(first.max() + 1):
+        donor, fullest = second if turn % 2 else first, loads[turn % 2].argmax()
+        for item in range(len(first)):
+            if child[item] < 0 and donor[item] == fullest:
+                child[item] = turn
+                loads[0, first[item]] -= weights[item]
+                loads[1, second[item]] -= weights[item]
     return child

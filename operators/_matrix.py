@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from evo_wh import Encoding, Genes, kernel, operator
 
@@ -29,6 +29,19 @@ class Matrix(Encoding):
         short = np.bincount(genes.ravel(), minlength=self.values) < self.least
         return ["an item has the wrong number of bins"] if short.any() else []
 
+    def distance(self, first: Genes, second: Genes) -> float:
+        """Of the pairs of items that share a row in either plan, the share that do not in both."""
+        pairs, other_pairs = self._pairs(first), self._pairs(second)
+        in_both = len(np.intersect1d(pairs, other_pairs, assume_unique=True))
+        in_either = len(pairs) + len(other_pairs) - in_both
+        return 1 - in_both / in_either if in_either else 0.0
+
+    def _pairs(self, genes: Genes) -> Genes:
+        """A number for each pair of different items that share a row."""
+        rows, (left, right) = np.sort(genes), np.triu_indices(genes.shape[1], 1)
+        lower, higher = rows[:, left], rows[:, right]
+        return np.unique((lower * self.values + higher)[(lower < higher) & (higher != self.vacant)])
+
     def random(self, rng: Generator) -> Genes:
         """New genes, with the items' bins in random order."""
         bins = np.repeat(np.arange(self.values), self.counts)
@@ -48,6 +61,28 @@ def swap_duplicates(genes: Genes, problem: Any, rng: Generator) -> Genes:
     if not _swap_duplicates(genes, problem.matrix.vacant, rng.random(), rng.random()):
         swap_bins(genes, problem, rng)
     return genes
+
+
+@operator("mate", encoding="matrix")
+def whole_rows(first: Genes, second: Genes, problem: Any, rng: Generator) -> tuple[Genes, Genes]:
+    """Keep half of one parent's rows, and fill the others with those of the other parent that clash least."""
+    is_kept = rng.random(len(first)) < 0.5
+    return _with_rows_of(first, second, is_kept, rng), _with_rows_of(second, first, ~is_kept, rng)
+
+
+def _with_rows_of(host: Genes, donor: Genes, is_kept: NDArray[np.bool_], rng: Generator) -> Genes:
+    """Each item keeps the number of bins that it has in `host`."""
+    spare = np.bincount(host[~is_kept].ravel(), minlength=max(host.max(), donor.max()) + 1)
+    fitting_first = np.argsort(-(spare[donor] > 0).sum(axis=1), kind="stable")
+    bins = donor[fitting_first[: np.count_nonzero(~is_kept)]].ravel()
+    by_item = np.argsort(bins, kind="stable")
+    earlier = np.arange(len(bins)) - np.searchsorted(bins[by_item], bins[by_item])  # bins of the same item
+    surplus = by_item[earlier >= spare[bins[by_item]]]
+    lacking = (spare - np.bincount(bins, minlength=len(spare))).clip(0)
+    bins[surplus] = rng.permutation(np.repeat(np.arange(len(spare)), lacking))
+    child = host.copy()
+    child[~is_kept] = bins.reshape(-1, host.shape[1])
+    return child
 
 
 @operator("mutate", encoding="matrix", name="swap")

@@ -29,6 +29,10 @@ class Real(Encoding):
         if not (np.isfinite(self.high - self.low) & (self.low < self.high)).all():
             raise InputError("Real needs finite bounds, with low under high for every gene.")
 
+    def distance(self, first: Genes, second: Genes) -> float:
+        """The mean difference of the genes, each as a share of its range."""
+        return float(np.mean(np.abs(first - second) / (self.high - self.low)))
+
     def malformed(self, genes: Genes) -> str | None:
         if genes.shape != self.shape:
             return f"the genes have shape {genes.shape}, not {self.shape}"

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from itertools import combinations
 from typing import Annotated
 
+import numpy as np
 from deap import tools
 from numpy.random import Generator
 
-from evo_wh import Individual, Problem, Setting, operator
+from evo_wh import Floats, Individual, Problem, Run, Setting, operator
 
 
 @operator("survive")
@@ -50,6 +52,42 @@ def best_distinct(
         else:
             firsts[each.merit] = each
     return [*firsts.values(), *repeats][: len(parents)]
+
+
+@operator("survive")
+def diverse(
+    parents: list[Individual],
+    offspring: list[Individual],
+    problem: Problem,
+    rng: Generator,
+    run: Run,
+    *,
+    elite: Annotated[int, Setting("The fittest that live on, however alike they are.", min=1)] = 2,
+    neighbours: Annotated[int, Setting("The nearest others by which diversity is judged.", min=1)] = 3,
+) -> list[Individual]:
+    """By fitness and diversity (Vidal and others 2012): drop copies, then the worst in the sum of both ranks."""
+    assert run.encoding is not None
+    rivals = _fittest(offspring + parents, len(offspring) + len(parents))
+    distances = np.full((len(rivals), len(rivals)), np.inf)
+    for one, other in combinations(range(len(rivals)), 2):
+        distances[one, other] = distances[other, one] = run.encoding.distance(rivals[one].genes, rivals[other].genes)
+    alive = np.arange(len(rivals))
+    while len(alive) > len(parents):
+        alive = np.delete(alive, _least_worth(distances[np.ix_(alive, alive)], elite, neighbours))
+    return [rivals[at] for at in alive]
+
+
+def _least_worth(distances: Floats, elite: int, neighbours: int) -> int:
+    """Of individuals from the fittest down, the last that copies a fitter one, or else the worst by both ranks."""
+    count = len(distances)
+    copies = np.flatnonzero(np.tril(distances == 0).any(axis=1))
+    if len(copies):
+        return int(copies[-1])
+    diversity = np.sort(distances)[:, : min(neighbours, count - 1)].mean(axis=1)
+    diversity_rank = np.argsort(np.argsort(-diversity, kind="stable"))
+    ranks = np.arange(count) + max(0.0, 1 - elite / count) * diversity_rank
+    safe = min(elite, count - 1)
+    return safe + int(ranks[safe:].argmax())
 
 
 def _fittest(individuals: list[Individual], count: int) -> list[Individual]:

@@ -41,3 +41,7 @@ class Encoding:
     def faults(self, genes: Genes) -> list[str]:
         """The encoding's own rules that well-formed genes break. Every operator must keep these."""
         return []
+
+    def distance(self, first: Genes, second: Genes) -> float:
+        """How unlike two plans are, from 0 for the same to 1. Here, the share of the genes that differ."""
+        return np.count_nonzero(first != second) / self.size

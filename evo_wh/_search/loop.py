@@ -30,7 +30,7 @@ class Evolution:
         self, run: Run, state: State, variant: Variant, map_: Callable[..., Any], adapters: type[Adapters] = Adapters
     ) -> None:
         self.run, self.state, self.variant = run, state, variant
-        encoding = getattr(run.problem, variant.encoding)
+        run.encoding = encoding = getattr(run.problem, variant.encoding)
         self.context = Context(run.problem, encoding, stream(state.seed), run, state.success, state.ledger)
         self.adapters = adapters(variant, self.context)
         self.toolbox = build(self.adapters, map_)

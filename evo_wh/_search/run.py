@@ -8,6 +8,7 @@ from typing import Any
 from deap import tools
 
 from evo_wh._base.arrays import Genes
+from evo_wh._model.encoding import Encoding
 from evo_wh._model.individual import Individual
 from evo_wh._model.problem import Problem
 from evo_wh._search.state import State
@@ -18,6 +19,7 @@ class Run:
 
     Attributes:
         problem: The instance.
+        encoding: The variant's, or None while the baselines run.
         state: What operators remember, under keys of their own. Keep to arrays and JSON values.
         generation: The generation being made, or just made. The first population is generation 0.
         population: The individuals of the last finished generation.
@@ -28,6 +30,7 @@ class Run:
 
     def __init__(self, problem: Problem, seed: int, loop_state: State | None = None) -> None:
         self.problem = problem
+        self.encoding: Encoding | None = None
         self.state: dict[str, Any] = {}
         self.generation = 0
         self.population: list[Individual] = []
