@@ -12,6 +12,7 @@ import numpy as np
 
 from evo_wh import Floats
 from evo_wh.problems._floors.floor import Floor, Map
+from evo_wh.problems._floors.layout import Layout
 
 _COLOURS = ("#1d6fa5", "#c8453b", "#2f8f5b", "#7b54b3")  # more tours than these are drawn as traffic
 _MARGIN = 18
@@ -40,7 +41,7 @@ class Drawer:
     def __init__(self, floor: Floor, width: int) -> None:
         assert floor.map is not None
         self._floor, self._map = floor, floor.map
-        self._view = view = _View(floor.map, width, is_to_scale=floor.layout is None)
+        self._view = view = _View(floor.map, width, floor.layout)
         self._ground = _racks(floor.map, view) + _paths(floor.map, view)
         self._arrows = _arrows(floor.map, view)
         self._marks, names = _depot_and_drop_off(floor.map, view)
@@ -106,12 +107,12 @@ def _document(width: int, height: int, content: str) -> str:
 class _View:
     """From the floor's coordinates to pixels. Parallel aisles are stretched to fill the picture."""
 
-    def __init__(self, floor_map: Map, width: int, is_to_scale: bool) -> None:
+    def __init__(self, floor_map: Map, width: int, layout: Layout | None) -> None:
         everything = np.vstack([floor_map.spots, floor_map.racks.reshape(-1, 2), floor_map.paths.reshape(-1, 2)])
         low, high = everything.min(axis=0), everything.max(axis=0)
-        if not is_to_scale:  # leave room for the cross aisle at the far end
-            clearance = 0.04 * (high[1] - low[1])
-            low[1], high[1] = low[1] - clearance, high[1] + clearance
+        is_to_scale = layout is None
+        if layout is not None:  # with the cross aisles at both ends
+            low[1], high[1] = min(low[1], 0), max(high[1], layout.length)
         extent = np.maximum(high - low, 1e-9)
         room = np.array([width, width * (0.75 if is_to_scale else 0.6)]) - 2 * _MARGIN
         scale = np.full(2, (room / extent).min()) if is_to_scale else room / extent

@@ -15,6 +15,7 @@ from evo_wh.problems.slotting._instance import Instance
 from evo_wh.problems.slotting._model import stops_of
 from evo_wh.problems.slotting._moves.worklist import Worklist
 from evo_wh.problems.slotting._ranking import most_picked_first
+from evo_wh.problems.slotting._rules import violations
 
 _MOST_DRAWN = 5_000  # lines, whose tours are drawn
 _MOST_LISTED = 15
@@ -79,6 +80,11 @@ def _growth(instance: Instance, worklist: Worklist) -> Section:
         f"{_amount(instance, abs(saving[-1]))} on {_orders(instance)}, or {abs(percent[-1]):.1f}%. You can stop early: "
         "a SKU that is aside then goes to the place that was last freed. savings.csv has each step to stop at."
     )
+    if violations(instance, instance.model.home):
+        text += (
+            f" The rules hold only from step {savings['step'][0]} on. This saving is against today's places as they "
+            "are, with any new SKU in its planned one, while the baseline current first keeps the rules."
+        )
     fifths = np.linspace(0, moves[-1], 6)[1:]
     listed = np.unique(np.maximum(np.searchsorted(moves, fifths, side="right") - 1, 0))
     rows = [(savings["step"][at], moves[at], saving[at], round(percent[at], 1)) for at in listed]

@@ -53,8 +53,7 @@ def check_room(instance: Instance) -> None:
     if len(model.slot_of_place) < len(instance.skus):
         raise InputError(
             f"Too few slots: there are {len(instance.skus):,} SKUs, and room for {len(model.slot_of_place):,}. "
-            "List more slots in --slots, or say in its column 'skus' that one holds several."
-            + ("" if instance.has_today else " Without --slots, raise --aisles or --cells.")
+            + _more_room(instance)
         )
     free_slots = np.repeat(np.arange(len(instance.slots)), free_room(model, only_pinned(model)))
     movable = np.flatnonzero(~model.pinned)
@@ -70,10 +69,25 @@ def check_room(instance: Instance) -> None:
     _check_weights(instance, movable[model.sku_class[movable] < 0], free_slots, "")
 
 
+def _more_room(instance: Instance) -> str:
+    remedy = "List all slots in --slots, or say in its column 'skus' that one holds several."
+    if not instance.has_today:
+        return f"{remedy} Without --slots, raise --aisles or --cells."
+    homeless = np.flatnonzero(instance.model.home < 0)
+    if not len(homeless):
+        return remedy
+    return (
+        f"There is no place today for {_names(instance, homeless)}. {remedy} "
+        "Without --slots, add each empty slot to --current, as a row with no SKU."
+    )
+
+
 def _check_pinned(instance: Instance) -> None:
     model = instance.model
     unpinned = model._replace(pinned=np.zeros_like(model.pinned))
-    broken = misplacements(replace(instance, model=unpinned), only_pinned(model))
+    slots = only_pinned(model)
+    is_on_offer = instance.slots.room[slots] > 0  # nothing is known of any other slot
+    broken = misplacements(replace(instance, model=unpinned), np.where(is_on_offer, slots, -1))
     if broken:
         raise InputError(f"Pinned SKUs break a rule where they are. {broken[0]} Unpin one, or mend --slots.")
 

@@ -10,6 +10,7 @@ import numpy as np
 from evo_wh import Column, Floats, Inputs, Records, counted, some
 from evo_wh.problems._orders import OrderLines, titles
 from evo_wh.problems._read_only import read_only
+from evo_wh.problems.batching._formats.waves import DATED
 from evo_wh.problems.batching._model import Parts
 from evo_wh.problems.batching._shift.clock import Clock
 from evo_wh.problems.batching._shift.model import Pace, Shift
@@ -75,8 +76,19 @@ def _columns(records: Records, inputs: Inputs) -> dict[str, TimeColumn]:
         times = records.times(names[0])
         if len(names) > 1:
             times = list(map(_joined, times, records.times(names[1])))
+        elif role == "due" and any(isinstance(time, dt.time) for time in times):
+            _tell_of_unjoined_dates(records, inputs)
         columns[role] = TimeColumn(records, names[0], role, times, inputs)
     return columns
+
+
+def _tell_of_unjoined_dates(records: Records, inputs: Inputs) -> None:
+    """Times of day are taken to lie in the shift, whatever day another column gives."""
+    for title in filter(DATED.search, records.unread):
+        inputs.notice(
+            f"'{records.title('due')}' has times of day, which are taken to lie in this shift. "
+            f"If '{title}' has their dates, give --column 'due_date={title}'."
+        )
 
 
 def _joined(time: Time | None, date: Time | None) -> Time | None:

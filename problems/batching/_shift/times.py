@@ -72,6 +72,7 @@ class TimeColumn:
 
     def seconds(self, start: Start) -> Floats:
         """Of each line, with NaN where it has no time."""
+        self._tell_of_lookalikes()
         meant = self._numbers_as_meant(start)
         found = {time: self._seconds(meant.get(time, time), start) for time in self._distinct}
         if found and self._role == "due" and not -7 * DAY < min(found.values(), key=abs) < 7 * DAY:
@@ -79,6 +80,20 @@ class TimeColumn:
             gap = f"{duration(abs(nearest))} or more {'before' if nearest < 0 else 'after'}"
             self._tell("far", f"every time is {gap} the start of the shift. Check --shift-start and --date-order.")
         return np.array([math.nan if time is None else found[time] for time in self.times])
+
+    def _tell_of_lookalikes(self) -> None:
+        """Some texts are valid times, and yet more often mean something else."""
+        clocks = [time for time in self._distinct if isinstance(time, dt.time | dt.datetime)]
+        behind = [-(time.utcoffset() or dt.timedelta()).total_seconds() for time in clocks]
+        if clocks and all(_after_midnight(time) < hours for time, hours in zip(clocks, behind, strict=True)):
+            example, side = clocks[0].isoformat(timespec="minutes"), "end" if self._role == "due" else "start"
+            self._tell("window", f"{example} is read as a time with its zone. If it is a window, keep only its {side}.")
+        if self._role != "due" or not clocks:
+            return
+        if all(isinstance(time, dt.datetime) and not _after_midnight(time) for time in clocks):
+            self._tell("midnight", "every time is 00:00, the start of its day. For the end, write the dates alone.")
+        if 0.0 in self._distinct:
+            self._tell("zero", "0 is read as due at the start of the shift. For no due time, leave the cell empty.")
 
     def _seconds(self, time: Time, start: Start) -> float:
         if isinstance(time, float):

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from evo_wh import Column, Floats, Inputs, code_key, counted, some
+from evo_wh import Column, Floats, Inputs, Records, code_key, counted, some
 from evo_wh.problems._orders import SKU, Names, titles
 from evo_wh.problems._units import UNIT_WEIGHT, compare_units
-from evo_wh.problems._yes_no import is_yes
+from evo_wh.problems._yes_no import YES, is_yes
 from evo_wh.problems.slotting._formats.slots import CLASS, Slots
 
 _COLUMNS = (
@@ -36,7 +36,9 @@ def read_products(source: Any, names: Names, slots: Slots, inputs: Inputs) -> Pr
     if source is not None:
         table = inputs.table(SKU, *_COLUMNS, source=source, sheet="products")
         found = [names.find(code) for code in names.codes_in(table, inputs, blank=True)]
-        table = table.keep(np.array([sku is not None for sku in found], dtype=bool))
+        is_known = np.array([sku is not None for sku in found], dtype=bool)
+        _tell_of_idle_pins(table.keep(~is_known), inputs)
+        table = table.keep(is_known)
         if not len(table) or not any(column.name in table for column in _COLUMNS):
             inputs.notice(f"{table.source} has no effect: it gives no weight, class or pinned for any of the SKUs.")
         compare_units(inputs, [table.title("weight"), slots.weight_title])
@@ -57,6 +59,19 @@ def read_products(source: Any, names: Names, slots: Slots, inputs: Inputs) -> Pr
     if any(slots.classes) and not any(classes):
         inputs.notice("Slots have a class, but no SKU has, so any may go anywhere. Give 'class' in --products.")
     return Products(np.nan_to_num(weight), classes, pinned)
+
+
+def _tell_of_idle_pins(strangers: Records, inputs: Inputs) -> None:
+    """A pin under another spelling would leave the SKU free to move."""
+    if "pinned" not in strangers:
+        return
+    rows = zip(strangers.text("sku", blank=True), strangers.text("pinned", blank=True), strict=True)
+    pinned = [sku for sku, mark in rows if sku and mark.casefold() in YES]
+    if pinned:
+        inputs.notice(
+            f"{strangers.source} pins {counted(len(pinned), 'SKU')} with neither orders nor a place: {some(pinned)}. "
+            "If one is spelt otherwise there, mend it, or it may be moved."
+        )
 
 
 def _is_pinned(text: str) -> bool:

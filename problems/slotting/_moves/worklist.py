@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evo_wh import Floats, Ints, Table, code_key
 from evo_wh.problems.slotting._filling import free_room
@@ -37,7 +38,7 @@ class Worklist:
         if len(groups) < 2:
             return groups
         is_overfull = free_room(model, model.home)[before] < 0
-        must_move = (model.home < 0) | is_overfull | ~allowed(model, before, np.arange(len(before)))
+        must_move = is_overfull | self._is_misplaced()
         gains = Gains(instance, instance.planning, before)
 
         def rank(steps: list[Step]) -> tuple[bool, float]:
@@ -62,15 +63,19 @@ class Worklist:
     def savings(self) -> Table:
         """The length and effort that are saved on the judged orders, for each step after which one can stop.
 
-        A SKU that is aside then goes to the place that the step has just freed, if the rules allow that.
+        That is once all rules hold. A SKU that is aside then goes to the place that the step has just freed, if it may.
         """
         model, labels = self._instance.model, self._instance.slots.places.label
         gains, free = Gains(self._instance, self._instance.judged, self.before), free_room(model, model.home)
         rows, aside, moves, saving = [], set(), 0, 0.0
+        misplaced, overfull = set(np.flatnonzero(self._is_misplaced()).tolist()), set(np.flatnonzero(free < 0).tolist())
         for number, (sku, origin, destination) in enumerate(self._steps(), 1):
             if origin >= 0:
                 free[origin] += 1
                 moves += 1
+                if free[origin] >= 0:
+                    overfull.discard(origin)
+            misplaced.discard(sku)
             if destination == ASIDE:
                 aside.add(sku)
                 continue
@@ -78,6 +83,8 @@ class Worklist:
             free[destination] -= 1
             saving += gains.move([sku], np.array([destination]))
             waiting, freed = list(aside), np.array([origin])
+            if misplaced or overfull:
+                continue
             if not waiting:
                 rows.append((number, moves, round(saving, 6), ""))
             elif len(waiting) == 1 and origin >= 0 and free[origin] > 0 and self._may_rest(waiting[0], origin):
@@ -97,6 +104,11 @@ class Worklist:
             if gain[sku] > 0
         ]
         return Table.from_rows(("SKU", "from", "to", "picks", "gain"), rows)
+
+    def _is_misplaced(self) -> NDArray[np.bool_]:
+        """Whether each SKU has no slot today, or one that may not hold it."""
+        model = self._instance.model
+        return np.asarray((model.home < 0) | ~allowed(model, self.before, np.arange(len(self.before))))
 
     def _steps(self) -> list[Step]:
         return [step for group in self.groups for step in group]

@@ -175,3 +175,16 @@ def test_inspect_shows_the_times_and_every_fault(cli):
     status, out, _ = cli("inspect batching lines.csv --capacity 5 --pickers 1 --speed 1 --shift-start 6:00")
     assert status == 2
     assert all(each in out for each in ("14:30:00", "row 3, column 'due': 'soon'", "row 4, column 'due': '25:61'"))
+
+
+@pytest.mark.parametrize(
+    ("columns", "notice"),
+    [
+        ({"due": ["08:00-09:00", "06:30-11:00"]}, "If it is a window"),
+        ({"due": ["2025-03-31 00:00:00", "2025-04-01 00:00:00"]}, "every time is 00:00"),
+        ({"due": ["08:00", "0"]}, "0 is read as due at the start"),
+        ({"due": ["07:00"], "Delivery Date": ["2025-03-30"]}, "--column 'due_date=Delivery Date'"),
+    ],
+)
+def test_times_that_may_mean_something_else(columns, notice):
+    assert any(notice in each for each in load(lines(**columns), DATED).notices)
