@@ -68,7 +68,8 @@ def _children(block: Block, adapters: Adapters) -> list[Packed]:
     lots = adapters.context.rng.random((len(block.parents), len(rates))) < rates
     draws = _Draws(*lots.T.tolist())
     is_changed_alone = list(map(or_, draws.migration, draws.mutation))
-    all_are_worked_on = block.generation == 0 or "improve" in block.variant.slots
+    improves = "improve" in block.variant.slots
+    all_are_worked_on = block.generation == 0 or improves
     children: list[Packed] = []
     for first in range(0, len(block.parents), 2):
         if block.deadline.passed and (block.generation or block.index or first):  # every run needs one plan
@@ -79,15 +80,15 @@ def _children(block: Block, adapters: Adapters) -> list[Packed]:
             continue
         pair = [adapters.wrap(each[0].copy(), each[1]) if each else toolbox.individual() for each in parents]
         if block.generation:
-            _vary(toolbox, pair, draws, first, adapters.context.ledger)
+            _vary(toolbox, pair, draws, first, adapters.context.ledger, improves)
         else:
             for founder in pair:
-                _finish(toolbox, founder)
+                _finish(toolbox, founder, improves)
         children += [(child.genes, child.fitness.wvalues) for child in pair]
     return children
 
 
-def _vary(toolbox: Any, pair: list[Individual], draws: _Draws, first: int, ledger: Ledger) -> None:
+def _vary(toolbox: Any, pair: list[Individual], draws: _Draws, first: int, ledger: Ledger, improves: bool) -> None:
     """Turn two parents into their children. The steps that made a child better than its parent get the credit."""
     before = [parent.fitness.wvalues for parent in pair]
     ledger.touched.clear()
@@ -103,13 +104,14 @@ def _vary(toolbox: Any, pair: list[Individual], draws: _Draws, first: int, ledge
             ledger.touched = set(crossed_by)
             if draws.mutation[first + place]:
                 toolbox.mutate(pair[place])
-        _finish(toolbox, pair[place])
+        _finish(toolbox, pair[place], improves)
         if pair[place].fitness.wvalues > before[place]:
             ledger.credit()
 
 
-def _finish(toolbox: Any, child: Individual) -> None:
-    toolbox.improve(child)
+def _finish(toolbox: Any, child: Individual, improves: bool) -> None:
+    if improves:
+        toolbox.improve(child)
     if not child.fitness.wvalues:
         (value,) = toolbox.evaluate(child)
         child.fitness.wvalues = (value * child.fitness.weights[0],)  # DEAP's setter is slow

@@ -71,6 +71,8 @@ class Context:
 
     def _apply(self, step: Use, arguments: tuple[Any, ...]) -> Any:
         operator = step.operator
+        if operator.extra is None and operator.parents == 2 and not step.settings:  # by far the most calls
+            return operator.function(*arguments, self.problem, self.rng)
         shared = (self.problem, self.rng, getattr(self, operator.extra)) if operator.extra else (self.problem, self.rng)
         if operator.parents == 1 and operator.slot == "mate":
             return [returns.only(operator.function(genes, *shared, **step.settings)) for genes in arguments]

@@ -44,8 +44,8 @@ def test_the_operator_passes_the_checks_and_runs(name, encoding, operator):
         if operator.slot in registry.SLOTS
         else operator.name
     )
-    if operator.name == "current":
-        return  # which needs a plan; each problem's own tests have one
+    if operator.name in ("current", "due-date"):
+        return  # these need a plan or pickers, which each problem's own tests have
     result = evo_wh.solve(example(name), variant, generations=2)
     if operator.slot in registry.SLOTS:
         assert result.variant[operator.slot]["name"] == operator.name

@@ -17,7 +17,7 @@ from evo_wh.problems.sites._search import tabu as sites
 
 #: These pass over the input once, and take a fraction of a second on the largest that is allowed.
 QUICK = {
-    "batching": {"single", "next-fit"},
+    "batching": {"current", "due-date", "single", "next-fit"},
     "levels": set(),
     "pods": {"current", "random"},
     "putaway": {"nearest", "random"},
