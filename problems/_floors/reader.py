@@ -14,7 +14,7 @@ from evo_wh.problems._floors.codes import LocationFormat, Numbering, suggestion
 from evo_wh.problems._floors.doubts import doubts
 from evo_wh.problems._floors.floor import Floor
 from evo_wh.problems._floors.layout import Layout
-from evo_wh.problems._floors.options import MEASURES, MOST_AISLES, FloorOptions, Routing, given_options
+from evo_wh.problems._floors.options import MEASURES, MOST_AISLES, MOST_CELLS, FloorOptions, Routing, given_options
 from evo_wh.problems._floors.places import LOCATION, Places
 from evo_wh.problems._floors.points import PointFloor
 from evo_wh.problems._floors.tables import point_numbers, read_tables
@@ -101,9 +101,10 @@ class FloorReader:
         aisle_names, cell_names = records.text("aisle"), records.text("cell")
         aisle = np.array(records.convert("aisle", aisles.number), dtype=np.int64)
         cell = np.array(records.convert("cell", cells.number), dtype=np.int64)
-        written = records.text("location", blank=True) if "location" in records else [""] * len(records)
-        rows = zip(written, aisle_names, cell_names, strict=True)
-        labels = [label or f"{aisle_name}-{cell_name}" for label, aisle_name, cell_name in rows]
+        _, first_rows, spot = np.unique(aisle * (MOST_CELLS + 1) + cell, return_index=True, return_inverse=True)
+        labels = np.array([f"{aisle_names[row]}-{cell_names[row]}" for row in first_rows], dtype=object)[spot].tolist()
+        if "location" in records:
+            labels = [own or made for own, made in zip(records.text("location", blank=True), labels, strict=True)]
         return Places(aisle, cell, np.zeros_like(aisle), labels, aisle_names)
 
     def layout(self, places: Places, stated: Mapping[str, Any] | None = None) -> Layout:
