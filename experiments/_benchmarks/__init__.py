@@ -44,6 +44,7 @@ BENCHMARKS: dict[str, Callable[[Bench], Table]] = {
     "putaway": racks.putaway,
     "pallet-replay": racks.replay,
     "workers": workers.speed,
+    "workers-islands": workers.islands,
     "workers-memory": workers.memory,
     "engine": engine.against_deap,
     "waiting": engine.waiting,

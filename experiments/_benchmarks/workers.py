@@ -6,10 +6,11 @@ import os
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import evo_wh
-from evo_wh import Run, Table, experiments, testing
+from evo_wh import Problem, Run, Table, experiments, testing
 from evo_wh.experiments._benchmarks.bench import Bench, mebibytes
 
 
@@ -44,6 +45,40 @@ def speed(bench: Bench) -> Table:
             seconds[count] = time.perf_counter() - started
         rows.append((name, seconds[1], seconds[2], seconds[1] / seconds[2], results[1] == results[2]))
     return Table.from_rows(("work", "one worker", "two workers", "ratio", "the same"), rows)
+
+
+def islands(bench: Bench) -> Table:
+    """Two workers, with their start, beside the ceiling: two serial copies of the job at once."""
+    batching, pods = testing.example("batching", orders=100), testing.example("pods", items=300, orders=5000)
+    jobs: list[tuple[str, Problem, dict[str, Any], int]] = [
+        ("iga, two islands", batching, {"base": "iga", "islands": 2}, 1200),
+        ("batching's default, two islands", batching, {"islands": 2}, 120),
+        ("pods' default, one island", pods, {}, 500),
+    ]
+    rows = []
+    for name, problem, variant, generations in bench.cases(jobs):
+        job = partial(_objective, problem, variant, 2 if bench.quick else generations)
+        evo_wh.solve(problem, variant, generations=2)  # to compile
+        with evo_wh.workers(2) as pool:
+            pool.map(partial(_objective, problem, variant, 1), [map, map])  # to load the kernels
+            started = time.perf_counter()
+            serial, _ = pool.map(job, [map, map])
+            two_copies = time.perf_counter() - started
+        started = time.perf_counter()
+        with evo_wh.workers(2) as pool:
+            own_seconds = time.process_time()
+            spread = job(pool.map)
+            own_seconds = time.process_time() - own_seconds
+        seconds = time.perf_counter() - started
+        rows.append(
+            (name, two_copies, seconds, 50 * two_copies / seconds, 100 * own_seconds / seconds, serial == spread)
+        )
+    header = ("job", "two copies s", "two workers s", "% of the ceiling", "coordinator's CPU %", "same objective")
+    return Table.from_rows(header, rows)
+
+
+def _objective(problem: Problem, variant: dict[str, Any], generations: int, map_: Callable[..., Any]) -> float:
+    return evo_wh.solve(problem, variant, generations=generations, map=map_).objective
 
 
 def memory(bench: Bench) -> Table:
