@@ -24,10 +24,14 @@ class Numbering:
     Args:
         name: `aisle` or `cell`.
         given: The floor's options.
+
+    Attributes:
+        codes: The first code that was given each number.
     """
 
     def __init__(self, name: str, given: dict[str, Any]) -> None:
         self._name = name
+        self.codes: dict[int, str] = {}
         self._most = given.get(f"{name}s", MOST_AISLES if name == "aisle" else MOST_CELLS)
         self._is_limited = f"{name}s" in given
         self._order = given.get("aisle_order", ()) if name == "aisle" else ()
@@ -47,6 +51,7 @@ class Numbering:
         if number > self._most:
             remedy = f"Mend the row, or raise --{name}s." if self._is_limited else "Number them from 1."
             raise ValueError(f"{name} {text} is outside the layout, which ends at {self._most:,}. {remedy}")
+        self.codes.setdefault(number, text)
         return number
 
     def _from_order(self, text: str) -> int:

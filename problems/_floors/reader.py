@@ -98,11 +98,12 @@ class FloorReader:
                 f"{records.source}: the column '{records.title('aisle')}' cannot be both aisle and cell. Read it as "
                 f"the location instead. {suggestion(records.text('aisle', blank=True), self.given)}"
             )
-        aisle_names, cell_names = records.text("aisle"), records.text("cell")
         aisle = np.array(records.convert("aisle", aisles.number), dtype=np.int64)
         cell = np.array(records.convert("cell", cells.number), dtype=np.int64)
-        _, first_rows, spot = np.unique(aisle * (MOST_CELLS + 1) + cell, return_index=True, return_inverse=True)
-        labels = np.array([f"{aisle_names[row]}-{cell_names[row]}" for row in first_rows], dtype=object)[spot].tolist()
+        keys, spot = np.unique(aisle * (MOST_CELLS + 1) + cell, return_inverse=True)
+        spots = [divmod(key, MOST_CELLS + 1) for key in keys.tolist()]
+        aisle_names = np.array([aisles.codes[at] for at, _ in spots], dtype=object)[spot].tolist()
+        labels = np.array([f"{aisles.codes[at]}-{cells.codes[on]}" for at, on in spots], dtype=object)[spot].tolist()
         if "location" in records:
             labels = [own or made for own, made in zip(records.text("location", blank=True), labels, strict=True)]
         return Places(aisle, cell, np.zeros_like(aisle), labels, aisle_names)

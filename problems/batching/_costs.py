@@ -35,7 +35,8 @@ class KernelData(NamedTuple):
 
 def kernel_data(instance: Instance) -> KernelData:
     parts, stop_count = instance.parts, len(instance.floor.stops)
-    keys = np.unique(parts.owner * stop_count + instance.picks.stop[parts.line])
+    keys = parts.owner * stop_count + instance.picks.stop[parts.line]
+    keys = keys[np.diff(keys, prepend=-1) > 0]  # a part's lines come in the order of their stops
     start = np.searchsorted(keys // stop_count, np.arange(len(parts) + 1))
     limits = np.array([limit.most for limit in instance.limits], dtype=np.int64)
     return KernelData(start, keys % stop_count, parts.sizes, limits, parts.wave, instance.floor.tours, instance.penalty)
