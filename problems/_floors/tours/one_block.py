@@ -1,8 +1,9 @@
 """Tour lengths on one block under the six routings, compiled.
 
 A set of picks is a row of bit *marks*: first a bit for each aisle that has a pick, then for each aisle a bit
-for each of its cells that has one, nearest to the depot first. Only aisles and cells that the instance uses
-get a bit. Joining two sets is an OR, so `joint_length` costs the union of two rows without building it.
+for each of its cells that has one, nearest to the depot first. Only aisles that the instance uses get a bit,
+and so it is with cells where an aisle has too many for one word. Joining two sets is an OR, so `joint_length` costs the
+union of two rows without building it.
 """
 
 from __future__ import annotations
@@ -24,7 +25,10 @@ S_SHAPE, RETURN, MIDPOINT, LARGEST_GAP, COMBINED, OPTIMAL = range(6)
 
 
 class Block(NamedTuple):
-    """The layout as the kernels need it. `across` is by aisle, and `depth` by word and bit of a row."""
+    """The layout as the kernels need it. `across` is by aisle, and `depth` by word and bit of a row.
+
+    Where every cell has a bit, `pitch` is the depth from one bit to the next. Else it is 0.
+    """
 
     routing: int
     aisle_words: int
@@ -32,6 +36,7 @@ class Block(NamedTuple):
     length: float
     depot_across: float
     depot_gap: float
+    pitch: float
     across: Floats
     depth: Floats
 
@@ -51,7 +56,11 @@ def mark_stops(layout: Layout, stops: Places, routing: str) -> MarkedStops:
     spot_keys = stops.aisle * (last_bay + 1) + from_depot
     _, stop_at_spot, spot_of_stop = np.unique(spot_keys, return_index=True, return_inverse=True)
     aisles, first_spot, aisle_of_spot = np.unique(stops.aisle[stop_at_spot], return_index=True, return_inverse=True)
-    rank_in_aisle = np.arange(len(stop_at_spot)) - first_spot[aisle_of_spot]
+    every_cell_has_a_bit = last_bay <= BITS
+    if every_cell_has_a_bit:
+        rank_in_aisle = from_depot[stop_at_spot] - 1
+    else:
+        rank_in_aisle = np.arange(len(stop_at_spot)) - first_spot[aisle_of_spot]
 
     aisle_words = math.ceil(len(aisles) / BITS)
     cell_words = int(rank_in_aisle.max()) // BITS + 1
@@ -65,6 +74,7 @@ def mark_stops(layout: Layout, stops: Places, routing: str) -> MarkedStops:
         length=float(layout.length),
         depot_across=float(layout.across(layout.depot_aisle)),
         depot_gap=float(layout.depot_gap),
+        pitch=float(layout.cell_pitch) if every_cell_has_a_bit else 0.0,
         across=layout.across(aisles).astype(np.float64),
         depth=depth,
     )
@@ -181,7 +191,7 @@ def _shortest(floor: Block, marks: Ints, one: int, other: int) -> float:
 States = tuple[float, float, float, float, float]
 
 
-@kernel(inner=True)
+@kernel(inner=True, inline=True)
 def _stage(
     states: States, here: float, across: float, length: float, nearest: float, deepest: float, gap: float
 ) -> States:
@@ -207,7 +217,7 @@ def _stage(
     )
 
 
-@kernel(inner=True)
+@kernel(inner=True, inline=True)
 def _deepest(floor: Block, marks: Ints, one: int, other: int, aisle: int) -> float:
     word = floor.aisle_words + (aisle + 1) * floor.cell_words - 1
     while not marks[one, word] | marks[other, word]:
@@ -215,7 +225,7 @@ def _deepest(floor: Block, marks: Ints, one: int, other: int, aisle: int) -> flo
     return float(floor.depth[word, 63 - leading_zeros(marks[one, word] | marks[other, word])])
 
 
-@kernel(inner=True)
+@kernel(inner=True, inline=True)
 def _nearest(floor: Block, marks: Ints, one: int, other: int, aisle: int) -> float:
     word = floor.aisle_words + aisle * floor.cell_words
     while not marks[one, word] | marks[other, word]:
@@ -223,9 +233,14 @@ def _nearest(floor: Block, marks: Ints, one: int, other: int, aisle: int) -> flo
     return float(floor.depth[word, trailing_zeros(marks[one, word] | marks[other, word])])
 
 
-@kernel(inner=True)
+@kernel(inner=True, inline=True)
 def _largest_gap(floor: Block, marks: Ints, one: int, other: int, aisle: int) -> float:
     """The largest gap in front of a pick, counted from the last pick or from the front cross aisle."""
+    if floor.pitch:
+        word = floor.aisle_words + aisle
+        bits = marks[one, word] | marks[other, word]
+        nearest = trailing_zeros(bits)
+        return max(float(floor.depth[word, nearest]), _widest_step(bits >> nearest) * floor.pitch)
     gap = last = 0.0
     start = floor.aisle_words + aisle * floor.cell_words
     for word in range(start, start + floor.cell_words):
@@ -235,6 +250,33 @@ def _largest_gap(floor: Block, marks: Ints, one: int, other: int, aisle: int) ->
             gap, last = max(gap, depth - last), depth
             bits &= bits - 1
     return gap
+
+
+@kernel(inner=True, inline=True)
+def _widest_step(bits: int) -> int:
+    """The most places from one set bit to the next, or 0 if there is only one. The lowest bit is set.
+
+    This is a binary search without branches, which are hard to foresee here.
+    """
+    ones = ~bits & (1 << 63 - leading_zeros(bits)) - 1  # where a run of one empty place starts, and so on
+    twos = ones & ones >> 1
+    fours = twos & twos >> 2
+    eights = fours & fours >> 4
+    sixteens = eights & eights >> 8
+    starts, run = _longer(-1, 0, sixteens & sixteens >> 16, 32)
+    starts, run = _longer(starts, run, sixteens, 16)
+    starts, run = _longer(starts, run, eights, 8)
+    starts, run = _longer(starts, run, fours, 4)
+    starts, run = _longer(starts, run, twos, 2)
+    starts, run = _longer(starts, run, ones, 1)
+    return run + (bits > 1)
+
+
+@kernel(inner=True, inline=True)
+def _longer(starts: int, run: int, further_starts: int, further: int) -> tuple[int, int]:
+    """The runs that go on for so many `further` places, if there are any, and their length."""
+    going_on = starts & further_starts >> run
+    return going_on if going_on else starts, run + further * (going_on != 0)
 
 
 @kernel(inner=True)
