@@ -54,11 +54,11 @@ def mark_data(instance: Instance) -> MarkData | None:
     return MarkData(marked.block, loads, floor.layout.divisor, instance.penalty)
 
 
-@kernel(inner=True)
+@kernel(inner=True, inline=True)
 def mark(loads: Loads, part: int, marks: Ints, row: int) -> None:
     """Add a part's picks to a row."""
-    for entry in range(loads.start[part], loads.end[part]):
-        marks[row, loads.word[entry]] |= loads.bits[entry]
+    for entry in range(np.uint64(loads.start[part]), np.uint64(loads.end[part])):  # unsigned indices are quicker
+        marks[np.uint64(row), np.uint64(loads.word[entry])] |= loads.bits[entry]
 
 
 @kernel(inner=True)
@@ -107,14 +107,17 @@ def penalised_length(genes: Genes, plain_floor: tuple[Any, ...], plain_loads: tu
     Block and loads come as plain tuples: numba takes as long to recognise named ones as to do this work.
     """
     floor, loads = Block(*plain_floor), Loads(*plain_loads)
-    total = 0.0
-    for length in batch_lengths(genes, floor, loads):
-        total += length
-    load, wave = np.zeros(len(genes), np.int64), np.zeros(len(genes), np.int64)
-    for part, batch in enumerate(genes):
-        if load[batch] == 0:
-            wave[batch] = loads.wave[part]
-        load[batch] += loads.size[part]
-        if load[batch] > loads.capacity or wave[batch] != loads.wave[part]:
-            total += penalty
-    return total
+    first, following = members(genes)
+    total, marks = 0.0, np.zeros((1, len(floor.depth)), np.int64)
+    misfits = 0
+    for first_part in first:
+        part, load = first_part, 0
+        while part >= 0:
+            mark(loads, part, marks, 0)
+            load += loads.size[part]
+            misfits += load > loads.capacity or loads.wave[part] != loads.wave[first_part]
+            part = following[part]
+        if first_part >= 0:
+            total += joint_length(floor, marks, 0, 0)
+            clear(marks, 0)
+    return total + misfits * penalty

@@ -69,7 +69,7 @@ class Batching(CartModel, Problem):
             self.measure, self.measure_unit = "total time", "s"
         if self.shift is not None:
             self.side_tables = (*self.side_tables, "picker_lists", "late")
-        self.variants = variants_for(len(instance.parts), self.has_marks, self.has_due_times)
+        self.variants = variants_for(len(instance.parts), self.floor.routing, self.has_marks, self.has_due_times)
         if len(instance.parts) > MANY:
             self.earlier_variants = earlier_variants(self.name, "large")
         self._today = None if current is None else read_current(instance, current, inputs)

@@ -42,7 +42,10 @@ VARIANTS: dict[str, dict[str, Any]] = {
     },
 }
 
-#: On over `MANY` orders, the time is best spent on annealing one plan, a region at a time.
+#: From so many orders on, a first plan from `relax_and_fix` is worth its time.
+_WORTH_PRICING = 150
+
+#: On over `MANY` orders, the time is best spent on building one good plan, and annealing it a region at a time.
 MANY = 500
 LARGE = {
     **VARIANTS,
@@ -52,9 +55,11 @@ LARGE = {
         "offspring": 1,
         "stall": 500,
         "improve": {"name": "anneal", "hot": 0.018},
-        "survive": ["graft", "best_distinct"],
+        "survive": ["relax_and_fix", "graft", "best_distinct"],
     },
 }
+
+_ONE_PLAN = {**LARGE["default"], "survive": ["graft", "best_distinct"]}
 
 #: Beyond one block and one limit, a move costs more, and `dive` gathers its own batches.
 ON_ROUTES = {
@@ -70,7 +75,7 @@ ON_ROUTES = {
 }
 LARGE_ON_ROUTES = {
     **VARIANTS,
-    "default": {**LARGE["default"], "improve": {"name": "anneal", "moves": 250, "hot": 0.025, "cold": 0.005}},
+    "default": {**_ONE_PLAN, "improve": {"name": "anneal", "moves": 250, "hot": 0.025, "cold": 0.005}},
 }
 
 #: Under due times, regions pay from fewer orders on, as the turns of the carts have to be searched too.
@@ -86,16 +91,25 @@ WITH_DUE_TIMES = {
 LARGE_WITH_DUE_TIMES = {
     **VARIANTS,
     "default": {
-        **LARGE["default"],
+        **_ONE_PLAN,
         "improve": {"name": "anneal", "moves": 1000, "hot": 0.03, "cold": 0.005, "reach": 80},
     },
 }
 
 
-def variants_for(parts: int, has_marks: bool, has_due_times: bool) -> dict[str, dict[str, Any]]:
+def variants_for(parts: int, routing: str, has_marks: bool, has_due_times: bool) -> dict[str, dict[str, Any]]:
     """The variants for an instance of so many parts, which the search on bit marks serves or not."""
+    if has_marks and parts > MANY:
+        return LARGE
     if has_marks:
-        return LARGE if parts > MANY else VARIANTS
+        return {**VARIANTS, "default": {**VARIANTS["default"], "survive": _survival_on_marks(parts, routing)}}
     if has_due_times:
         return LARGE_WITH_DUE_TIMES if parts > MANY_DUE else WITH_DUE_TIMES
     return LARGE_ON_ROUTES if parts > MANY else ON_ROUTES
+
+
+def _survival_on_marks(parts: int, routing: str) -> list[Any]:
+    """S-shape tours are so quick to cost that batches are best listed. Under other routings they are searched for."""
+    pricing = {} if routing == "s-shape" else {"breadth": 3}
+    steps = ["graft", {"name": "partition", **pricing}, {"name": "dive", **pricing}, "best_distinct"]
+    return ["relax_and_fix", *steps] if parts >= _WORTH_PRICING else steps

@@ -10,7 +10,8 @@ from numpy.random import Generator
 from evo_wh import Deadline, Genes, InputError, Run, operator
 from evo_wh.problems._highs import Model
 from evo_wh.problems.batching._partitioning import listed
-from evo_wh.problems.batching._partitioning.models import MOST_PARTS, Columns, SetCovering, suits
+from evo_wh.problems.batching._partitioning.columns import Columns
+from evo_wh.problems.batching._partitioning.models import MOST_PARTS, SetCovering, suits
 from evo_wh.problems.batching._plans import Batches
 from evo_wh.problems.batching._problem import Batching
 from evo_wh.problems.batching._shift.exact import MOST_TRIED, best_of_every_plan

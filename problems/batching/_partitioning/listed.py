@@ -12,7 +12,8 @@ from evo_wh import Deadline, Floats, Genes, Ints, kernel
 from evo_wh.problems._floors import tour_length
 from evo_wh.problems._highs import TOLERANCE, Model, scale_for
 from evo_wh.problems.batching._instance import RouteData
-from evo_wh.problems.batching._partitioning.models import MOST_PARTS, PRIMAL, Columns
+from evo_wh.problems.batching._partitioning.columns import Columns
+from evo_wh.problems.batching._partitioning.models import MOST_PARTS, PRIMAL
 from evo_wh.problems.batching._problem import Batching
 
 _SPELL = 200  # batches that are costed between two looks at the clock

@@ -12,58 +12,33 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
-from scipy.sparse import csc_array
 
 from evo_wh import Deadline, Floats, Genes, Ints
-from evo_wh.problems._floors import BITS, S_SHAPE
+from evo_wh.problems._floors import S_SHAPE
 from evo_wh.problems._highs import TOLERANCE, Model, scale_for
 from evo_wh.problems.batching._marks import MarkData, batch_lengths
 from evo_wh.problems.batching._partitioning.beam import Limits, Pool, beam
+from evo_wh.problems.batching._partitioning.columns import Columns, from_bits, to_bits
 from evo_wh.problems.batching._partitioning.cover import exact_cover
+from evo_wh.problems.batching._partitioning.known import KnownBatches
 from evo_wh.problems.batching._partitioning.pricing import cheapest
 
 MOST_PARTS = 250
 _MOST_TABLE = 2_000_000  # entries in the knapsack table of the pricing
 _PRECISION = 1e-10  # of a bound, as a share of itself
 _SLIP = 1e-3  # of the unit: by so much a bound may be too high before it is rounded up
+_FEW_PER_CART = 3.3  # parts, on average; with no more, listing batches is quicker than a local search for them
+_WIDER = 3  # times the breadth, for the batches that a beam chooses from
 PRIMAL = 4  # HiGHS's name for the simplex method that suits added columns
 
 
 def suits(data: MarkData, parts: int) -> bool:
     """Whether a model of so many parts is small enough to solve."""
     return parts <= MOST_PARTS and parts * data.loads.capacity <= _MOST_TABLE
-
-
-@dataclass(frozen=True)
-class Columns:
-    """Batches, each as a row with a truth value for each part of the model, and their tour lengths."""
-
-    held: NDArray[np.bool_]
-    lengths: Floats
-
-    def __len__(self) -> int:
-        return len(self.lengths)
-
-    def __getitem__(self, chosen: Any) -> Columns:
-        return Columns(self.held[chosen], self.lengths[chosen])
-
-    def __add__(self, other: Columns) -> Columns:
-        return Columns(np.vstack([self.held, other.held]), np.append(self.lengths, other.lengths))
-
-    def matrix(self) -> Any:
-        """The model's rows: one for each part, and one that counts the carts."""
-        column, row = np.nonzero(np.column_stack([self.held, np.ones(len(self), np.bool_)]))
-        starts = np.searchsorted(column, np.arange(len(self) + 1))
-        return csc_array((np.ones(len(row)), row, starts), shape=(self.held.shape[1] + 1, len(self)))
-
-    def carts(self) -> Genes:
-        """The plan in which each part goes with the first of these batches that holds it."""
-        return np.unique(self.held.argmax(axis=0), return_inverse=True)[1]
 
 
 @dataclass(frozen=True)
@@ -101,9 +76,10 @@ class _BatchModel(ABC):
         steps: The most batches that one pricing looks at.
         carts: What the row that counts the carts asks for.
         spare: The most room that a batch may leave.
+        breadth: That of a local search for batches, where carts hold many parts. With 0, batches are only listed.
     """
 
-    def __init__(self, data: MarkData, parts: Ints, steps: int, carts: int, spare: int) -> None:
+    def __init__(self, data: MarkData, parts: Ints, steps: int, carts: int, spare: int, breadth: int) -> None:
         self.floor, self.unit = data.floor, data.unit
         self.parts, self.steps, self.carts, self.spare = parts, steps, carts, spare
         loads = data.loads
@@ -116,6 +92,9 @@ class _BatchModel(ABC):
         self.order = np.lexsort((-self.loads.size, -lengths_alone))
         self.scale = scale_for(lengths_alone)
         self.tiny = TOLERANCE / self.scale  # a reduced cost that HiGHS cannot tell from 0
+        self.breadth = breadth
+        is_searched = breadth > 0 and len(parts) > _FEW_PER_CART * carts
+        self.known = KnownBatches(self.floor, self.loads, spare) if is_searched else None
 
     @abstractmethod
     def _row_limits(self) -> Floats | float:
@@ -135,26 +114,49 @@ class _BatchModel(ABC):
         count = carts.max() + 1
         return Columns(carts == np.arange(count)[:, None], batch_lengths(carts, self.floor, self.loads)[:count])
 
-    def relax(self, known: Columns, deadline: Deadline | None = None) -> Relaxation | None:
-        """Solve the linear relaxation from the `known` columns on, which must hold a plan. None if time runs out."""
+    def promising(self, plan: Columns, prices: Floats) -> Columns:
+        """Batches that are cheap at prices which are about right: a good start for the relaxation."""
+        below = 0.003 * float(plan.lengths.sum())
+        if self.known is None:
+            return self.price(prices, below=below, keep=8, steps=self.steps // 4).columns
+        self.known.add(plan)
+        return self.known.cheapest(prices, below, keep=8, breadth=self.breadth)
+
+    def relax(self, start: Columns, deadline: Deadline | None = None, *, prove: bool = True) -> Relaxation | None:
+        """Solve the linear relaxation from these columns on, which must hold a plan. None if time runs out.
+
+        Where a local search finds the batches, they are listed only to `prove` that it has missed none.
+        """
         model = Model(self.needs, self._row_limits(), scale=self.scale, presolve="off", simplex_strategy=PRIMAL)
-        new = columns = self._first_columns(known)
-        steps = self.steps // 64
+        new = columns = self._first_columns(start)
+        steps = self.steps // 64 if self.known is None else self.steps
         while not (deadline and deadline.passed):
             answer = model.add(new.lengths, new.matrix(), most=np.inf, integer=False).solve()
             if answer.values is None:
                 break
-            prices = self._prices(answer.duals)
-            new, searched_all, _ = self.price(prices, below=-self.tiny, keep=3, steps=steps)
-            while not (len(new) or searched_all) and steps < self.steps:
-                steps *= 4
-                new, searched_all, _ = self.price(prices, below=-self.tiny, keep=3, steps=steps)
+            prices, searched_all = self._prices(answer.duals), False
+            if self.known is None:
+                new, searched_all, steps = self._listed_until_found(prices, steps)
+            else:
+                self.known.add(new)
+                new = self.known.cheapest(prices, -self.tiny, keep=3, breadth=self.breadth, any_will_do=True)
+                if prove and not len(new):
+                    new, searched_all, _ = self._listed_until_found(prices, steps)
+                    prove = searched_all
             if not len(new):
                 value = float(prices @ self.needs)
                 proven = searched_all and self._precise(prices, value)
                 return Relaxation(columns, answer.values, prices, value, proven)
             columns += new
         return None
+
+    def _listed_until_found(self, prices: Floats, steps: int) -> tuple[Columns, bool, int]:
+        """Batches with a negative reduced cost; whether all were looked at; and the steps that this took."""
+        new, searched_all, _ = self.price(prices, below=-self.tiny, keep=3, steps=steps)
+        while not (len(new) or searched_all) and steps < self.steps:
+            steps *= 4
+            new, searched_all, _ = self.price(prices, below=-self.tiny, keep=3, steps=steps)
+        return new, searched_all, steps
 
     def _precise(self, prices: Floats, value: float) -> bool:
         """Whether the reduced costs that are negative, but too small for HiGHS, are too small to matter as well."""
@@ -171,7 +173,7 @@ class _BatchModel(ABC):
         part_prices, cart_price = prices[:-1], prices[-1]
         found = cheapest(self.floor, self.loads, self.order, part_prices, self.spare, below + cart_price, keep, steps)
         filled = np.isfinite(found.reduced)
-        columns = Columns(_from_bits(found.batches[filled], len(self.parts)), found.lengths[filled])
+        columns = Columns(from_bits(found.batches[filled], len(self.parts)), found.lengths[filled])
         return Priced(columns, searched_all=found.whole, kept_all=not found.crowded)
 
     def candidates(self, relaxation: Relaxation, length: float, keep: int) -> tuple[Columns, bool]:
@@ -195,12 +197,14 @@ class SetCovering(_BatchModel):
     lengthens the tour.
     """
 
-    def __init__(self, data: MarkData, parts: Ints, steps: int, least_carts: int | None = None) -> None:
+    def __init__(
+        self, data: MarkData, parts: Ints, steps: int, least_carts: int | None = None, breadth: int = 0
+    ) -> None:
         loads = data.loads
         if least_carts is None:
             wave_sizes = np.bincount(loads.wave[parts], loads.size[parts])
             least_carts = int(np.ceil(wave_sizes / loads.capacity).sum())
-        super().__init__(data, parts, steps, least_carts, spare=loads.capacity)
+        super().__init__(data, parts, steps, least_carts, loads.capacity, breadth)
 
     def _row_limits(self) -> float:
         return np.inf
@@ -217,9 +221,9 @@ class SetCovering(_BatchModel):
         reduced = relaxation.reduced(columns)
         order, count = np.argsort(reduced, kind="stable"), len(self.parts)
         chosen, exhausted = exact_cover(
-            batches=_to_bits(columns.held[order]),
+            batches=to_bits(columns.held[order]),
             reduced=reduced[order],
-            wanted=_to_bits(np.ones((1, count), np.bool_))[0],
+            wanted=to_bits(np.ones((1, count), np.bool_))[0],
             carts=self.carts,
             cart_price=relaxation.prices[-1],
             budget=self._budget(relaxation, length),
@@ -236,9 +240,9 @@ class SetPartitioning(_BatchModel):
     No batch can then leave more room than they all do together, which makes the relaxation much closer.
     """
 
-    def __init__(self, data: MarkData, parts: Ints, steps: int, carts: int) -> None:
+    def __init__(self, data: MarkData, parts: Ints, steps: int, carts: int, breadth: int = 0) -> None:
         spare = int(carts * data.loads.capacity - data.loads.size[parts].sum())
-        super().__init__(data, parts, steps, carts, spare)
+        super().__init__(data, parts, steps, carts, spare, breadth)
 
     def _row_limits(self) -> Floats:
         return self.needs
@@ -251,7 +255,11 @@ class SetPartitioning(_BatchModel):
 
     def dive(self, relaxation: Relaxation, length: float, keep: int, width: int, rng: Generator) -> Columns | None:
         """The shortest plan under `length` that a beam search finds among the batches of least reduced cost."""
-        candidates, _ = self.candidates(relaxation, length, keep)
+        if self.known is None:
+            candidates, _ = self.candidates(relaxation, length, keep)
+        else:
+            below = self._budget(relaxation, length)
+            candidates = self.known.cheapest(relaxation.prices, below, keep, _WIDER * self.breadth)
         columns, count = candidates + relaxation.support, len(self.parts)
         matrix = columns.matrix()
         sizes = np.diff(matrix.indptr)
@@ -267,22 +275,3 @@ class SetPartitioning(_BatchModel):
     def _waste(self, columns: Columns) -> Ints:
         """The room that each batch leaves."""
         return self.loads.capacity - columns.held @ self.loads.size
-
-
-def _to_bits(held: NDArray[np.bool_]) -> Ints:
-    """Rows of truth values as rows of words, with `BITS` to a word."""
-    batches, parts = held.shape
-    spread = np.zeros((batches, math.ceil(parts / BITS) * 64), np.bool_)
-    spread[:, _bit_places(parts)] = held
-    return np.packbits(spread, axis=1, bitorder="little").view("<i8").astype(np.int64)
-
-
-def _from_bits(words: Ints, parts: int) -> NDArray[np.bool_]:
-    spread = np.unpackbits(words.astype("<i8").view(np.uint8), axis=1, bitorder="little")
-    return spread[:, _bit_places(parts)].astype(np.bool_)
-
-
-def _bit_places(parts: int) -> Ints:
-    """Each part's bit, which skips the sign of every word."""
-    each = np.arange(parts)
-    return each + each // BITS

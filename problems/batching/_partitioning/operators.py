@@ -1,4 +1,4 @@
-"""The operators that work with the linear relaxation of the 0-1 model: one proves bounds, and one finds plans."""
+"""The operators that work with the linear relaxation of the 0-1 model: to prove bounds, and to find plans."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from numpy.random import Generator
 from evo_wh import Deadline, Floats, Genes, Individual, Ints, Run, Setting, operator
 from evo_wh.problems.batching._local_search.region import close_region
 from evo_wh.problems.batching._operators import feasible, related
-from evo_wh.problems.batching._partitioning import listed
+from evo_wh.problems.batching._partitioning import listed, softened
 from evo_wh.problems.batching._partitioning.models import Relaxation, SetCovering, SetPartitioning, suits
 from evo_wh.problems.batching._problem import Batching
 from evo_wh.problems.batching._route_search import operators as on_routes
@@ -24,6 +24,10 @@ _LISTED_KEEP = 40  # of those, for each part, that HiGHS chooses from
 _MOST_PER_CART = 8  # parts, on average; with more, batches are too many to price
 _PATIENCE = 0.5  # each dive in a row that due times spoil makes the next so much less likely
 
+Breadth = Annotated[
+    int, Setting("Of a local search for batches, where carts hold many orders; 0 only lists them.", min=0, max=1000)
+]
+
 
 @operator("survive", problem="batching")
 def partition(
@@ -34,6 +38,7 @@ def partition(
     run: Run,
     *,
     work: Annotated[int, Setting("Most batches that one search looks at.", min=1)] = 20_000_000,
+    breadth: Breadth = 0,
 ) -> list[Individual | Genes]:
     """Prove a bound with the 0-1 model. On a small instance, search all batches that could improve on the best plan."""
     plans = feasible(problem, parents + offspring)
@@ -48,7 +53,7 @@ def partition(
     state = run.state.setdefault("partition", {"carts": 0, "tried": np.inf})
     best = min(plans, key=problem.cost)
     length = problem.cost(best)
-    model = SetCovering(problem.mark_data, parts, _STEPS)
+    model = SetCovering(problem.mark_data, parts, _STEPS, breadth=breadth)
     plan = model.columns(best)
     needs_prices = len(plan) != state["carts"]
     may_finish = len(parts) <= _MOST_COVERED and run.stalled >= 2 and length < state["tried"]
@@ -62,7 +67,7 @@ def partition(
     run.prove(model.rounded_up(relaxation.value) if relaxation.proven else None)
     if needs_prices:
         state["carts"] = len(plan)
-        state["prices"] = _closer(problem, best, relaxation, model.carts, run).prices
+        state["prices"] = _closer(problem, best, relaxation, model, run).prices
     if may_finish and relaxation.proven and length > model.rounded_up(relaxation.value):
         shorter, proven = model.finish(relaxation, length, keep=500, work=work)
         state["tried"] = length if shorter is None else float(shorter.lengths.sum())
@@ -95,17 +100,20 @@ def _from_all_batches(problem: Batching, best: Genes, most: int, run: Run) -> li
     return [genes]
 
 
-def _closer(problem: Batching, genes: Genes, loose: Relaxation, fewest_carts: int, run: Run) -> Relaxation:
+def _closer(problem: Batching, genes: Genes, loose: Relaxation, covering: SetCovering, run: Run) -> Relaxation:
     """The relaxation for this plan's number of carts. If there can be no fewer, it helps to prove a better bound."""
-    if not loose.proven:
+    if not loose.proven and covering.known is None:
         return loose
     parts, carts = np.arange(len(genes)), len(np.unique(genes))
-    model = SetPartitioning(problem.mark_data, parts, _STEPS, carts)
-    close = model.relax(model.columns(genes) + loose.support, Deadline(run.seconds_left))
+    model = SetPartitioning(problem.mark_data, parts, _STEPS, carts, covering.breadth)
+    start = model.columns(genes) + loose.support
+    if model.known is not None:
+        start += model.promising(start[:carts], loose.prices)
+    close = model.relax(start, Deadline(run.seconds_left), prove=loose.proven)
     if close is None:
         return loose
-    if close.proven and carts == fewest_carts and carts < len(parts):  # any plan has just these carts, or more
-        more_carts = SetCovering(problem.mark_data, parts, _STEPS, least_carts=carts + 1)
+    if close.proven and carts == covering.carts and carts < len(parts):  # any plan has just these carts, or more
+        more_carts = SetCovering(problem.mark_data, parts, _STEPS, least_carts=carts + 1, breadth=covering.breadth)
         other = more_carts.relax(loose.support, Deadline(run.seconds_left))
         if other and other.proven:
             run.prove(model.rounded_up(min(close.value, other.value)))
@@ -124,6 +132,7 @@ def dive(
     reach: Annotated[int, Setting("Orders in a region, give or take a quarter.", min=2, max=200)] = 52,
     keep: Annotated[int, Setting("Batches to choose from, for each order.", min=1, max=2000)] = 100,
     width: Annotated[int, Setting("Nodes in the beam.", min=1, max=200)] = 6,
+    breadth: Breadth = 0,
 ) -> list[Individual | Genes]:
     """Add a child in which regions are solved again, by a beam search on the 0-1 model.
 
@@ -148,18 +157,45 @@ def dive(
         data = problem.mark_data
         if not suits(data, len(parts)):
             break
-        model = SetPartitioning(data, parts, _REGION_STEPS, carts=len(np.unique(genes[parts])))
+        model = SetPartitioning(data, parts, _REGION_STEPS, len(np.unique(genes[parts])), breadth)
         columns = model.columns(genes[parts])
         length = float(columns.lengths.sum())
-        if prices is not None:  # a good start for the relaxation
-            own_prices = np.append(prices[parts], prices[-1])
-            columns += model.price(own_prices, below=0.003 * length, keep=8, steps=_REGION_STEPS // 4).columns
-        relaxation = model.relax(columns, Deadline(run.seconds_left))
+        if prices is not None:
+            columns += model.promising(columns, np.append(prices[parts], prices[-1]))
+        relaxation = model.relax(columns, Deadline(run.seconds_left), prove=False)
         if relaxation and model.rounded_up(relaxation.value) < length:
             shorter = model.dive(relaxation, length, keep, width, rng)
             if shorter is not None:
                 genes = close_region(genes, parts, shorter.carts())
     return [*offspring, genes]
+
+
+@operator("survive", problem="batching")
+def relax_and_fix(
+    parents: list[Individual],
+    offspring: list[Individual],
+    problem: Batching,
+    rng: Generator,
+    run: Run,
+    *,
+    passes: Annotated[int, Setting("Rounds of pricing; fewer if time is short.", min=1, max=10**5)] = 200,
+    hot: Annotated[float, Setting("First temperature, as a share of the walk per order.", above=0, max=100)] = 0.05,
+    cold: Annotated[float, Setting("Last temperature.", above=0, max=100)] = 0.01,
+) -> list[Individual | Genes]:
+    """Once in a run, add a child that is built from prices for all orders, in at most half of the time that is left.
+
+    It serves one block and one limit, where a cart holds a few orders.
+    """
+    plans = feasible(problem, parents + offspring)
+    if not plans or not problem.has_marks or "relax_and_fix" in run.state:
+        return list(offspring)
+    run.state["relax_and_fix"] = {}
+    best = min(plans, key=problem.cost)
+    if len(best) > _MOST_PER_CART * len(np.unique(best)):
+        return list(offspring)
+    cooling = softened.Cooling(passes, hot, cold)
+    genes = softened.solved_anew(problem.mark_data, best, cooling, Deadline(run.seconds_left / 2), rng)
+    return list(offspring) if genes is None else [*offspring, genes]
 
 
 def _dive_on_routes(problem: Batching, genes: Genes, parts: Ints, size: BeamSize, run: Run, rng: Generator) -> Genes:

@@ -12,7 +12,8 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from evo_wh import Floats, Ints, kernel
-from evo_wh.problems.batching._partitioning.models import MOST_PARTS, Columns
+from evo_wh.problems.batching._partitioning.columns import Columns
+from evo_wh.problems.batching._partitioning.models import MOST_PARTS
 
 _MOST_BATCHES = 2**18
 

@@ -10,8 +10,8 @@ from scipy.sparse import csc_array
 
 from evo_wh import Deadline, Ints
 from evo_wh.problems.batching._partitioning.beam import Limits, Pool, beam
+from evo_wh.problems.batching._partitioning.columns import Columns
 from evo_wh.problems.batching._partitioning.listed import prices_of
-from evo_wh.problems.batching._partitioning.models import Columns
 from evo_wh.problems.batching._route_search.region import Region
 
 _GRAINS = 10_000  # to a full cart, as the beam counts the room that is left
