@@ -72,4 +72,6 @@ def _merits(population: list[Individual]) -> NDArray[np.float64]:
 
 
 def _draw(population: list[Individual], count: int, rng: Generator, weights: NDArray[np.float64]) -> list[Individual]:
-    return [population[at] for at in rng.choice(len(population), count, p=weights / weights.sum()).tolist()]
+    edges = (weights / weights.sum()).cumsum()
+    drawn = (edges / edges[-1]).searchsorted(rng.random(count), side="right")
+    return [population[at] for at in drawn.tolist()]

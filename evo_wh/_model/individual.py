@@ -21,6 +21,7 @@ class Maximised(base.Fitness):  # type: ignore[misc]
 
 
 FITNESS = {"min": Minimised, "max": Maximised}
+_new = object.__new__
 
 
 class Individual:
@@ -74,3 +75,11 @@ class Individual:
 
     def __repr__(self) -> str:
         return f"Individual({self.genes!r}, fitness={self.fitness.values})"
+
+
+def with_fitness(genes: Genes, kind: Any, weighted: tuple[float, ...] = ()) -> Individual:
+    """An individual with a fitness of this class and these weighted values. DEAP's constructor is slow to check it."""
+    individual, fitness = _new(Individual), _new(kind)
+    fitness.wvalues = weighted
+    individual.genes, individual.fitness = genes, fitness
+    return individual

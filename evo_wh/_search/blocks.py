@@ -3,34 +3,60 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from operator import or_
-from typing import Any, NamedTuple
+from typing import Any
+
+import numpy as np
 
 from evo_wh._base.arrays import Genes
 from evo_wh._base.clock import Deadline
-from evo_wh._model.individual import Individual
+from evo_wh._model.individual import Individual, with_fitness
 from evo_wh._model.problem import Problem
 from evo_wh._search.calls import Context
 from evo_wh._search.ledger import Account, Ledger
 from evo_wh._search.run import Run
 from evo_wh._search.streams import stream
-from evo_wh._search.toolboxes import Adapters, build_for_breeding
+from evo_wh._search.toolboxes import Adapters, build
 from evo_wh._variants.variant import Variant
 
-#: An individual on its travels: genes and weighted fitness, which pickle far faster than a DEAP class.
-Packed = tuple[Genes, tuple[float, ...]]
+_NO_STREAM_YET = stream(0)  # each block brings its own
+
+
+class Tools:
+    """A toolbox for one block at a time. Here it serves in every generation, and a worker builds its own."""
+
+    def __init__(self, problem: Problem, variant: Variant) -> None:
+        self.context = Context(problem, getattr(problem, variant.encoding), _NO_STREAM_YET)
+        self.adapters = Adapters(variant, self.context)
+        self.toolbox = build(self.adapters)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Tools, (self.context.problem, self.adapters.variant)
+
+
+class Individuals(list[Any]):
+    """A list that travels as one array of genes, which pickles far faster than the individuals."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if not self or any(each is None for each in self):
+            return Individuals, (list(self),)
+        fitnesses = [each.fitness.wvalues for each in self]
+        return _unpacked, (np.array([each.genes for each in self]), type(self[0].fitness), fitnesses)
+
+
+def _unpacked(all_genes: Genes, kind: type, fitnesses: list[tuple[float, ...]]) -> Individuals:
+    pairs = zip(all_genes, fitnesses, strict=True)
+    return Individuals([with_fitness(genes.copy(), kind, weighted) for genes, weighted in pairs])
 
 
 @dataclass
 class Block:
     """Work for one call of `breed_block`. In generation 0, a parent is a starting plan, or None for a new one."""
 
-    problem: Problem
-    variant: Variant
+    tools: Tools
     seed: int
     generation: int
     index: int
-    parents: list[Packed | None]
+    parents: Individuals
     success: dict[str, float]
     progress: float
     deadline: Deadline
@@ -39,79 +65,74 @@ class Block:
 
 @dataclass
 class Offspring:
-    children: list[Packed]
+    children: Individuals
     accounts: dict[str, Account]
-
-
-class _Draws(NamedTuple):
-    """What the rates have decided for each child of a block. The first of a pair decides on their crossover."""
-
-    crossover: list[bool]
-    migration: list[bool]
-    mutation: list[bool]
 
 
 def breed_block(block: Block) -> Offspring:
     key = (block.generation, block.index + 1)
-    encoding = getattr(block.problem, block.variant.encoding)
-    context = Context(block.problem, encoding, stream(block.seed, *key), block.run, block.success)
+    context, adapters = block.tools.context, block.tools.adapters
+    context.rng, context.ledger = stream(block.seed, *key), Ledger()
+    context.run, context.success = block.run, block.success
     context.progress, context.deadline = block.progress, block.deadline
-    adapters = Adapters(block.variant, context)
-    with adapters.repeatable(block.seed, *key):
-        return Offspring(_children(block, adapters), context.ledger.accounts)
 
-
-def _children(block: Block, adapters: Adapters) -> list[Packed]:
-    """Work through the parents pair by pair, until they are done or the time is up."""
-    toolbox, numbers = build_for_breeding(adapters), block.variant.numbers
+    numbers = adapters.variant.numbers
     rates = (numbers.crossover_rate, numbers.migration_rate, numbers.mutation_rate)
-    lots = adapters.context.rng.random((len(block.parents), len(rates))) < rates
-    draws = _Draws(*lots.T.tolist())
-    is_changed_alone = list(map(or_, draws.migration, draws.mutation))
-    improves = "improve" in block.variant.slots
-    all_are_worked_on = block.generation == 0 or improves
-    children: list[Packed] = []
+    lots = context.rng.random((len(block.parents), len(rates))) < rates
+    with adapters.repeatable(block.seed, *key):
+        children = _children(block, *lots.T.tolist()) if block.generation else _founders(block)
+    return Offspring(Individuals(children), context.ledger.accounts)
+
+
+def _founders(block: Block) -> list[Individual]:
+    """The first individuals, pair by pair, until they are done or the time is up."""
+    toolbox, improves = block.tools.toolbox, "improve" in block.tools.adapters.slots
+    founders: list[Individual] = []
     for first in range(0, len(block.parents), 2):
-        if block.deadline.passed and (block.generation or block.index or first):  # every run needs one plan
+        if block.deadline.passed and (block.index or first):  # every run needs one plan
             break
-        parents = block.parents[first : first + 2]
-        if not (all_are_worked_on or draws.crossover[first] or any(is_changed_alone[first : first + 2])):
-            children += filter(None, parents)  # they go on as they are
-            continue
-        pair = [adapters.wrap(each[0].copy(), each[1]) if each else toolbox.individual() for each in parents]
-        if block.generation:
-            _vary(toolbox, pair, draws, first, adapters.context.ledger, improves)
-        else:
-            for founder in pair:
-                _finish(toolbox, founder, improves)
-        children += [(child.genes, child.fitness.wvalues) for child in pair]
-    return children
+        pair = [toolbox.individual() if each is None else each.clone() for each in block.parents[first : first + 2]]
+        for founder in pair:
+            if improves:
+                toolbox.improve(founder)
+            if not founder.fitness.valid:
+                founder.fitness.values = toolbox.evaluate(founder)
+        founders += pair
+    return founders
 
 
-def _vary(toolbox: Any, pair: list[Individual], draws: _Draws, first: int, ledger: Ledger, improves: bool) -> None:
-    """Turn two parents into their children. The steps that made a child better than its parent get the credit."""
-    before = [parent.fitness.wvalues for parent in pair]
-    ledger.touched.clear()
-    if draws.crossover[first]:
-        partner = pair[1] if len(pair) == 2 else pair[0].clone()
-        toolbox.mate(pair[0], partner)
-    crossed_by = ledger.touched
-    for place in range(len(pair)):
-        if draws.migration[first + place]:
+def _children(block: Block, crossover: list[bool], migration: list[bool], mutation: list[bool]) -> list[Individual]:
+    """Work through the parents, until they are done or the time is up.
+
+    The three lists say what the rates have decided for each child. The first of a pair decides on their crossover.
+    The steps that made a child better than its parent get the credit.
+    """
+    toolbox, ledger, deadline = block.tools.toolbox, block.tools.context.ledger, block.deadline
+    kind, improves = block.tools.adapters.fitness, "improve" in block.tools.adapters.slots
+    children = [with_fitness(parent.genes.copy(), kind, parent.fitness.wvalues) for parent in block.parents]
+    crossed_by: set[str] = set()
+    for place, child in enumerate(children):
+        if place % 2 == 0:
+            if deadline.passed:
+                return children[:place]
+            crossed_by = ledger.touched = set()
+            if crossover[place]:
+                toolbox.mate(child, children[place + 1] if place + 1 < len(children) else child.clone())
+        if migration[place]:
             ledger.touched = set()
-            pair[place] = toolbox.individual()
-        else:
+            children[place] = child = toolbox.individual()
+        elif crossed_by or mutation[place] or improves:
             ledger.touched = set(crossed_by)
-            if draws.mutation[first + place]:
-                toolbox.mutate(pair[place])
-        _finish(toolbox, pair[place], improves)
-        if pair[place].fitness.wvalues > before[place]:
+            if mutation[place]:
+                toolbox.mutate(child)
+        else:
+            continue  # it goes on as its parent is
+        if improves:
+            toolbox.improve(child)
+        fitness = child.fitness
+        if not fitness.wvalues:
+            (value,) = toolbox.evaluate(child)
+            fitness.wvalues = (value * fitness.weights[0],)  # DEAP's setter is slow
+        if fitness.wvalues > block.parents[place].fitness.wvalues:
             ledger.credit()
-
-
-def _finish(toolbox: Any, child: Individual, improves: bool) -> None:
-    if improves:
-        toolbox.improve(child)
-    if not child.fitness.wvalues:
-        (value,) = toolbox.evaluate(child)
-        child.fitness.wvalues = (value * child.fitness.weights[0],)  # DEAP's setter is slow
+    return children

@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from evo_wh._model.individual import Individual
-from evo_wh._search.blocks import Block, breed_block
+from evo_wh._search.blocks import Block, Individuals, Tools, breed_block
 from evo_wh._search.history import History
 from evo_wh._search.ledger import Ledger, adapt
 from evo_wh._search.run import Run
@@ -28,6 +28,7 @@ class Breeder:
     def __init__(self, run: Run, state: State, adapters: Adapters, map_: Callable[..., Any], history: History) -> None:
         self._run, self._state, self._adapters, self._map, self._history = run, state, adapters, map_, history
         self._variant = adapters.variant
+        self._tools: list[Tools] = []  # one for each block, as a map may run them in threads
 
     def breed(self, parents: Sequence[Individual | None]) -> list[Individual]:
         """An evaluated child of each parent, as far as the time allows. In generation 0, None asks for a new one."""
@@ -36,9 +37,10 @@ class Breeder:
         stays_here = self._needs_run()
         blocks = self._blocks(parents, run if stays_here else None)
 
-        offspring, ledger = [], Ledger()
+        offspring: list[Individual] = []
+        ledger = Ledger()
         for bred in (map if stays_here else self._map)(breed_block, blocks):
-            offspring += [self._adapters.wrap(genes, fitness) for genes, fitness in bred.children]
+            offspring += bred.children
             ledger.add(bred.accounts)
 
         state.ledger.add(ledger.accounts)
@@ -48,22 +50,23 @@ class Breeder:
         return offspring
 
     def _blocks(self, parents: Sequence[Individual | None], run: Run | None) -> list[Block]:
-        packed = [None if each is None else (each.genes, each.fitness.wvalues) for each in parents]
         size, progress = self._block_size(len(parents)), self._run.progress
+        starts = range(0, len(parents), size)
+        while len(self._tools) < len(starts):
+            self._tools.append(Tools(self._run.problem, self._variant))
         return [
             Block(
-                problem=self._run.problem,
-                variant=self._variant,
+                tools=self._tools[index],
                 seed=self._state.seed,
                 generation=self._run.generation,
                 index=index,
-                parents=packed[start : start + size],
+                parents=Individuals(parents[start : start + size]),
                 success=self._state.success,
                 progress=progress,
                 deadline=self._state.deadline,
                 run=run,
             )
-            for index, start in enumerate(range(0, len(parents), size))
+            for index, start in enumerate(starts)
         ]
 
     def _block_size(self, count: int) -> int:

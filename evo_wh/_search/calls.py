@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect
 from dataclasses import dataclass, field
 from itertools import accumulate
-from typing import Any
+from typing import Any, NoReturn, cast
 
 import numpy as np
 
@@ -45,34 +45,38 @@ class Context:
         return self.deadline.left if self.run is None else self.run.seconds_left
 
     def call(self, step: Step, *arguments: Any) -> Any:
-        """Apply a step to its slot's arguments. Crossover always takes and gives a pair here."""
-        account = self.ledger.accounts.get(step.label) or self.ledger.account(step.label)
+        """Apply a step to its slot's arguments. Crossover always takes and gives a pair here.
+
+        This runs several times for each child, so the usual case calls nothing but the operator and the clock.
+        """
+        ledger, label, direct = self.ledger, step.label, step.direct
+        account = ledger.accounts.get(label) or ledger.account(label)
         started = now()
-        if isinstance(step, Use):
-            result = self._polish(step, *arguments) if step.slot == "polish" else self._use(step, arguments)
-        elif isinstance(step, Mix):
-            result = self._mix(step, arguments)
+        if direct is None:
+            result = self._indirect(step, arguments)
         else:
-            result = self._chain(step, arguments)
+            try:
+                result = direct(*arguments, self.problem, self.rng)
+            except Exception as error:
+                _fail(cast(Use, step), error)
         account.calls += 1
         account.seconds += now() - started
-        self.ledger.touched.add(step.label)
+        ledger.touched.add(label)
         return result
 
+    def _indirect(self, step: Step, arguments: tuple[Any, ...]) -> Any:
+        if isinstance(step, Use):
+            return self._polish(step, *arguments) if step.slot == "polish" else self._use(step, arguments)
+        return self._mix(step, arguments) if isinstance(step, Mix) else self._chain(step, arguments)
+
     def _use(self, step: Use, arguments: tuple[Any, ...]) -> Any:
-        operator = step.operator
         try:
-            return self._apply(step, arguments) if operator.built_in else self._apply_checked(step, arguments)
-        except (InputError, OperatorError):
-            raise
+            return self._apply(step, arguments) if step.operator.built_in else self._apply_checked(step, arguments)
         except Exception as error:
-            cause = error if isinstance(error, Refused) else f"{type(error).__name__}: {error}"
-            raise OperatorError(f"The {operator.slot} operator '{operator.name}' failed: {cause}") from error
+            _fail(step, error)
 
     def _apply(self, step: Use, arguments: tuple[Any, ...]) -> Any:
         operator = step.operator
-        if operator.extra is None and operator.parents == 2 and not step.settings:  # by far the most calls
-            return operator.function(*arguments, self.problem, self.rng)
         shared = (self.problem, self.rng, getattr(self, operator.extra)) if operator.extra else (self.problem, self.rng)
         if operator.parents == 1 and operator.slot == "mate":
             return [returns.only(operator.function(genes, *shared, **step.settings)) for genes in arguments]
@@ -147,3 +151,11 @@ class Context:
         """A population in which bare genes, which `survive` and `polish` may give, have been evaluated."""
         assert self.run is not None
         return [each if isinstance(each, Individual) else self.run.individual(each) for each in population]
+
+
+def _fail(step: Use, error: Exception) -> NoReturn:
+    """Raise an operator's error under its name."""
+    if isinstance(error, InputError | OperatorError):
+        raise error
+    cause = error if isinstance(error, Refused) else f"{type(error).__name__}: {error}"
+    raise OperatorError(f"The {step.operator.slot} operator '{step.operator.name}' failed: {cause}") from error

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from statistics import fmean
 from typing import Any
@@ -24,6 +25,14 @@ from evo_wh._search.streams import island_seed
 from evo_wh._variants.variant import Variant
 
 Row = dict[str, Any]
+
+
+@dataclass(eq=False, slots=True)
+class _Member:
+    """An individual at rest. `migRing` looks for it in a list, which is quick as it equals itself alone."""
+
+    genes: Genes
+    merit: float
 
 
 class IslandEvolution(Evolution):
@@ -58,7 +67,7 @@ class IslandEvolution(Evolution):
 
     def _after_migration(self) -> list[Island]:
         """The best of each island take the places of the next one's worst. At least half of each stays."""
-        demes = [individuals(self, island["population"]) for island in self.islands]
+        demes = [_members(island) for island in self.islands]
         migrants = min(self.variant.numbers.island_migrants, min(map(len, demes)) // 2)
         best, worst = (partial(each, fit_attr="merit") for each in (tools.selBest, tools.selWorst))
         tools.migRing(demes, migrants, selection=best, replacement=worst)
@@ -118,6 +127,11 @@ class IslandEvolution(Evolution):
                 max=max(row["max"] for row in rows),
                 **{island_column(number): row["best"] for number, row in enumerate(rows)},
             )
+
+
+def _members(island: Island) -> list[_Member]:
+    all_genes, merits = island["population"]
+    return list(map(_Member, all_genes, merits.tolist()))
 
 
 def _bests(evolution: Evolution, island: Island) -> list[Individual]:

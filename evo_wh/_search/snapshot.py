@@ -45,8 +45,8 @@ class Snapshot:
         return {**groups, **self._figures, "log": log}
 
 
-def packed(group: Sequence[Individual]) -> tuple[Any, Any]:
-    """The genes and the merits, as two arrays."""
+def packed(group: Sequence[Any]) -> tuple[Any, Any]:
+    """The `genes` and the `merit` of each, as two arrays."""
     return np.array([each.genes for each in group]), np.array([each.merit for each in group])
 
 

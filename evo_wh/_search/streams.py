@@ -13,7 +13,7 @@ _ISLAND = 2**31 + 1  # starts the key of an island's seed
 
 
 def stream(seed: int, *key: int) -> np.random.Generator:
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
+    return np.random.Generator(np.random.PCG64(np.random.SeedSequence(seed, spawn_key=key)))
 
 
 def island_seed(seed: int, number: int) -> int:

@@ -13,7 +13,7 @@ from deap import base, tools
 from evo_wh._base import origins
 from evo_wh._base.arrays import Genes
 from evo_wh._base.errors import OperatorError
-from evo_wh._model.individual import FITNESS, Individual
+from evo_wh._model.individual import FITNESS, Individual, with_fitness
 from evo_wh._model.problem import Problem
 from evo_wh._search.calls import Context
 from evo_wh._search.streams import global_generators_seeded
@@ -56,9 +56,7 @@ class Adapters:
         return nullcontext()
 
     def wrap(self, genes: Genes, weighted: tuple[float, ...] = ()) -> Individual:
-        fitness = object.__new__(self.fitness)  # DEAP's constructor checks the weights each time
-        fitness.wvalues = weighted
-        return Individual(genes, fitness)
+        return with_fitness(genes, self.fitness, weighted)
 
     def evaluated(self, genes: Genes) -> Individual:
         """An individual from genes that an operator or a problem made outside the blocks."""
@@ -81,8 +79,9 @@ class Adapters:
             self.context.unrepaired = None
             first.genes, second.genes = self.context.call(self.slots["mate"], first.genes, second.genes)
             first.fitness.wvalues = second.fitness.wvalues = ()
-            self.repair(first)
-            self.repair(second)
+            if self.context.repairs:
+                self.repair(first)
+                self.repair(second)
         return first, second
 
     def mutate(self, individual: Individual) -> tuple[Individual]:
@@ -128,17 +127,9 @@ class Adapters:
         return individual
 
 
-def build_for_breeding(adapters: Adapters) -> Any:
-    """A toolbox with just the tools that make a child. Each block builds one, so it must be quick."""
-    toolbox = base.Toolbox()
-    for name in ("individual", "mate", "mutate", "improve", "evaluate"):
-        toolbox.register(name, getattr(adapters, name))
-    return toolbox
-
-
 def build(adapters: Adapters, map_: Callable[..., Any] = map) -> Any:
-    toolbox = build_for_breeding(adapters)
-    for name in ("select", "repair", "survive", "polish"):
+    toolbox = base.Toolbox()
+    for name in ("individual", "select", "mate", "mutate", "repair", "improve", "evaluate", "survive", "polish"):
         toolbox.register(name, getattr(adapters, name))
     toolbox.register("population", tools.initRepeat, list, toolbox.individual)
     toolbox.register("clone", Individual.clone)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any, TypeAlias
 
 from evo_wh._base.errors import InputError
@@ -22,6 +23,11 @@ class _Placed:
     slot: str
     label: str  # unique in its variant, such as mutate.swap
 
+    @cached_property
+    def direct(self) -> Callable[..., Any] | None:
+        """A function of the slot's arguments, the problem and `rng`, if the step needs no more and no checks."""
+        return None
+
 
 @dataclass(frozen=True)
 class Use(_Placed):
@@ -29,6 +35,13 @@ class Use(_Placed):
 
     operator: Operator
     settings: dict[str, Any]
+
+    @cached_property
+    def direct(self) -> Callable[..., Any] | None:
+        operator = self.operator
+        if not operator.built_in or operator.extra or operator.parents == 1 or self.slot == "polish":
+            return None
+        return partial(operator.function, **self.settings) if self.settings else operator.function
 
 
 @dataclass(frozen=True)

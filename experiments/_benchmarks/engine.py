@@ -20,7 +20,8 @@ from evo_wh import Table
 from evo_wh._variants.plugins import problem_names
 from evo_wh.experiments._benchmarks.bench import Bench
 
-_CAPACITY, _LENGTH, _PITCH, _END_GAP = 75, 47.0, 5.0, 1.5
+_CAPACITY, _AISLES, _LENGTH, _PITCH, _END_GAP = 75, 10, 47.0, 5.0, 1.5
+_PENALTY = 100.0  # for each unit too many on a cart
 _COMPILE = """
 import sys
 import evo_wh
@@ -35,7 +36,7 @@ print(clock.paused())
 def against_deap(bench: Bench) -> Table:
     """iga without polish on 60 orders and carts of 75, against the same with lists and eaSimple; median seconds."""
     orders: Any = evo_wh.generate("batching")["orders.csv"]
-    problem = evo_wh.load("batching", orders, capacity=_CAPACITY, aisles=10, cells=45)
+    problem = evo_wh.load("batching", orders, capacity=_CAPACITY, aisles=_AISLES, cells=45)
     generations = 2 if bench.quick else 80
     ways: dict[str, Callable[[int], float]] = {
         "plain DEAP": partial(_plain_deap, orders, generations),
@@ -81,13 +82,17 @@ def _timed(work: Callable[[], Any]) -> _Timed:
 
 
 def _plain_deap(lines: Table, generations: int, seed: int) -> float:
-    """The reference: first-fit starts, roulette, two-point crossover, a shift, best-fit repair and S-shape tours."""
-    deepest: dict[str, dict[int, int]] = {}
+    """The reference: first-fit starts, roulette, two-point crossover, a shift, and S-shape tours.
+
+    Each order's aisles and deepest picks are worked out beforehand, and an overload is penalised, not repaired.
+    """
+    deepest: dict[str, list[int]] = {}  # by aisle
     for line in lines:
-        own = deepest.setdefault(line["order"], {})
-        own[line["aisle"]] = max(own.get(line["aisle"], 0), line["cell"])
-    orders, sizes = list(deepest.values()), [lines.columns["order"].count(name) for name in deepest]
-    count, smallest_first = len(orders), sorted(range(len(orders)), key=sizes.__getitem__)
+        own = deepest.setdefault(line["order"], [0] * (_AISLES + 1))
+        own[line["aisle"]] = max(own[line["aisle"]], line["cell"])
+    depths, sizes = list(deepest.values()), [lines.columns["order"].count(name) for name in deepest]
+    aisle_bits = [sum(1 << aisle for aisle, cell in enumerate(own) if cell) for own in depths]
+    count = len(depths)
 
     def first_fit() -> list[int]:
         genes, loads = [0] * count, [0] * count
@@ -97,24 +102,21 @@ def _plain_deap(lines: Table, generations: int, seed: int) -> float:
         return genes
 
     def evaluate(genes: list[int]) -> tuple[float]:
-        loads = [0] * count
-        for batch, size in zip(genes, sizes, strict=True):
-            loads[batch] += size
-        for order in smallest_first if max(loads) > _CAPACITY else ():
-            if loads[genes[order]] > _CAPACITY:
-                loads[genes[order]] -= sizes[order]
-                genes[order] = loads.index(max(load for load in loads if load + sizes[order] <= _CAPACITY))
-                loads[genes[order]] += sizes[order]
-        batches: dict[int, list[dict[int, int]]] = {}
-        for batch, picks in zip(genes, orders, strict=True):
-            batches.setdefault(batch, []).append(picks)
+        batches: dict[int, list[int]] = {}
+        for order, batch in enumerate(genes):
+            batches.setdefault(batch, []).append(order)
         total = 0.0
-        for members in batches.values():
-            aisles = set[int]().union(*members)
-            last = max(aisles)
-            total += 2 * _PITCH * (last - 1) + len(aisles) // 2 * 2 * _LENGTH
-            if len(aisles) % 2:
-                total += 2 * (_END_GAP + max(picks.get(last, 0) for picks in members) - 1)
+        for orders in batches.values():
+            aisles = load = 0
+            for order in orders:
+                aisles |= aisle_bits[order]
+                load += sizes[order]
+            last, entered = aisles.bit_length() - 1, aisles.bit_count()
+            total += 2 * _PITCH * (last - 1) + entered // 2 * 2 * _LENGTH
+            if entered % 2:
+                total += 2 * (_END_GAP + max([depths[order][last] for order in orders]) - 1)
+            if load > _CAPACITY:
+                total += _PENALTY * (load - _CAPACITY)
         return (total,)
 
     def shift(genes: list[int]) -> tuple[list[int]]:
