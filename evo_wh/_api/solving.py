@@ -40,7 +40,7 @@ from evo_wh._variants import completion, editions
 from evo_wh._variants.editions import Choice
 from evo_wh._variants.recipes import Recipe
 from evo_wh._variants.variant import MOST_ISLANDS, Method, Variant
-from evo_wh._workers.pool import worker_count
+from evo_wh._workers.pool import for_search, worker_count
 
 _log = logging.getLogger("evo_wh")
 
@@ -184,9 +184,9 @@ def _search(
         variant = variant.tuned(tuned)
         islands = _island_count(variant, map_, resumed)
         if islands == 1:
-            evolution = Evolution(run, state, variant, map_)
+            evolution = Evolution(run, state, variant, for_search(map_))
         else:
-            evolution = IslandEvolution(run, state, variant, map_, islands, budget)
+            evolution = IslandEvolution(run, state, variant, for_search(map_), islands, budget)
         if resumed:
             restore(evolution, resumed)
             state.deadline = Deadline((budget.time_limit or math.inf) - resumed["seconds"])

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from evo_wh._base.errors import InputError
 from evo_wh._base.settings import Parameter, Setting
 from evo_wh._workers import hosts
+from evo_wh._workers.thrift import ThriftyMap
 
 if TYPE_CHECKING:
     from evo_wh._workers.scheduler import Scheduler
@@ -76,6 +77,11 @@ def worker_count(map_: Callable[..., Any]) -> int:
     """The workers behind a `map`, if it is a pool's, and else 1."""
     pool = getattr(map_, "__self__", None)
     return pool.scheduler.workers if isinstance(pool, _ScoopPool) else 1
+
+
+def for_search(map_: Callable[..., Any]) -> Callable[..., Any]:
+    """A pool's `map` keeps a search's work at home if that is too small to send. Any other `map` is used as it is."""
+    return ThriftyMap(map_) if isinstance(getattr(map_, "__self__", None), _ScoopPool) else map_
 
 
 def for_command(pool: Pool) -> Pool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import gc
 import os
 import signal
 import sys
@@ -10,6 +11,7 @@ import sys
 from evo_wh._workers.agent import tell
 
 _SET_PARENT_DEATH_SIGNAL = 1
+_NEW_OBJECTS = 50_000  # between two collections; at Python's usual 700, they take a sixth of a worker's start
 
 
 def main(socket: str, name: str, skew: float, agent: int) -> None:
@@ -17,6 +19,7 @@ def main(socket: str, name: str, skew: float, agent: int) -> None:
         ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
     if os.getppid() != agent:
         return
+    gc.set_threshold(_NEW_OBJECTS)
     from evo_wh._search import loop  # noqa: F401  (before the run's clock starts)
     from evo_wh._variants import plugins
     from evo_wh._workers import scooping, tasks

@@ -1,5 +1,8 @@
 """Islands, against single runs and against migration done by hand."""
 
+import os
+import signal
+
 import numpy as np
 import pytest
 from samples import batching, read, small
@@ -37,12 +40,14 @@ def test_the_best_go_round_the_ring_in_place_of_the_worst():
 
 
 @pytest.mark.parametrize("variant", [IGA, {"islands": 2, "island_interval": 2, "improve.moves": 20}])
-def test_the_plan_is_the_same_on_workers_and_after_a_resume(tmp_path, variant):
+def test_the_plan_is_the_same_on_workers_when_one_is_killed_and_after_a_resume(tmp_path, variant):
     problem, how = batching(60), {"seed": 1, "generations": 6}
     serial = evo_wh.solve(problem, variant, **how)
     with evo_wh.workers(2) as pool:
-        spread = evo_wh.solve(problem, variant, map=pool.map, **how)
-        assert sum(pool.tasks.values()) > 2
+        doomed = pool.map(lambda _: os.getpid(), [0])
+        kill = [lambda run: doomed and os.kill(doomed.pop(), signal.SIGKILL)]
+        spread = evo_wh.solve(problem, variant, map=lambda *call: pool.map(*call), callbacks=kill, **how)
+        assert sum(pool.tasks.values()) > 6
     evo_wh.solve(problem, variant, checkpoint=tmp_path, callbacks=[lambda run: run.generation > 0], **how)
     resumed = evo_wh.solve(problem, variant, checkpoint=tmp_path, resume=True, **how)
     for other in (spread, resumed):

@@ -28,6 +28,18 @@ def pool():
         yield started
 
 
+def send_all(pool):
+    """A map of one's own is used for all work, however small."""
+    return lambda *call: pool.map(*call)
+
+
+def test_a_search_of_microseconds_stays_at_home_with_the_same_plan(pool):
+    problem, before = batching(), pool.tasks.total()
+    variant = {"base": "iga", "population": 16}
+    assert evo_wh.solve(problem, variant, map=pool.map).plan == evo_wh.solve(problem, variant).plan
+    assert 0 < pool.tasks.total() - before < 81 * 8 / 2
+
+
 def pids(pool):
     return set(pool.map(lambda _: time.sleep(0.01) or os.getpid(), range(8)))
 
@@ -43,7 +55,7 @@ def test_the_plan_is_the_same_on_workers_and_when_one_is_killed(pool, name):
 
     for each in ("default", {"base": variant, "population": 12}):
         serial = evo_wh.solve(problem, each, generations=4)
-        shared = evo_wh.solve(problem, each, generations=4, map=pool.map, callbacks=[kill] * (each == "default"))
+        shared = evo_wh.solve(problem, each, generations=4, map=send_all(pool), callbacks=[kill] * (each == "default"))
         assert (shared.plan, shared.evaluations) == (serial.plan, serial.evaluations)
         assert shared.logbook.select("mean") == serial.logbook.select("mean")
 
@@ -52,7 +64,7 @@ def test_a_plugin_runs_in_the_workers_without_its_file(pool, tmp_path):
     evo_wh.load_plugin(file := write(tmp_path / "witness.py", WITNESS))
     file.unlink()
     variant = {"base": "iga", "population": 8, "improve": {"name": "witness", "log": str(tmp_path / "log")}}
-    evo_wh.solve(batching(), variant, generations=2, map=pool.map)
+    evo_wh.solve(batching(), variant, generations=2, map=send_all(pool))
     seen = witnessed(tmp_path / "log")
     assert len(seen) == 24
     assert all(int(pid) != os.getpid() and threads == "1" for pid, _, threads in seen)
