@@ -15,7 +15,7 @@ from evo_wh.problems.levels import _generator, _report
 from evo_wh.problems.levels._columns import CELL, ITEM
 from evo_wh.problems.levels._model import excess
 from evo_wh.problems.levels._reader import read
-from evo_wh.problems.levels._variants import VARIANTS
+from evo_wh.problems.levels._variants import FEW, VARIANTS, variants_for
 
 
 class Levels(ReadOnlyModel, Problem):
@@ -36,6 +36,8 @@ class Levels(ReadOnlyModel, Problem):
         self._items, self._cells, self.store = read(inputs)
         store = self.store
         self.vector = Vector(len(self._items), len(self._cells), sizes=store.volume, capacities=store.capacity)
+        if len(self._items) > FEW:
+            self.variants = variants_for(len(self._items))
         self._dearest = float(
             store.per_distance.sum() * store.distance.max() + store.per_level.sum() * store.height.max() + 1
         )

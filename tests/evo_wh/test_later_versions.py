@@ -25,6 +25,23 @@ STUDY = {
 }
 
 
+@pytest.fixture(autouse=True)
+def _released_default(monkeypatch):
+    """Each test begins with the default of levels that version 0.1.0 had."""
+    released = {
+        "encoding": "vector",
+        "population": 16,
+        "start_from_baselines": True,
+        "start_share": 1.0,
+        "improve": "anneal",
+        "survive": "best_distinct",
+        "generations": None,
+        "stall": 60,
+        "time_limit": 60,
+    }
+    monkeypatch.setattr(Levels, "variants", {**Levels.variants, "default": released})
+
+
 @pytest.fixture
 def redesign(monkeypatch):
     def redesign():

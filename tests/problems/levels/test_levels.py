@@ -1,10 +1,12 @@
 from itertools import product
 
+import numpy as np
 import pytest
 from samples import read, write
 
 import evo_wh
 from evo_wh import InputError, testing
+from evo_wh.problems.levels._operators import anneal_regions
 
 CELLS = {"cell": ["low", "high"], "level": [1, 3], "distance": [4, 1], "capacity": [10, 10]}
 
@@ -84,3 +86,30 @@ def test_headers_in_other_words_and_codes_in_other_case(tmp_path, of_items, of_c
     assert (evo_wh.solve(problem, "exact").objective, problem.notices) == (optimum, [])
     plan = {of_items.split(",")[0]: ["A", "b\u200b"], of_cells.split(",")[0]: ["X", "y"]}
     assert evo_wh.score(problem, plan).objective == optimum
+
+
+@pytest.mark.parametrize("cells", [1, 4, 150])
+def test_annealing_regions_keeps_a_plan_within_capacity_and_makes_it_no_dearer(cells):
+    rng = np.random.default_rng(cells)
+    goods = items(*rng.uniform(0.1, 3, 300))
+    shelves = {
+        "cell": range(cells),
+        "level": rng.integers(1, 5, cells),
+        "distance": rng.uniform(1, 50, cells),
+        "capacity": rng.uniform(500, 700, cells) / cells,
+    }
+    problem = evo_wh.load("levels", goods, shelves)
+    genes = np.array(evo_wh.solve(problem, "random").solution)
+    costs = [problem.objective(genes)]
+    for _ in range(4):
+        genes = anneal_regions(genes, problem, rng)
+        loads = np.bincount(genes, [each["volume"] for each in goods], cells)
+        assert (loads <= shelves["capacity"] + 1e-9).all()
+        costs.append(problem.objective(genes))
+    assert costs == sorted(costs, reverse=True)
+    assert cells == 1 or costs[-1] < 0.9 * costs[0]
+
+
+def test_annealing_regions_first_mends_a_plan_that_does_not_fit():
+    problem = testing.example("levels", fill=0.95)
+    assert not problem.violations(anneal_regions(np.zeros(40, np.int64), problem, np.random.default_rng(0)))
