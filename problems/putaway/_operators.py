@@ -27,6 +27,18 @@ def assignment(problem: Putaway, rng: Generator, run: Run | None) -> Genes:
     return problem.encode(relaxation.plan, "shelf")
 
 
+@operator("mate", problem="putaway")
+def cheaper_parts(first: Genes, second: Genes, problem: Putaway, rng: Generator) -> tuple[Genes, Genes]:
+    """Split the pallets into groups that cannot be in each other's way, and place each as its cheaper parent does.
+
+    This is the partition crossover of Whitley, Hains and Howe (2009). The children differ where the parents tie.
+    """
+    one, other = problem.decode(first), problem.decode(second)
+    first_child = _search.cheaper_groups(problem.costs, one, other)
+    second_child = _search.cheaper_groups(problem.costs, other, one)
+    return problem.encode(first_child, "shelf"), problem.encode(second_child, "shelf")
+
+
 @operator("improve", problem="putaway")
 def anneal(
     genes: Genes,

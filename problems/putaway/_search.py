@@ -1,4 +1,4 @@
-"""Compiled annealing of a put-away plan. It keeps every rule, and leaves a pallet out where it must.
+"""Compiled annealing and crossover of put-away plans. They keep every rule, and leave a pallet out where they must.
 
 A `plan` has each pallet's shelf, or -1. `held` has the order's pallet on each shelf, or -1, and a last entry that
 stays -1, which is what the shelf -1 holds.
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from evo_wh import Ints, kernel
+from evo_wh.problems._components import join, root
 from evo_wh.problems.putaway._model import NEIGHBOURS, Costs
 
 
@@ -116,3 +117,30 @@ def anneal(costs: Costs, plan: Ints, sequence: Ints, moves: int, heat: float, rn
                 if former[at] >= 0:
                     held[former[at]] = moved[at]
     return best
+
+
+@kernel
+def cheaper_groups(costs: Costs, first: Ints, second: Ints) -> Ints:
+    """The first plan, with each group of pallets placed as in the second where that is cheaper.
+
+    A pallet in the first plan is in one group with those in the second that are in its way. So no two groups clash,
+    whichever plan each follows.
+    """
+    held = np.full(len(costs.beside) + 1, -1)
+    for pallet in range(len(second)):
+        if second[pallet] >= 0:
+            held[second[pallet]] = pallet
+    links = np.arange(len(first))
+    in_the_way = np.zeros(2 + NEIGHBOURS, np.int64)
+    for pallet in range(len(first)):
+        if first[pallet] >= 0:
+            for at in range(_list_moved(costs, held, pallet, first[pallet], in_the_way)):
+                join(links, pallet, in_the_way[at])
+    saving = np.zeros(len(first))
+    for pallet in range(len(first)):
+        saving[root(links, pallet)] += _price(costs, pallet, first[pallet]) - _price(costs, pallet, second[pallet])
+    child = first.copy()
+    for pallet in range(len(first)):
+        if saving[root(links, pallet)] > 0:
+            child[pallet] = second[pallet]
+    return child
