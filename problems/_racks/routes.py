@@ -16,6 +16,7 @@ from evo_wh.problems._racks.model import Flags
 
 MOST_EXACT = 16  # stops to choose from
 _MOST_REMOVED = 40  # stops, in one round
+_FEW_CHOICES, _SHORT = 8, 30  # stops in a group and in a route, up to which milestones do not pay
 
 
 class Stops(NamedTuple):
@@ -42,8 +43,23 @@ class Stops(NamedTuple):
     need: Ints
 
 
+class _Survey(NamedTuple):
+    """The measures of a route.
+
+    Attributes:
+        legs: The way from each place in the route to the next.
+        walked: The way from the first stop to each place.
+        passed: For milestones at even intervals of that way, the last place that is not beyond each.
+    """
+
+    legs: Floats
+    walked: Floats
+    passed: Ints
+
+
 @kernel(inner=True, inline=True)
-def _leg(stops: Stops, steps: Steps, one: int, other: int) -> float:
+def leg(stops: Stops, steps: Steps, one: int, other: int) -> float:
+    """The way from one stop to another, either of which may be -1 for an end of the route."""
     if one < 0:
         return float(stops.first[other]) if other >= 0 else 0.0
     if other < 0:
@@ -56,21 +72,64 @@ def _cost(stops: Stops, steps: Steps, route: Ints, count: int) -> float:
     total = 0.0
     for at in range(count + 1):
         toll = stops.toll[route[at]] if at else 0.0
-        total += _leg(stops, steps, route[at], route[at + 1]) + toll
+        total += leg(stops, steps, route[at], route[at + 1]) + toll
     return total
 
 
 @kernel(inner=True)
+def _set_milestones(survey: _Survey, count: int) -> float:
+    """Complete a survey that has the legs of a route of `count` stops. Gives the number of milestones to a step."""
+    for at in range(1, count):
+        survey.walked[at + 1] = survey.walked[at] + survey.legs[at]
+    density = count / (survey.walked[count] + 1)
+    at = 1
+    for milestone in range(count + 1):
+        while at < count and survey.walked[at + 1] * density <= milestone:
+            at += 1
+        survey.passed[milestone] = at
+    return float(density)
+
+
+@kernel(inner=True, inline=True)
+def _cheapest_place(
+    stops: Stops, steps: Steps, route: Ints, count: int, survey: _Survey, density: float, stop: int, least: float
+) -> tuple[float, int]:
+    """What a stop adds at its cheapest place, and the number of stops before it; or -1 unless that is below `least`.
+
+    A stop that is far from one point of the route is far from the next few too, so their legs are passed over. That
+    takes the survey's milestones, and `density` is 0 if it has none.
+    """
+    toll, place = stops.toll[stop], -1
+    at = 0
+    before = stops.first[stop]
+    while at <= count:
+        after = leg(stops, steps, stop, route[at + 1])
+        added = before + after - survey.legs[at] + toll
+        if added < least:
+            least, place = added, at
+        at += 1
+        before = after
+        if density and at < count:
+            too_far_until = survey.walked[at] + after - (least - toll) / 2
+            ahead = survey.passed[int(min(max(too_far_until * density, 0.0), count))]
+            if ahead > at and too_far_until >= 0:
+                at = ahead
+                before = leg(stops, steps, stop, route[at])
+    return least, place
+
+
+@kernel(inner=True)
 def _insert(
-    stops: Stops, steps: Steps, route: Ints, count: int, taken: Flags, low: int, high: int, legs: Floats
+    stops: Stops, steps: Steps, route: Ints, count: int, taken: Flags, low: int, high: int, survey: _Survey
 ) -> None:
-    """Put the cheapest free stop from `low` to `high` into a route of `count` stops. `legs` is scratch space."""
+    """Put the cheapest free stop from `low` to `high` into a route of `count` stops. `survey` is scratch space."""
     reach = longest = 0.0
     for at in range(count + 1):
-        legs[at] = _leg(stops, steps, route[at], route[at + 1])
-        longest = max(longest, legs[at])
+        survey.legs[at] = leg(stops, steps, route[at], route[at + 1])
+        longest = max(longest, survey.legs[at])
         if at:
             reach = max(reach, stops.last[route[at]])
+    density = _set_milestones(survey, count) if high - low > _FEW_CHOICES and count > _SHORT else 0.0
     least, chosen, place = np.inf, -1, 0
     for stop in range(low, high):
         if stops.toll[stop] >= least:
@@ -78,13 +137,9 @@ def _insert(
         beyond = stops.last[stop] - reach  # it is at least so far from every stop of the route
         if taken[stop] or stops.toll[stop] + min(beyond, 2 * beyond - longest) >= least:
             continue
-        before = stops.first[stop]
-        for at in range(count + 1):
-            after = stops.last[stop] if at == count else _leg(stops, steps, route[at + 1], stop)
-            added = before + after - legs[at] + stops.toll[stop]
-            if added < least:
-                least, chosen, place = added, stop, at
-            before = after
+        least, at = _cheapest_place(stops, steps, route, count, survey, density, stop, least)
+        if at >= 0:
+            chosen, place = stop, at
     for at in range(count + 1, place, -1):
         route[at + 1] = route[at]
     route[place + 1] = chosen
@@ -109,7 +164,7 @@ def search(stops: Stops, steps: Steps, given: Ints, rounds: int, heat: float, rn
         return best[1:-1].copy()
     taken = np.zeros(len(stops.spot), np.bool_)
     missing = np.zeros(size, np.int64)  # the group of each of the trial's gaps
-    legs = np.zeros(size + 1)
+    survey = _Survey(np.zeros(size + 1), np.zeros(size + 1), np.zeros(size + 1, np.int64))
     count, gaps = _adopt(stops, given, stops.need.copy(), trial, taken, missing)
     cost = least = np.inf
     for round_ in range(rounds + 1):
@@ -127,7 +182,7 @@ def search(stops: Stops, steps: Steps, given: Ints, rounds: int, heat: float, rn
             if leap and not taken[drawn]:
                 low, high = drawn, drawn + 1
             leap = False
-            _insert(stops, steps, trial, count, taken, low, high, legs)
+            _insert(stops, steps, trial, count, taken, low, high, survey)
             count += 1
         trial_cost = _cost(stops, steps, trial, size)
         temperature = heat * (1 - round_ / (rounds + 1))
@@ -178,12 +233,12 @@ def _ruin(
     reverses = draws[3] < 0.25
     by_distance = draws[4] < 0.4
     first, last = min(start, turn), max(start, turn)
-    radius = _leg(stops, steps, old[start], old[start + length - 1]) / 2
+    radius = leg(stops, steps, old[start], old[start + length - 1]) / 2
     count = gaps = 0
     for place in range(1, size + 1):
         at = first + last - place if reverses and first <= place <= last else place
         stop = old[at]
-        near = _leg(stops, steps, old[start], stop) <= radius if by_distance else start <= at < start + length
+        near = leg(stops, steps, old[start], stop) <= radius if by_distance else start <= at < start + length
         if near and gaps < _MOST_REMOVED:
             taken[stop] = False
             missing[gaps] = stops.group[stop]
@@ -214,7 +269,7 @@ def exact(stops: Stops, steps: Steps) -> Ints:
             if rest == 0:
                 cost[chosen, stop] = stops.first[stop] + stops.toll[stop]
             for before in range(count):
-                through = cost[rest, before] + _leg(stops, steps, before, stop) + stops.toll[stop]
+                through = cost[rest, before] + leg(stops, steps, before, stop) + stops.toll[stop]
                 if through < cost[chosen, stop]:
                     cost[chosen, stop] = through
                     came_from[chosen, stop] = before

@@ -9,13 +9,13 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from evo_wh import Floats, Genes, InputError, Inputs, Setting, Table, counted, some
-from evo_wh.operators import Shelf
 from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems._racks import holds, reader, routes
 from evo_wh.problems._racks.floor import Steps
 from evo_wh.problems._racks.model import ROTATION, TWICE
 from evo_wh.problems._racks.problem import LevelCost, RackProblem, Stock
 from evo_wh.problems.retrieval import _generator, _reader
+from evo_wh.problems.retrieval._encoding import Route
 from evo_wh.problems.retrieval._model import check_route, choices, eligible, shelved
 from evo_wh.problems.retrieval._variants import VARIANTS
 
@@ -70,7 +70,7 @@ class Retrieval(RackProblem):
         products = np.flatnonzero(held.due)
         kinds = np.repeat(np.arange(len(products)), held.due[products]) if len(products) else [0]
         shelves_by_product = [eligible(held, product) for product in products.tolist()]
-        self.shelf = Shelf(len(warehouse.holder), [*shelves_by_product, []], kinds)  # with nothing due, one idle gene
+        self.shelf = Route(held.spot, [*shelves_by_product, []], kinds)  # with nothing due, one idle gene
         self.measure = "walk" if held.strict else "walk plus mean age rank"
 
     @property
@@ -86,7 +86,9 @@ class Retrieval(RackProblem):
         return genes[genes != self.shelf.nowhere]  # type: ignore[no-any-return]
 
     def encode(self, solution: Genes, encoding: str) -> Genes:
-        return np.pad(solution, (0, len(self.shelf) - len(solution)), constant_values=self.shelf.nowhere)
+        genes = np.full(len(self.shelf), self.shelf.nowhere)
+        genes[: len(solution)] = solution
+        return genes
 
     def assess(self, genes: Genes) -> tuple[float, Floats]:
         cost, _, penalties = check_route(self.shelved, self.steps, genes)
