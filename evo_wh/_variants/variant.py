@@ -39,7 +39,7 @@ class Numbers:
     islands: Annotated[
         int | None, Setting("Populations that evolve apart; 'auto' is one for each worker.", min=1, max=MOST_ISLANDS)
     ] = 1
-    island_interval: Annotated[int, Setting("Generations between two migrations.", min=1)] = 10
+    island_interval: Annotated[int, Setting("Generations between two migrations.", min=1)] = 20
     island_migrants: Annotated[int, Setting("Individuals that each island sends to the next.", min=0)] = 1
     generations: Annotated[int | None, Setting("With no budget, stop after so many.", min=0)] = 200
     stall: Annotated[int | None, Setting("With no budget, stop after so many without gain.", min=1)] = None

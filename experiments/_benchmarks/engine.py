@@ -38,23 +38,21 @@ def against_deap(bench: Bench) -> Table:
     orders: Any = evo_wh.generate("batching")["orders.csv"]
     problem = evo_wh.load("batching", orders, capacity=_CAPACITY, aisles=_AISLES, cells=45)
     generations = 2 if bench.quick else 80
-    ways: dict[str, Callable[[int], float]] = {
-        "plain DEAP": partial(_plain_deap, orders, generations),
-        "iga": lambda seed: (
-            evo_wh.solve(problem, {"base": "iga", "polish": "none"}, seed=seed, generations=generations).objective
-        ),
-    }
-    ways["iga"](0)  # to compile
-    runs: dict[str, list[_Timed]] = {name: [] for name in ways}
+    iga = partial(evo_wh.solve, problem, {"base": "iga", "polish": "none"}, generations=generations)
+    iga()  # to compile
+    plain, ours = [], []
     for seed in range(len(bench.runs()) * 3):
-        for name, way in ways.items():
-            runs[name].append(_timed(partial(way, seed)))
-    seconds = {name: median(run.seconds for run in own) for name, own in runs.items()}
+        plain.append(_timed(partial(_plain_deap, orders, generations, seed)))
+        ours.append(_timed(partial(iga, seed=seed)))
+    reference = median(run.seconds for run in plain)
+    in_operators = median(sum(each["seconds"] for each in run.value.operators.values()) for run in ours)
     rows = [
-        (name, seconds[name], seconds["plain DEAP"] / seconds[name], median(run.value for run in own))
-        for name, own in runs.items()
+        ("plain DEAP", reference, median(run.value for run in plain)),
+        ("iga", median(run.seconds for run in ours), median(run.value.objective for run in ours)),
+        ("iga's operators alone", in_operators, None),
     ]
-    return Table.from_rows(("code", "seconds", "speed", "length"), rows)
+    with_speed = [(name, seconds, reference / seconds, length) for name, seconds, length in rows]
+    return Table.from_rows(("code", "seconds", "speed", "length"), with_speed)
 
 
 def waiting(bench: Bench) -> Table:

@@ -48,9 +48,8 @@ def perform(task: Task) -> dict[str, Any]:
 
     try:
         other_code = _has_other_code(task)
-        result = solve(
-            task.problem, task.variant, seed=task.settings["seed"], callbacks=[trace], **task.settings["budget"]
-        )
+        problem = _untouched(task.problem)
+        result = solve(problem, task.variant, seed=task.settings["seed"], callbacks=[trace], **task.settings["budget"])
     except (Exception, SystemExit) as error:
         note_failure(error)  # a host that lacks an import is to blame, and not the run
         return {"error": f"{type(error).__name__}: {error}", "versions": _versions()}
@@ -61,6 +60,13 @@ def perform(task: Task) -> dict[str, Any]:
     if other_code:
         figures["other_code"] = True
     return dict(plain({"error": None, **figures, "metrics": metrics, "curve": curve, "versions": _versions()}))
+
+
+def _untouched(problem: Problem) -> Problem:
+    """The instance as it was read, sharing its data. What one run caches on it must not give the next a head start."""
+    twin = object.__new__(type(problem))
+    vars(twin).update(vars(problem))
+    return twin
 
 
 def _has_other_code(task: Task) -> bool:
