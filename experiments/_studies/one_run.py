@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import platform
 from functools import cache
 from importlib.metadata import version
@@ -48,7 +49,7 @@ def perform(task: Task) -> dict[str, Any]:
 
     try:
         other_code = _has_other_code(task)
-        problem = _untouched(task.problem)
+        problem = copy.copy(task.problem)  # so that what one run caches on it gives the next no head start
         result = solve(problem, task.variant, seed=task.settings["seed"], callbacks=[trace], **task.settings["budget"])
     except (Exception, SystemExit) as error:
         note_failure(error)  # a host that lacks an import is to blame, and not the run
@@ -60,13 +61,6 @@ def perform(task: Task) -> dict[str, Any]:
     if other_code:
         figures["other_code"] = True
     return dict(plain({"error": None, **figures, "metrics": metrics, "curve": curve, "versions": _versions()}))
-
-
-def _untouched(problem: Problem) -> Problem:
-    """The instance as it was read, sharing its data. What one run caches on it must not give the next a head start."""
-    twin = object.__new__(type(problem))
-    vars(twin).update(vars(problem))
-    return twin
 
 
 def _has_other_code(task: Task) -> bool:
