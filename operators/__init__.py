@@ -1,6 +1,6 @@
 """Encodings, and the operators that know an encoding but no warehouse. Importing this registers them."""
 
-from evo_wh.operators import _deap, _evaluation, _selection, _survival  # noqa: F401
+from evo_wh.operators import _deap, _evaluation, _fronts, _selection, _survival  # noqa: F401
 from evo_wh.operators._binary import Binary
 from evo_wh.operators._grouping import Grouping
 from evo_wh.operators._matrix import Matrix

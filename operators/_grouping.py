@@ -118,6 +118,27 @@ def dissolve(
     return genes
 
 
+@operator("mutate", encoding="grouping")
+def move_item(genes: Genes, problem: Any, rng: Generator) -> Genes:
+    """Move an item to the group of another or, where it does not fit, let the two change places."""
+    grouping: Grouping = problem.grouping
+    item, other = rng.integers(len(genes), size=2)
+    home, genes[item] = genes[item], genes[other]
+    if grouping.overflowing(genes).any():
+        genes[other] = home
+    grouping.refit(genes)
+    renumber(genes)
+    return genes
+
+
+@operator("mutate", encoding="grouping")
+def split_group(genes: Genes, problem: Any, rng: Generator) -> Genes:
+    """Let about half of a group's items start a new one."""
+    members = np.flatnonzero(genes == genes[rng.integers(len(genes))])
+    genes[rng.permutation(members)[: len(members) // 2]] = genes.max() + 1
+    return genes
+
+
 @operator("repair", encoding="grouping", name="best_fit")
 def regroup(genes: Genes, problem: Any, rng: Generator) -> Genes:
     """Mend what an outside operator broke: reinsert the items that do not fit, and close gaps."""

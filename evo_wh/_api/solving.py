@@ -12,6 +12,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from evo_wh._api.fronts import check_front
 from evo_wh._api.loading import SEED
 from evo_wh._api.result import Interrupted, Result
 from evo_wh._api.scoring import only_misses_a_goal, read_plan
@@ -33,7 +34,7 @@ from evo_wh._search.stopping import Budget, Rule, Stop
 from evo_wh._search.tuning import tuned_settings
 from evo_wh._storage import checkpoint as checkpoints
 from evo_wh._storage.checkpoint import Checkpoint
-from evo_wh._storage.identity import Identity, differences, identity
+from evo_wh._storage.identity import Identity, identity
 from evo_wh._tables.output import Folder, held
 from evo_wh._tables.understanding import in_words
 from evo_wh._variants import completion, editions
@@ -51,9 +52,11 @@ def solve(
     *,
     seed: int = 0,
     generations: int | None = None,
+    evaluations: int | None = None,
     time_limit: float | None = None,
     stall: int | None = None,
     target: float | None = None,
+    front: str | None = None,
     start: Any = None,
     callbacks: Sequence[Callable[[Run], object]] = (),
     map: Callable[..., Any] = builtins.map,
@@ -65,17 +68,20 @@ def solve(
     Args:
         problem: An instance from `load`.
         variant: A name, a TOML file, or a dict with the keys of such a file.
-        seed: With a budget in generations, the same seed gives the same plan, whatever the `map`.
+        seed: With a budget in generations or evaluations, the same seed gives the same plan, whatever the `map`.
         generations: Stop after so many generations.
+        evaluations: Stop after the generation in which the search has made so many.
         time_limit: Seconds for the baselines and the search.
         stall: Stop after so many generations without gain.
         target: Stop at a plan with this objective, or a better one.
+        front: One of the problem's metrics, to trade the objective against. The result then has a `front`.
         start: A plan to start from: a file or a table.
         callbacks: Each is called with the `Run` after every generation, and ends it by returning True. With
             islands, that is after every migration.
         map: Takes blocks of offspring to be made and evaluated, or else islands, and gives the results in order.
         checkpoint: A folder in which to keep `checkpoint.npz` up to date.
-        resume: Go on from that checkpoint. All else but `map` and `callbacks` must be as it was.
+        resume: Go on from that checkpoint. All else but `map` and `callbacks` must be as it was, except that the
+            budget may be larger.
 
     Raises:
         InputError: Before the run, for a variant, budget or starting plan that is not valid.
@@ -84,9 +90,11 @@ def solve(
     """
     if resume and checkpoint is None:
         raise InputError("resume needs a checkpoint. Give its folder.")
-    limits = {"generations": generations, "time_limit": time_limit, "stall": stall, "target": target}
-    budget = Budget(**checked(Budget.__init__, limits))
+    limits = {"generations": generations, "evaluations": evaluations, "time_limit": time_limit, "stall": stall}
+    budget = Budget(**checked(Budget.__init__, {**limits, "target": target}))
     seed = SEED.check(seed, "--seed")
+    if front is not None:
+        variant = {"base": variant, "front": front}
     choice = editions.choose(problem, variant)
     if isinstance(choice.variant, Method):
         if start is not None:
@@ -94,6 +102,7 @@ def solve(
             raise InputError(f"{name} does not evolve, so it cannot start from a plan. Leave --start out.")
         return _apply(problem, choice.variant, seed, budget)
 
+    check_front(problem, choice.variant)
     starts = [] if start is None else [_starting_solution(problem, start)]
     request = _Request(problem, variant, choice, seed, budget, starts)
     if checkpoint is None:
@@ -144,15 +153,25 @@ def _as_recorded(request: _Request, folder: Path, resume: bool) -> tuple[_Reques
     if stored is None:
         _log.warning("%s has no checkpoint, so the run starts from the beginning.", folder)
         return request, None
-    if differences(stored.identity, request.identity(), problem):
+    if checkpoints.obstacles(stored, request.identity(), problem):
         recorded = problem.earlier_variants.get(stored.version) if stored.forms is None else stored.forms
         request = replace(request, choice=editions.choose(problem, request.recipe, kept=recorded))
     checkpoints.check_resume(folder, stored, request.identity(), problem)
+    is_extended = any(limit != stored.identity["budget"].get(key) for key, limit in asdict(request.budget).items())
+    if is_extended:
+        _log.log(UNDERSTOOD, "%s", _on_extension(request.variant))
     return request, stored.content
 
 
+def _on_extension(variant: Variant) -> str:
+    said = "The run goes on under the larger budget."
+    if any(use.operator.extra in ("progress", "run") for use in variant.uses):
+        return f"{said} If its operators cool as the budget is spent, a new run with that one would end otherwise."
+    return said
+
+
 def _begin(problem: Problem, seed: int, budget: Budget) -> tuple[Run, State]:
-    state = State(seed, budget.generations, Deadline(budget.time_limit or math.inf))
+    state = State(seed, budget.generations, Deadline(budget.time_limit or math.inf), budget.evaluations)
     run = Run(problem, seed, state)
     run.prove(problem.bound())
     return run, state

@@ -9,5 +9,6 @@ COMMANDS = {
     "list": "show the problems, or one problem's variants, operators and settings",
     "run": "run a study of variants, instances and seeds; run it again to resume",
     "ablate": "find which of the differences between two variants matter",
+    "tune": "search a study's space for a better form of a variant",
     "benchmark": "measure the figures that the documentation gives",
 }

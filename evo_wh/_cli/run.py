@@ -1,4 +1,4 @@
-"""`evo-wh run`, and what `evo-wh ablate` shares with it."""
+"""`evo-wh run`, and what `ablate` and `tune` share with it."""
 
 from __future__ import annotations
 
@@ -30,13 +30,15 @@ def study_parser(command: str) -> parsing.Parser:
     return parser
 
 
-def carry_out(work: Callable[..., experiments.Findings], given: argparse.Namespace, hidden: Sequence[str]) -> int:
-    """Do a study or an ablation, print its tables except the `hidden` ones, and give the exit status."""
+def carry_out(
+    work: Callable[..., experiments.Findings], given: argparse.Namespace, hidden: Sequence[str], unit: str = "runs"
+) -> int:
+    """Do the work, print its tables except the `hidden` ones, and give the exit status."""
     out = given.out or Path(f"{Path(given.study).stem}-results")
     for plugin in given.plugin:
         load_plugin(plugin)
     try:
-        with pooling.pool(given) as pool, progress.bar("runs", remaining=True) as update:
+        with pooling.pool(given) as pool, progress.bar(unit, remaining=True) as update:
             findings = work(
                 out,
                 pool=pool,

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from evo_wh._api.fronts import check_front
 from evo_wh._api.loading import SEED
 from evo_wh._api.result import Interrupted, Result, page_maker
 from evo_wh._api.solving import solve
 from evo_wh._base.settings import checked
-from evo_wh._base.words import figure, some
+from evo_wh._base.words import counted, figure, some
 from evo_wh._cli import parsing, pooling, progress
 from evo_wh._cli.terminal import notify, say, say_table
 from evo_wh._model.problem import Problem, provenance
@@ -29,9 +30,12 @@ def run(arguments: Sequence[str]) -> int:
     parser.add_argument("--variant", default="default", metavar="NAME|FILE", help="a variant, baseline or TOML file")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="change the variant")
     parser.add_argument("--seed", default=0, metavar="N", help="the seed of all randomness (default: 0)")
+    parser.add_argument("--front", metavar="METRIC", help="trade the objective against this metric")
     parser.add_argument("--start", type=Path, metavar="FILE", help="a plan to start from")
     parser.add_argument("--no-report", action="store_true", help="write no report.html")
-    parser.add_argument("--resume", action="store_true", help="go on from the checkpoint in --out")
+    parser.add_argument(
+        "--resume", action="store_true", help="go on from the checkpoint in --out, under the same or a larger budget"
+    )
     pooling.add_flags(parser)
     parser.add_settings(Budget.__init__, "budget")
     parser.add_instance(arguments)
@@ -42,11 +46,14 @@ def run(arguments: Sequence[str]) -> int:
     variant: Recipe = given.variant
     for key, value in parsing.pairs(given.set, "--set", "KEY=VALUE"):
         variant = {"base": variant, key: _value(value)}
+    if given.front is not None:
+        variant = {"base": variant, "front": given.front}
     problem = parsing.instance(given, plan_follows=given.start is not None)
-    choose(problem, variant)  # refuses a faulty variant before workers start
+    chosen = choose(problem, variant).variant  # refuses a faulty variant before workers start
+    check_front(problem, chosen)
     report, other_inputs = not given.no_report, [given.start] if given.start else []
     with held(given.out):
-        with room_for_results(problem, given.out, report, other_inputs):
+        with room_for_results(problem, given.out, report, other_inputs, front="front" in chosen.as_data()):
             notify(problem.notices, provenance(problem).tables)
             with pooling.pool(given) as pool:
                 how = {"map": pool.map, "checkpoint": given.out, "resume": given.resume}
@@ -54,7 +61,10 @@ def run(arguments: Sequence[str]) -> int:
         files = save(result, given.out, page_maker(report), names_checked=True)
     summarise(result)
     pooling.summarise(pool)
-    say(f"Wrote {some((file.name for file in files), 20)} to {given.out}")
+    names = [file.name for file in files if file.name not in result.front_plans]
+    if len(names) < len(files):
+        names.append(f"the front's {counted(len(files) - len(names), 'plan')}")
+    say(f"Wrote {some(names, 20)} to {given.out}")
     if result.stopped == "interrupted":
         return 130
     return 0 if result.feasible else 3
@@ -83,7 +93,7 @@ def summarise(result: Result) -> None:
         for name, value in result.baselines.items():
             rows.append((name, figure(value), wording.against(result, value), missed.get(name, "")))
         say_table(rows, right=(1, 2))
-    for line in (wording.assurance(result), wording.effort(result)):
+    for line in (wording.assurance(result), wording.trade_off(result), wording.effort(result)):
         if line:
             say(line)
     if not result.feasible:

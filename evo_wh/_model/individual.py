@@ -20,7 +20,24 @@ class Maximised(base.Fitness):  # type: ignore[misc]
     weights = (1.0,)
 
 
-FITNESS = {"min": Minimised, "max": Maximised}
+class MinMin(base.Fitness):  # type: ignore[misc]
+    weights = (-1.0, -1.0)
+
+
+class MinMax(base.Fitness):  # type: ignore[misc]
+    weights = (-1.0, 1.0)
+
+
+class MaxMin(base.Fitness):  # type: ignore[misc]
+    weights = (1.0, -1.0)
+
+
+class MaxMax(base.Fitness):  # type: ignore[misc]
+    weights = (1.0, 1.0)
+
+
+#: By their weights. On a front, the second is that of the metric.
+FITNESS = {kind.weights: kind for kind in (Minimised, Maximised, MinMin, MinMax, MaxMin, MaxMax)}
 _new = object.__new__
 
 
@@ -37,7 +54,7 @@ class Individual:
 
     @property
     def merit(self) -> float:
-        """The fitness, signed so that more is always better."""
+        """The fitness, signed so that more is always better. On a front, it is the first of its two values."""
         return self.fitness.wvalues[0]  # type: ignore[no-any-return]
 
     def clone(self) -> Individual:

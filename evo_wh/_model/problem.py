@@ -39,6 +39,10 @@ class Problem(ABC):
     variants: Mapping[str, Mapping[str, Any]]
     #: The named variants as earlier versions of evo-wh had them, by version. Work that was stored then keeps them.
     earlier_variants: Mapping[str, Mapping[str, Mapping[str, Any]]] = MappingProxyType({})
+    #: For a front of one of these metrics, the changes to `default` that suit it.
+    front_variants: Mapping[str, Mapping[str, Any]] = MappingProxyType({})
+    #: The metrics of which more is better. Of any other, a front takes less to be better.
+    maximised_metrics: Sequence[str] = ()
     #: What the objective measures, in a few words.
     measure: str = "objective"
     #: The objective's unit, such as "m", where it is known.
@@ -133,6 +137,13 @@ class Problem(ABC):
     def metrics(self, solution: Any) -> Mapping[str, Any]:
         """Further figures about a plan, as JSON values."""
         return {}
+
+    def planning_metric(self, solution: Any, name: str) -> float:
+        """One of the `metrics`, as the search for a front sees it.
+
+        Override it for speed, and wherever `metrics` looks at held-back data, which the search must not see.
+        """
+        return self.metrics(solution)[name]  # type: ignore[no-any-return]
 
     def report(self, solution: Any, baselines: Mapping[str, Any]) -> Sequence[Section]:
         """The part of the report that shows the plan. The baselines' solutions are there to compare it with."""

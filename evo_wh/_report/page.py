@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import textwrap
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -56,7 +57,7 @@ def page(result: Record) -> str:
             (name, value, min(100, 100 * abs(value or 0) / widest), wording.against(result, value))
             for name, value in rows.items()
         ],
-        sections=[*problem.report(result.solution, result.baseline_solutions), *_search(result)],
+        sections=[*_front(result), *problem.report(result.solution, result.baseline_solutions), *_search(result)],
     )
 
 
@@ -79,6 +80,29 @@ def _verdict(result: Record, missed: dict[str, str]) -> str | None:
     if baseline in missed:
         return f"{comparison} the baseline {baseline}, which has {missed[baseline]}"
     return f"{comparison} the best baseline, {baseline}"
+
+
+def _front(result: Record) -> Sequence[Section]:
+    if result.front is None:
+        return []
+    draw = partial(_curve, result) if len(result.front) > 1 else None
+    text = f"{wording.trade_off(result)} The rest of this page is about the first."
+    if draw is None:
+        return [Section("The trade-off", wording.trade_off(result))]
+    return [Section("The trade-off", text, draw=draw, table=result.front)]
+
+
+def _curve(result: Record, axes: Any) -> None:
+    assert result.front is not None
+    problem = result.problem
+    _, objectives, values = result.front.columns.values()
+    axes.plot(values, objectives, marker="o", markersize=4, linewidth=1, label="a plan of the front")
+    axes.plot(values[0], objectives[0], "o", markersize=9, label="plan.csv")
+    unit = f" ({problem.measure_unit})" if problem.measure_unit else ""
+    axes.set(xlabel=result.variant["front"].replace("_", " "), ylabel=textwrap.fill(problem.measure + unit, 36))
+    axes.yaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
+    axes.locator_params(axis="x", integer=all(value == int(value) for value in values))
+    axes.legend()
 
 
 def _search(result: Record) -> Sequence[Section]:

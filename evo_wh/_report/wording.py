@@ -17,6 +17,7 @@ _STOPS = {
     "optimal": "at a proven optimum",
     "target": "at the target",
     "generations": "at the last generation",
+    "evaluations": "at the budget of evaluations",
     "stall": "for lack of further gain",
     "time limit": "at the time limit",
     "callback": "by a callback",
@@ -95,6 +96,23 @@ def assurance(result: Record) -> str:
         return ""
     gap = abs(result.objective - result.bound) / abs(result.objective)
     return f"No plan can do better than {figure(result.bound)}, which is {gap:.2%} away."
+
+
+def trade_off(result: Record) -> str:
+    """The two ends of the front, or an empty string if none was asked for."""
+    if result.front is None:
+        return ""
+    problem, metric = result.problem, result.variant["front"]
+    ends = [f"{metric} {figure(value)} at {amount(problem, cost)}" for _, cost, value in result.front.rows()]
+    if not ends:
+        return f"There is no front of {metric}, since no plan was found that keeps every rule."
+    if len(ends) == 1:
+        return f"No trade-off was found: this plan is the best in {metric} too."
+    words = f"The front has {len(ends):,} plans, from {ends[0]} to {ends[-1]}."
+    costs = result.front.columns["objective"]
+    if costs != sorted(costs, reverse=problem.direction == "max"):
+        words += " They were chosen on the planning orders, so on the held-back ones some beat others."
+    return words
 
 
 def effort(result: Record) -> str:

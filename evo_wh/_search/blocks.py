@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -131,8 +132,7 @@ def _children(block: Block, crossover: list[bool], migration: list[bool], mutati
             toolbox.improve(child)
         fitness = child.fitness
         if not fitness.wvalues:
-            (value,) = toolbox.evaluate(child)
-            fitness.wvalues = (value * fitness.weights[0],)  # DEAP's setter is slow
+            fitness.wvalues = tuple(map(mul, toolbox.evaluate(child), fitness.weights))  # DEAP's setter is slow
         if fitness.wvalues > block.parents[place].fitness.wvalues:
             ledger.credit()
     return children

@@ -36,14 +36,14 @@ class _Guarded(Adapters):
     def mate(self, first: Individual, second: Individual) -> tuple[Individual, Individual]:
         return super().mate(self._checked("mate", first), self._checked("mate", second))
 
-    def evaluate(self, individual: Individual) -> tuple[float]:
+    def evaluate(self, individual: Individual) -> tuple[float, ...]:
         given = np.ascontiguousarray(individual)
         has_fractions = self._must_be_whole and given.dtype != self._encoding.dtype and (given % 1).any()
         if not has_fractions and not self._encoding.malformed(given):
             genes = given.astype(self._encoding.dtype)
             if self._knows_all_rules or not self._is_broken_unnoticed(genes):
                 return super().evaluate(self.wrap(genes))
-        return (-math.inf * self.fitness.weights[0],)
+        return tuple(-math.inf * weight for weight in self.fitness.weights)
 
     def _apply(self, slot: str, individual: Individual) -> Individual:
         return super()._apply(slot, self._checked(slot, individual))
@@ -80,7 +80,7 @@ class _Seeded(_Guarded):
         with self._next_call():
             return super().mate(first, second)
 
-    def evaluate(self, individual: Individual) -> tuple[float]:
+    def evaluate(self, individual: Individual) -> tuple[float, ...]:
         with self._next_call():
             return super().evaluate(individual)
 

@@ -9,6 +9,7 @@ from statistics import fmean
 from deap import tools
 
 from evo_wh._model.individual import Individual
+from evo_wh._search import front
 from evo_wh._search.run import Run
 from evo_wh._search.state import State
 
@@ -50,7 +51,16 @@ class History:
         self.record(population)
         del self._run.logbook[-2]
 
-    def consider(self, individuals: Iterable[Individual]) -> None:
+    def consider(self, individuals: Sequence[Individual]) -> None:
+        """Keep what is worth keeping of these individuals."""
+        self._keep_best(individuals)
+        run = self._run
+        if run.front is not None:
+            before, run.front = run.front, front.updated(run.front, individuals)
+            if list(map(id, before)) != list(map(id, run.front)):
+                self._state.last_gain = run.generation
+
+    def _keep_best(self, individuals: Iterable[Individual]) -> None:
         """Keep the fittest that breaks no rule. Rules are checked only where the answer matters."""
         run, state, problem = self._run, self._state, self._run.problem
         record = run.hall_of_fame[0].merit if run.hall_of_fame else None

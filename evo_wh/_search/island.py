@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from evo_wh._base.arrays import Genes
@@ -25,6 +26,7 @@ class Epoch:
     """Work for one call of `evolve_island`.
 
     Attributes:
+        budget: The run's, with this island's share of its evaluations.
         island: None for one that is yet to be founded, from the `starts`.
         until: The generation at which it is to stop, or None if it is to be polished instead.
         seconds: Those that the run has taken so far, and `prepared` those before its first generation.
@@ -45,7 +47,7 @@ class Epoch:
 
 def evolve_island(epoch: Epoch) -> Island:
     """The island after the epoch. Its log starts with the last row of the epoch before."""
-    state = State(epoch.seed, epoch.budget.generations, epoch.deadline)
+    state = State(epoch.seed, epoch.budget.generations, epoch.deadline, epoch.budget.evaluations)
     run = Run(epoch.problem, epoch.seed, state)
     evolution = Evolution(run, state, epoch.variant, map)
     if epoch.island is not None:
@@ -57,6 +59,10 @@ def evolve_island(epoch: Epoch) -> Island:
     if epoch.until is None:
         evolution.polish(epoch.deadline)
     else:  # only the whole run can tell whether it has stalled
-        budget = Budget(generations=epoch.until, time_limit=epoch.budget.time_limit, target=epoch.budget.target)
-        evolution.advance(epoch.starts, Stop(budget, ()))
+        budget = replace(epoch.budget, generations=epoch.until, evaluations=None, stall=None)
+        evolution.advance(epoch.starts, Stop(budget, [partial(_has_spent, epoch.budget.evaluations)]))
     return Snapshot(evolution).content()
+
+
+def _has_spent(evaluations: int | None, run: Run) -> bool:
+    return evaluations is not None and run.evaluations >= evaluations

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
+from itertools import islice
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 from deap import tools
 
 from evo_wh._base.arrays import Genes
@@ -18,7 +21,7 @@ from evo_wh._search.island import Epoch, Island, evolve_island
 from evo_wh._search.ledger import Ledger
 from evo_wh._search.loop import Evolution
 from evo_wh._search.run import Run
-from evo_wh._search.snapshot import individuals, packed
+from evo_wh._search.snapshot import individuals
 from evo_wh._search.state import State
 from evo_wh._search.stopping import Budget, Stop
 from evo_wh._search.streams import island_seed
@@ -27,12 +30,11 @@ from evo_wh._variants.variant import Variant
 Row = dict[str, Any]
 
 
-@dataclass(eq=False, slots=True)
-class _Member:
-    """An individual at rest. `migRing` looks for it in a list, which is quick as it equals itself alone."""
+class _Member(NamedTuple):
+    """An individual at rest: how good it is, and its row among the genes of all islands."""
 
-    genes: Genes
     merit: float
+    row: int
 
 
 class IslandEvolution(Evolution):
@@ -45,7 +47,8 @@ class IslandEvolution(Evolution):
         self, run: Run, state: State, variant: Variant, map_: Callable[..., Any], count: int, budget: Budget
     ) -> None:
         super().__init__(run, state, variant, map_)
-        self._count, self._budget = count, budget
+        share = None if budget.evaluations is None else math.ceil(budget.evaluations / count)
+        self._count, self._budget = count, replace(budget, evaluations=share)
         run.logbook.header = [*LOG_COLUMNS, *map(island_column, range(count))]
 
     def advance(self, starts: Sequence[Genes], stop: Stop) -> None:
@@ -53,8 +56,8 @@ class IslandEvolution(Evolution):
             self.state.prepared = self.run.seconds
             self._evolve_all([None] * self._count, 0, starts)
         while not stop(self.run):
-            islands = self._after_migration() if self.run.generation else self.islands
-            self._evolve_all(islands, self._next_migration())
+            is_due = self.run.generation > 0 and self.run.generation % self.variant.numbers.island_interval == 0
+            self._evolve_all(self._after_migration() if is_due else self.islands, self._next_migration())
 
     def polish(self, deadline: Deadline) -> None:
         self.state.deadline = deadline
@@ -62,16 +65,28 @@ class IslandEvolution(Evolution):
         self._evolve_all(self.islands, None)
 
     def _next_migration(self) -> int:
-        generation = self.run.generation + self.variant.numbers.island_interval
+        interval = self.variant.numbers.island_interval
+        generation = (self.run.generation // interval + 1) * interval
         return generation if self._budget.generations is None else min(generation, self._budget.generations)
 
     def _after_migration(self) -> list[Island]:
-        """The best of each island take the places of the next one's worst. At least half of each stays."""
-        demes = [_members(island) for island in self.islands]
+        """The best of each island take the places of the next one's worst. At least half of each stays.
+
+        On a front, those count as best that survival has put first.
+        """
+        all_genes = np.concatenate([island["population"][0] for island in self.islands])
+        merits = np.concatenate([island["population"][1] for island in self.islands])
+        worth = merits.tolist() if self.run.front is None else range(0, -len(merits), -1)
+        members = map(_Member, worth, range(len(merits)))
+        demes = [list(islice(members, len(island["population"][1]))) for island in self.islands]
         migrants = min(self.variant.numbers.island_migrants, min(map(len, demes)) // 2)
         best, worst = (partial(each, fit_attr="merit") for each in (tools.selBest, tools.selWorst))
         tools.migRing(demes, migrants, selection=best, replacement=worst)
-        return [island | {"population": packed(deme)} for island, deme in zip(self.islands, demes, strict=True)]
+        rows = ([member.row for member in deme] for deme in demes)
+        return [
+            island | {"population": (all_genes[own], merits[own])}
+            for island, own in zip(self.islands, rows, strict=True)
+        ]
 
     def _evolve_all(self, islands: Sequence[Island | None], until: int | None, starts: Sequence[Genes] = ()) -> None:
         run, state = self.run, self.state
@@ -102,9 +117,9 @@ class IslandEvolution(Evolution):
         run.generation = max(island["generation"] for island in evolved)
         run.population = [each for island in evolved for each in individuals(self, island["population"])]
         for island in sorted(evolved, key=lambda island: island["last_gain"]):
-            record = run.best
+            before = (run.best, *(run.front or ()))
             self.history.consider(_bests(self, island))
-            if run.best is not record:
+            if list(map(id, before)) != list(map(id, (run.best, *(run.front or ())))):
                 state.last_gain = island["last_gain"]
             run.prove(island["bound"])
         for island in evolved:
@@ -129,13 +144,9 @@ class IslandEvolution(Evolution):
             )
 
 
-def _members(island: Island) -> list[_Member]:
-    all_genes, merits = island["population"]
-    return list(map(_Member, all_genes, merits.tolist()))
-
-
 def _bests(evolution: Evolution, island: Island) -> list[Individual]:
-    return [*individuals(evolution, island["hall_of_fame"]), *individuals(evolution, island["broken"])]
+    groups = (island[name] for name in ("hall_of_fame", "broken", "front") if name in island)
+    return [each for group in groups for each in individuals(evolution, group)]
 
 
 def _row(log: dict[str, Any], generation: int) -> Row:

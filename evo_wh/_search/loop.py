@@ -31,6 +31,7 @@ class Evolution:
     ) -> None:
         self.run, self.state, self.variant = run, state, variant
         run.encoding = encoding = getattr(run.problem, variant.encoding)
+        run.front = None if variant.front is None else []
         self.context = Context(run.problem, encoding, stream(state.seed), run, state.success, state.ledger)
         self.adapters = adapters(variant, self.context)
         self.toolbox = build(self.adapters, map_)
@@ -63,7 +64,7 @@ class Evolution:
             self.history.revise(self.toolbox.polish(self.run.population))
 
     def _first_population(self, starts: Sequence[Genes]) -> list[Individual]:
-        """Copies of the fittest start, and new individuals."""
+        """Copies of the fittest start or of those on the front, and new individuals."""
         numbers = self.variant.numbers
         self.state.prepared = self.run.seconds
         founders: list[Individual | None] = [None] * numbers.population
@@ -71,9 +72,10 @@ class Evolution:
             candidates = [self.run.individual(genes) for genes in starts]
             self.history.consider(candidates)
             if candidates:
-                (fittest,) = self.toolbox.repair(max(candidates, key=lambda each: each.merit))
-                copies = max(1, round(numbers.start_share * numbers.population))
-                founders[:copies] = [fittest] * copies
+                chosen = self.run.front or [max(candidates, key=lambda each: each.merit)]
+                repaired = [self.toolbox.repair(each.clone())[0] for each in chosen]
+                copies = min(max(len(chosen), round(numbers.start_share * numbers.population)), numbers.population)
+                founders[:copies] = islice(cycle(repaired), copies)
         return self._breeder.breed(founders)
 
     def _select(self, population: list[Individual]) -> list[Individual]:

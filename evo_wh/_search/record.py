@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from evo_wh._base.errors import OperatorError
 from evo_wh._model.faults import hidden_faults
 from evo_wh._model.problem import Problem
+from evo_wh._search.front import Front
 from evo_wh._search.run import Run
 from evo_wh._search.state import State
 from evo_wh._search.stopping import reaches
@@ -36,6 +37,7 @@ class Record:
     logbook: Any = field(repr=False)
     solution: Any = field(repr=False)
     _others: dict[str, Any] = field(repr=False)
+    _front: Front | None = field(default=None, repr=False)
 
     @property
     def feasible(self) -> bool:
@@ -62,6 +64,16 @@ class Record:
         return {"plan": self.plan, **{name: table for name, table in further.items() if table is not None}}
 
     @property
+    def front(self) -> Table | None:
+        """In a search for a front, a row for each plan on it: its name, objective and metric. The first is `plan`."""
+        return None if self._front is None else self._front.table
+
+    @property
+    def front_plans(self) -> dict[str, Table]:
+        """Those plans, by their names."""
+        return {} if self._front is None else self._front.plans
+
+    @property
     def baseline_solutions(self) -> dict[str, Any]:
         """The plan of each baseline that gave one, in the problem's own form."""
         return self._others
@@ -79,8 +91,11 @@ def conclude(
     baselines: dict[str, Any],
     reason: str,
 ) -> R:
-    """The record of a run that has ended with this solution."""
+    """The record of a run that has ended with this solution, or with a front."""
     problem, seconds = run.problem, run.seconds
+    front = None if run.front is None else Front.of(problem, variant["front"], run.front)
+    if front is not None and front.solutions:
+        solution = front.solutions[0]
     if problem.violations(solution):
         solution = problem.salvage(solution)
     objective, violations = float(problem.objective(solution)), list(problem.violations(solution))
@@ -107,6 +122,7 @@ def conclude(
         logbook=run.logbook,
         solution=solution,
         _others={name: each for name, each in baselines.items() if each is not None},
+        _front=front,
     )
 
 

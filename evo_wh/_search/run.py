@@ -25,6 +25,7 @@ class Run:
         population: The individuals of the last finished generation.
         logbook: DEAP's logbook, with a row for each finished generation.
         hall_of_fame: DEAP's hall of fame, holding the fittest individual so far that keeps every rule.
+        front: In a search for a front, the individuals on it so far, from the fittest on. Else None.
         bound: The best proven bound on the objective, or None.
     """
 
@@ -36,6 +37,7 @@ class Run:
         self.population: list[Individual] = []
         self.logbook: Any = tools.Logbook()
         self.hall_of_fame: Any = tools.HallOfFame(1)
+        self.front: list[Individual] | None = None
         self.bound: float | None = None
         self._loop = loop_state or State(seed)
         self._costed: tuple[Individual, float] | None = None
@@ -57,12 +59,11 @@ class Run:
 
     @property
     def evaluations(self) -> int:
-        accounts = self._loop.ledger.accounts.items()
-        return sum(account.calls for label, account in accounts if label.startswith("evaluate."))
+        return self._loop.evaluated_so_far
 
     @property
     def stalled(self) -> int:
-        """Generations since `best` last changed."""
+        """Generations since `best` or the `front` last changed."""
         return self.generation - self._loop.last_gain
 
     @property

@@ -25,6 +25,8 @@ class Snapshot:
             "hall_of_fame": list(run.hall_of_fame),
             "broken": list(state.fittest_broken),
         }
+        if run.front is not None:
+            self._groups["front"] = list(run.front)
         self._figures: dict[str, Any] = {
             "generation": run.generation,
             "bound": run.bound,
@@ -45,16 +47,18 @@ class Snapshot:
         return {**groups, **self._figures, "log": log}
 
 
-def packed(group: Sequence[Any]) -> tuple[Any, Any]:
-    """The `genes` and the `merit` of each, as two arrays."""
-    return np.array([each.genes for each in group]), np.array([each.merit for each in group])
+def packed(group: Sequence[Individual]) -> tuple[Any, Any]:
+    """The genes and the merits, as two arrays. On a front, each merit is a row of both weighted values."""
+    merits = np.array([each.fitness.wvalues for each in group])
+    return np.array([each.genes for each in group]), merits.ravel() if merits.size == len(group) else merits
 
 
 def individuals(evolution: Evolution, group: tuple[Any, Any]) -> list[Individual]:
     """Those that were `packed`."""
     all_genes, merits = group
-    pairs = zip(all_genes, merits.tolist(), strict=True)
-    return [evolution.adapters.wrap(genes.copy(), (merit,)) for genes, merit in pairs]
+    rows = merits[:, np.newaxis] if merits.ndim == 1 else merits
+    pairs = zip(all_genes, map(tuple, rows.tolist()), strict=True)
+    return [evolution.adapters.wrap(genes.copy(), weighted) for genes, weighted in pairs]
 
 
 def restore(evolution: Evolution, content: Mapping[str, Any]) -> None:
@@ -62,6 +66,8 @@ def restore(evolution: Evolution, content: Mapping[str, Any]) -> None:
     run, state, log = evolution.run, evolution.state, content["log"]
     run.population, run.generation = individuals(evolution, content["population"]), content["generation"]
     run.hall_of_fame.update(individuals(evolution, content["hall_of_fame"]))
+    if "front" in content:
+        run.front = individuals(evolution, content["front"])
     run.prove(content["bound"])
     run.state.update(copy.deepcopy(content["state"]))
     for row in zip(*(column.tolist() for column in log.values()), strict=True):

@@ -20,7 +20,7 @@ class State:
     """The bookkeeping of one run.
 
     Attributes:
-        generations: The budget in generations, if there is one.
+        generations: The budget in generations, if there is one, and `evaluations` that in evaluations.
         deadline: When the present stage must end: the baselines, the search or the polish.
         prepared: The seconds that passed before the first generation.
         success: For each member of an adaptive mix, how often it has lately improved a child.
@@ -32,6 +32,7 @@ class State:
     seed: int
     generations: int | None = None
     deadline: Deadline = field(default_factory=Deadline)
+    evaluations: int | None = None
     started: float = field(default_factory=now)
     prepared: float = 0.0
     ledger: Ledger = field(default_factory=Ledger)
@@ -44,11 +45,17 @@ class State:
     def seconds(self) -> float:
         return now() - self.started
 
+    @property
+    def evaluated_so_far(self) -> int:
+        return sum(account.calls for label, account in self.ledger.accounts.items() if label.startswith("evaluate."))
+
     def progress(self, generation: int) -> float:
-        """The share of the budget that is spent, by generations or by time, whichever is further."""
+        """The share of the budget that is spent, by generations, evaluations or time, whichever is furthest."""
         shares = []
         if self.generations is not None:
             shares.append(min(1.0, (generation + 1) / (self.generations + 1)))
+        if self.evaluations is not None:
+            shares.append(min(1.0, self.evaluated_so_far / self.evaluations))
         if math.isfinite(self.deadline.left):
             searched = self.seconds - self.prepared
             shares.append(searched / (searched + self.deadline.left or 1))

@@ -16,6 +16,7 @@ from evo_wh._base.errors import OperatorError
 from evo_wh._model.individual import FITNESS, Individual, with_fitness
 from evo_wh._model.problem import Problem
 from evo_wh._search.calls import Context
+from evo_wh._search.front import metric_of, metric_weight
 from evo_wh._search.streams import global_generators_seeded
 from evo_wh._variants import steps
 from evo_wh._variants.variant import Variant
@@ -23,7 +24,8 @@ from evo_wh._variants.variant import Variant
 
 def fitness_class(problem: Problem, variant: Variant) -> Any:
     (evaluate,) = steps.uses(variant.slots["evaluate"])
-    return FITNESS[evaluate.operator.direction or problem.direction]
+    weight = 1.0 if (evaluate.operator.direction or problem.direction) == "max" else -1.0
+    return FITNESS[(weight,) if variant.front is None else (weight, metric_weight(problem, variant.front))]
 
 
 def has_outside_code(problem: Problem, variant: Variant) -> bool:
@@ -97,11 +99,13 @@ class Adapters:
     def improve(self, individual: Individual) -> tuple[Individual]:
         return (self._apply("improve", individual),)
 
-    def evaluate(self, individual: Individual) -> tuple[float]:
+    def evaluate(self, individual: Individual) -> tuple[float, ...]:
         fitness = self.context.call(self.slots["evaluate"], individual.genes)
         if not fitness * self.fitness.weights[0] < math.inf:  # NaN, or better than any plan can be
             raise self._no_fitness(fitness)
-        return (fitness,)
+        if self.variant.front is None:
+            return (fitness,)
+        return fitness, metric_of(self.context.problem, self.variant.front, individual.genes)
 
     def survive(self, parents: Sequence[Individual], offspring: Sequence[Individual]) -> list[Individual]:
         return self.context.members(self.context.call(self.slots["survive"], list(parents), list(offspring)))

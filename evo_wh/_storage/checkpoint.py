@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import math
 import os
 import time
 from pathlib import Path
@@ -13,6 +14,7 @@ from evo_wh._base.version import version
 from evo_wh._base.words import some
 from evo_wh._model.problem import Problem
 from evo_wh._search.snapshot import Snapshot
+from evo_wh._search.stopping import STOPS
 from evo_wh._storage import archive
 from evo_wh._storage.identity import Identity, differences, doubt
 from evo_wh._tables.output import replace
@@ -48,13 +50,35 @@ def read(folder: Path) -> Stored | None:
     raise InputError(f"{file} is from a later version of evo-wh. Upgrade, or choose another --out.")
 
 
+def obstacles(stored: Stored, identity: Identity, problem: Problem) -> list[str]:
+    """What keeps a run from going on from a checkpoint, in words. A larger budget does not."""
+    old, new = stored.identity, identity.settings
+    if _is_larger(new["budget"], old["budget"], stored.content, problem):
+        usual_stops = {key: new["variant"][key] for key in STOPS}  # which count only through the budget
+        old = {**old, "budget": new["budget"], "variant": {**old["variant"], **usual_stops}}
+    return differences(old, identity, problem)
+
+
+def _is_larger(new: dict[str, Any], old: dict[str, Any], content: dict[str, Any] | None, problem: Problem) -> bool:
+    """Whether a limit is raised or dropped, none is lowered, and the run has not yet passed any that is new."""
+    sign = dict.fromkeys(STOPS, 1) | {"target": 1 if problem.direction == "max" else -1}
+    limits = {key: sign[key] * limit for key, limit in new.items() if limit is not None}
+    earlier = {key: sign[key] * limit for key, limit in old.items() if limit is not None}
+    spent: dict[str, float] = {}
+    if content is not None:
+        spent = {"generations": content["generation"], "evaluations": content["log"]["evaluations"][-1]}
+        spent["time_limit"] = content["seconds"]
+    is_raised = any(limits.get(key, math.inf) > limit for key, limit in earlier.items())
+    least = spent | earlier
+    return is_raised and all(limit >= least.get(key, -math.inf) for key, limit in limits.items())
+
+
 def check_resume(folder: Path, stored: Stored, identity: Identity, problem: Problem) -> None:
     """Refuse to go on from another run's checkpoint, and say what may have changed since this one's."""
     file = folder / FILE
-    if found := differences(stored.identity, identity, problem):
-        raise InputError(
-            f"{file} is from another run: {some(found, 8)}. Give what that run had, or leave --resume out."
-        )
+    if found := obstacles(stored, identity, problem):
+        remedy = "Give what that run had, or leave --resume out. Only the budget may be larger."
+        raise InputError(f"{file} is from another run: {some(found, 8)}. {remedy}")
     if stored.version != version():
         versions = f"was written by evo-wh {stored.version}, and the run goes on under {version()}"
         _log.warning("%s %s. So it mixes versions, and may end in a plan that neither gives alone.", file, versions)

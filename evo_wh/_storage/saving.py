@@ -12,12 +12,14 @@ from typing import Any
 from evo_wh._base.settings import plain
 from evo_wh._base.version import version
 from evo_wh._model.problem import Problem, encodings_of, provenance
+from evo_wh._search.front import MOST_PLANS, plan_file
 from evo_wh._search.history import LOG_COLUMNS
 from evo_wh._search.record import Record
 from evo_wh._tables.output import Folder, csv_bytes, held, workbook_bytes
 from evo_wh._tables.table import Table
 
 FORMAT = 1
+_FRONT = "front.csv"
 _RECORDED = (
     *("variant", "seed", "objective", "feasible", "violations", "bound", "optimal", "metrics", "baselines"),
     *("generations", "evaluations", "seconds", "stopped", "operators"),
@@ -31,10 +33,12 @@ _MOST_FOR_TABLES = 50_000_000
 
 
 def room_for_results(
-    problem: Problem, folder: Path, report: bool, inputs: Iterable[Path] = ()
+    problem: Problem, folder: Path, report: bool, inputs: Iterable[Path] = (), front: bool = False
 ) -> AbstractContextManager[None]:
     """Find out before the search whether its results could be saved, and keep their room on the disk meanwhile."""
     names = _names(["plan", *problem.side_tables], report)
+    if front:
+        names += [_FRONT, *map(plan_file, range(1, MOST_PLANS + 1))]
     return Folder(folder, "result", [*problem.files, *inputs]).reserved(names, _expected_size(problem, report))
 
 
@@ -48,12 +52,15 @@ def save(
     """
     target = Folder(folder, "result", result.problem.files)
     tables = _tables(result, target)
-    names = _names(tables, report=page is not None)
+    front = {} if result.front is None else {**result.front_plans, _FRONT: result.front}
+    names = [*_names(tables, report=page is not None), *reversed(front)]
     target.check_names([] if names_checked else names)
 
     extras: dict[str, Callable[[], bytes]] = {"result.json": partial(_json, result)}
     extras |= {f"{name}.csv": partial(csv_bytes, table) for name, table in tables.items() if name != "plan"}
-    extras |= {"log.csv": partial(_log, result), "plan.xlsx": partial(workbook_bytes, tables)}
+    extras |= {name: partial(csv_bytes, table) for name, table in front.items()}
+    sheets = tables if result.front is None else {**tables, "front": result.front}
+    extras |= {"log.csv": partial(_log, result), "plan.xlsx": partial(workbook_bytes, sheets)}
     if page is not None:
         extras["report.html"] = lambda: page(result).encode(errors="replace")
     with held(folder):
@@ -109,4 +116,6 @@ def _content(result: Record) -> dict[str, Any]:
     content["notices"] = result.notices
     content["read"] = provenance(problem).tables
     content |= {name: getattr(result, name) for name in _RECORDED}
+    if result.front is not None:
+        content["front"] = list(result.front)
     return {key: plain(value) for key, value in content.items()}

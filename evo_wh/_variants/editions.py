@@ -14,7 +14,7 @@ from typing import Any
 from evo_wh._base.errors import InputError
 from evo_wh._base.settings import plain
 from evo_wh._model.problem import Problem
-from evo_wh._variants import recipes
+from evo_wh._variants import fronts, recipes
 from evo_wh._variants.recipes import Forms, Recipe
 from evo_wh._variants.variant import Method, Variant, resolve
 
@@ -38,6 +38,9 @@ class Choice:
 def choose(problem: Problem, recipe: Recipe, folder: Path = Path(), kept: Forms | None = None) -> Choice:
     """Resolve a recipe on the first form that takes all its keys: the `kept` one, today's, or an earlier version's."""
     name = recipes.named_base(problem, recipe, folder)
+    metric = fronts.metric_in(problem, recipe, folder)
+    if metric is not None:
+        return _for_front(problem, recipe, folder, kept or {}, name, metric)
     if name is not None and kept and name in kept and form(problem, name, kept) != form(problem, name):
         with suppress(InputError):
             notice = f"The variant {name} is kept as it was recorded here. A new --out would get a newer {name}."
@@ -50,6 +53,19 @@ def choose(problem: Problem, recipe: Recipe, folder: Path = Path(), kept: Forms 
                 notice = f"The variant {name} is taken as evo-wh {version} had it, since today's does not fit. {error}"
                 return Choice(*_resolved(problem, recipe, folder, earlier), {}, notice)
         raise
+
+
+def _for_front(problem: Problem, recipe: Recipe, folder: Path, kept: Forms, name: str | None, metric: str) -> Choice:
+    """A named variant has another form for each front."""
+    forms: Forms = {}
+    stored: Forms = {}
+    if name is not None:
+        title = f"{name} for a front of {metric}"
+        forms = {name: kept.get(title) or fronts.suited(problem, name, metric)}
+        whole = form(problem, name, forms)
+        stored = {} if whole is None else {title: whole}
+    data, variant = _resolved(problem, recipe, folder, forms)
+    return Choice(data, variant, stored, fronts.notice(variant))
 
 
 def form(problem: Problem, name: str, forms: Forms | None = None) -> dict[str, Any] | None:

@@ -19,6 +19,7 @@ from evo_wh._variants.steps import Step, Use
 MOST_GENES = 100_000_000  # in all populations together
 MOST_ISLANDS = 1000
 PLAIN = {"init": "random", "select": "tournament", "evaluate": "objective", "survive": "elitism"}
+PLAIN_FOR_FRONTS = {"select": "crowded_tournament", "survive": "selNSGA2"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,21 +43,26 @@ class Numbers:
     island_interval: Annotated[int, Setting("Generations between two migrations.", min=1)] = 20
     island_migrants: Annotated[int, Setting("Individuals that each island sends to the next.", min=0)] = 1
     generations: Annotated[int | None, Setting("With no budget, stop after so many.", min=0)] = 200
+    evaluations: Annotated[int | None, Setting("With no budget, stop after so many evaluations.", min=1)] = None
     stall: Annotated[int | None, Setting("With no budget, stop after so many without gain.", min=1)] = None
     time_limit: Annotated[float | None, Setting("With no budget, stop after so many seconds.", above=0)] = None
 
 
-KEYS = ("base", "name", "encoding", *parameters(Numbers.__init__), *registry.SLOTS, "baseline")
+KEYS = ("base", "name", "encoding", "front", *parameters(Numbers.__init__), *registry.SLOTS, "baseline")
 
 
 @dataclass(frozen=True)
 class Variant:
-    """A genetic algorithm, checked against one instance. Empty slots are left out of `slots`."""
+    """A genetic algorithm, checked against one instance. Empty slots are left out of `slots`.
+
+    `front` is the metric that it trades the objective against, if any.
+    """
 
     name: str
     encoding: str
     numbers: Numbers
     slots: dict[str, Step]
+    front: str | None = None
 
     @cached_property
     def uses(self) -> list[Use]:
@@ -74,7 +80,8 @@ class Variant:
     def as_data(self) -> dict[str, Any]:
         slots = {slot: steps.as_data(self.slots[slot]) if slot in self.slots else "none" for slot in registry.SLOTS}
         numbers = asdict(self.numbers) | {"islands": self.numbers.islands or "auto"}
-        return {"name": self.name, "encoding": self.encoding, **numbers, **slots}
+        front = {} if self.front is None else {"front": self.front}
+        return {"name": self.name, "encoding": self.encoding, **front, **numbers, **slots}
 
 
 @dataclass(frozen=True)
@@ -94,11 +101,13 @@ class Method:
 
 def resolve(problem: Problem, data: Mapping[str, Any], place: str) -> Variant | Method:
     """Check a variant's data, with its bases already merged in, against an instance."""
+    front = None if data.get("front") in (None, "none") else str(data["front"])
+    plain = PLAIN if front is None else PLAIN | PLAIN_FOR_FRONTS
 
     def parse(slot: str, encoding: str | None) -> Step | None:
         where = f"{place}, {slot}"
         find = partial(registry.find, slot, problem=problem.name, encoding=encoding, place=where)
-        return steps.parse(slot, data.get(slot, PLAIN.get(slot)), find, where)
+        return steps.parse(slot, data.get(slot, plain.get(slot)), find, where)
 
     name = str(data["name"])
     method = parse("baseline", None)
@@ -121,7 +130,7 @@ def resolve(problem: Problem, data: Mapping[str, Any], place: str) -> Variant | 
             slots[slot] = step
         elif slot in PLAIN:
             raise InputError(f"{place}: {slot} cannot be none. Name an operator, such as {PLAIN[slot]}.")
-    return Variant(name, encoding, _numbers(data, encodings[encoding], place), slots)
+    return Variant(name, encoding, _numbers(data, encodings[encoding], place), slots, front)
 
 
 def _numbers(data: Mapping[str, Any], encoding: Encoding, place: str) -> Numbers:

@@ -66,10 +66,10 @@ def ablate(
         ends = Ends(loaded, source, target)  # again, now in the forms that the folder keeps
         for note in ends.notes():
             loaded.note(note)
-        ablation = _Ablation(ends, runner, source, target)
+        ablation = _Ablation(loaded, ends, runner, source, target)
         alone = ablation.each_alone()
         path = ablation.greedy_path()
-        gaps = Gaps(ablation.outcomes)
+        gaps = loaded.gaps(ablation.outcomes)
         table = Table.from_rows(_COLUMNS, [*_rows("alone", alone, gaps), *_rows("path", path, gaps)])
         return conclude(loaded, ablation.outcomes, runner.new, runner.folder, table)
 
@@ -77,7 +77,8 @@ def ablate(
 class _Ablation:
     """Runs the variants between two ends. Each runs once, and keeps the label under which it first did."""
 
-    def __init__(self, ends: Ends, runner: Runner, source: str, target: str) -> None:
+    def __init__(self, study: Study, ends: Ends, runner: Runner, source: str, target: str) -> None:
+        self._study = study
         self._ends = ends
         self._runner = runner
         self._source = source
@@ -101,7 +102,7 @@ class _Ablation:
         left = dict(self._ends.names)
         while left:
             self._run({made | {place}: f"step {len(path) + 1}, {name}" for place, name in left.items()})
-            gaps = Gaps(self.outcomes)
+            gaps = self._study.gaps(self.outcomes)
             mean_gaps = {place: gaps.mean(self._labels[made | {place}]) for place in left}
             best = min(mean_gaps, key=mean_gaps.__getitem__)
             path.append(_Change(left.pop(best), self._labels[made], self._labels[made | {best}]))

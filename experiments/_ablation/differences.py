@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from evo_wh import InputError, Problem
 from evo_wh._base.words import figure
+from evo_wh._search.stopping import STOPS
 from evo_wh._variants import registry
 from evo_wh._variants.editions import Choice
 from evo_wh._variants.variant import Numbers, Variant
-from evo_wh.experiments._studies.format import STOPS
 
 Step = dict[str, Any]  # an operator with all its settings, a chain or a mix, as `steps.as_data` gives it
 Members = dict[str, Step]  # of a chain or a mix, in their order, by names such as swap and swap#2
@@ -103,6 +103,8 @@ class _Blend:
 
     def variant(self, old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
         data = {"encoding": self._value(ENCODING.path, old["encoding"], new["encoding"])}
+        if "front" in new:  # which is the study's
+            data["front"] = new["front"]
         for number in fields(Numbers):
             if number.name not in STOPS:
                 data[number.name] = self._value(number.name, old[number.name], new[number.name])

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 from itertools import pairwise
-from pathlib import Path
 
 from evo_wh import InputError
 from evo_wh._base.words import some
+from evo_wh._search.stopping import STOPS
 from evo_wh._variants.editions import Choice
 from evo_wh.experiments._ablation.differences import Differences, Place
-from evo_wh.experiments._studies.format import MOST_RUNS, STOPS
+from evo_wh.experiments._studies.format import MOST_RUNS
 from evo_wh.experiments._studies.instances import Instance
 from evo_wh.experiments._studies.jobs import Job
 from evo_wh.experiments._studies.study import Study
@@ -64,9 +64,7 @@ class Ends:
                 yield f"'{name}' changes nothing on {some(lacking)}. The mean gain is over all instances."
 
     def _choose(self, instance: Instance, name: str) -> Choice:
-        is_file = name.endswith(".toml") and Path(name).is_file()
-        recipe = self._study.variants.get(name, Path(name).absolute() if is_file else name)
-        choice = self._study.choose(instance, name, [recipe])
+        choice = self._study.choose(instance, name, [self._study.recipe(name)])
         if "baseline" in choice.data:
             raise InputError(f"{name} does not evolve, so it has no parts. Name a genetic variant.")
         return choice

@@ -20,7 +20,6 @@ from evo_wh._variants.recipes import read_toml
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 SHIPPED = Path(__file__).parents[1] / "studies"
 MOST_RUNS = 100_000
-STOPS = ("generations", "time_limit", "stall")
 Seed = Annotated[int, Meta(ge=0)]
 Count = Annotated[int, Meta(ge=1, le=MOST_RUNS)]
 
@@ -32,6 +31,7 @@ class _Shared(Struct, kw_only=True, forbid_unknown_fields=True):
     options: dict[str, Any] = {}
     variants: dict[str, Any] | list[str] | None = None
     generations: int | None = None
+    evaluations: int | None = None
     time_limit: float | None = None
     stall: int | None = None
     target: float | None = None
@@ -64,6 +64,10 @@ class Spec(_Shared):
     plugins: list[str] = []
     seeds: Count | Annotated[list[Seed], Meta(min_length=1)] = 5
     grid: dict[str, Any] = {}
+    space: dict[str, Any] = {}
+    front: str | None = None
+    best_known: str | dict[str, float] | None = None
+    within: Annotated[float, Meta(ge=0)] = 1.0
     published: list[Published] = []
 
 

@@ -18,7 +18,7 @@ def axes(grid: Mapping[str, Any], place: str, prefix: str = "") -> Axes:
     for key, values in grid.items():
         if isinstance(values, Mapping):  # TOML's reading of mutate.count = [1, 2]
             found |= axes(values, place, f"{prefix}{key}.")
-        elif isinstance(values, list) and values and len(set(map(_short, values))) == len(values):
+        elif isinstance(values, list) and values and len(set(map(short, values))) == len(values):
             found[prefix + key] = values
         else:
             raise InputError(f"{place}, grid.{prefix}{key}: give a list of different values, as in [0.1, 0.2].")
@@ -32,8 +32,8 @@ def points(grid: Axes) -> Iterator[dict[str, Any]]:
 
 
 def label(variant: str, point: Mapping[str, Any]) -> str:
-    return " ".join([variant, *(f"{key}={_short(value)}" for key, value in point.items())])
+    return " ".join([variant, *(f"{key}={short(value)}" for key, value in point.items())])
 
 
-def _short(value: Any) -> str:
+def short(value: Any) -> str:
     return figure(value) if isinstance(value, Mapping | list) else str(value)

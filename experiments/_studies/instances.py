@@ -15,9 +15,10 @@ from msgspec.structs import replace
 from evo_wh._api import loading
 from evo_wh._base.errors import InputError
 from evo_wh._model.problem import Problem, provenance
+from evo_wh._search.stopping import STOPS
 from evo_wh._tables.understanding import in_words
 from evo_wh._variants import plugins
-from evo_wh.experiments._studies.format import STOPS, InstanceSpec, StudyFile, by_label
+from evo_wh.experiments._studies.format import InstanceSpec, StudyFile, by_label
 
 _MOST_NOTICES = 10
 

@@ -18,6 +18,7 @@ from evo_wh._variants.recipes import variant_for
 from evo_wh._workers.tasks import note_failure
 
 _CURVE_STEP = 1.2  # the growth in evaluations between two points of a curve
+_TIME_STEP = 1.05  # or that in time, once the objective has changed
 _ON_THIS_WORKER = Fingerprints()
 _FIGURES = ("objective", "feasible", "bound", "generations", "evaluations", "seconds", "stopped", "operators")
 
@@ -44,7 +45,10 @@ def perform(task: Task) -> dict[str, Any]:
 
     def trace(run: Run) -> None:
         is_due = not curve or run.evaluations >= _CURVE_STEP * curve[-1].evaluations
-        if is_due and run.objective is not None:
+        has_changed = (
+            not is_due and run.seconds >= _TIME_STEP * curve[-1].seconds and run.objective != curve[-1].objective
+        )
+        if (is_due or has_changed) and run.objective is not None:
             curve.append(CurvePoint(run.evaluations, round(run.seconds, 4), run.objective))
 
     try:
@@ -58,6 +62,8 @@ def perform(task: Task) -> dict[str, Any]:
         curve.append(CurvePoint(result.evaluations, result.seconds, result.objective))
     metrics = {name: value for name, value in plain(result.metrics).items() if not isinstance(value, list | dict)}
     figures = {name: getattr(result, name) for name in _FIGURES}
+    if result.front is not None:
+        figures["front"] = [[objective, metric] for _, objective, metric in result.front.rows()]
     if other_code:
         figures["other_code"] = True
     return dict(plain({"error": None, **figures, "metrics": metrics, "curve": curve, "versions": _versions()}))

@@ -12,7 +12,7 @@ from evo_wh._base.errors import WorkerError
 from evo_wh._tables.output import Folder
 from evo_wh._workers.pool import Pool, each
 from evo_wh.experiments._studies import one_run, reuse
-from evo_wh.experiments._studies.findings.concluding import FILES
+from evo_wh.experiments._studies.findings.concluding import FILES, PAGES
 from evo_wh.experiments._studies.jobs import Job, Outcome
 from evo_wh.experiments._studies.journal import Journal, open_journal
 from evo_wh.experiments._studies.study import Study
@@ -74,10 +74,17 @@ class Runner:
 
 
 @contextmanager
-def open_runner(study: Study, out: Path, pool: Pool | None, progress: Progress | None) -> Iterator[Runner]:
+def open_runner(
+    study: Study,
+    out: Path,
+    pool: Pool | None,
+    progress: Progress | None,
+    kind: str = "study",
+    files: Sequence[str] = FILES,
+) -> Iterator[Runner]:
     """Take the folder `out` for a study. From here on, its named variants are as that folder has recorded them."""
-    folder = Folder(out, "study", study.files)
-    folder.check(FILES, _REPORT_BYTES)
+    folder = Folder(out, kind, study.files)
+    folder.check([*files, *PAGES], _REPORT_BYTES)
     with open_journal(out) as journal:
         study.keep_forms(journal.records)
         yield Runner(study, folder, journal, pool or Pool(), progress)

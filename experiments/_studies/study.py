@@ -9,23 +9,25 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from evo_wh._api.fronts import check_front
 from evo_wh._base.errors import UNDERSTOOD, InputError
 from evo_wh._base.settings import checked
 from evo_wh._base.words import choices
 from evo_wh._model.problem import Problem
-from evo_wh._search.stopping import Budget
+from evo_wh._search.stopping import STOPS, Budget
 from evo_wh._storage.identity import Fingerprints, identity
 from evo_wh._variants import completion, plugins, recipes
 from evo_wh._variants.editions import Choice
 from evo_wh._variants.variant import Method, Variant
-from evo_wh.experiments._studies import grid, instances
-from evo_wh.experiments._studies.format import MOST_RUNS, STOPS, Source, by_label, read
+from evo_wh.experiments._studies import best_known, grid, instances
+from evo_wh.experiments._studies.format import MOST_RUNS, Source, by_label, read
 from evo_wh.experiments._studies.forms import KeptForms
+from evo_wh.experiments._studies.gaps import Gaps
 from evo_wh.experiments._studies.instances import Instance
-from evo_wh.experiments._studies.jobs import Job
+from evo_wh.experiments._studies.jobs import Job, Outcome
 
 MOST_VARIANTS = 500  # with the grid
-_QUICK_BUDGET = {"generations": 2, "time_limit": None, "stall": None}
+_QUICK_BUDGET = dict.fromkeys(STOPS) | {"generations": 2}
 _QUICK_SIZES = {"population": 6, "offspring": None}
 
 
@@ -33,6 +35,8 @@ class Study:
     """A study with its instances loaded, which makes the jobs for them.
 
     Attributes:
+        place: The study's name in messages, and `folder` where its paths start.
+        best_known: The best known objective of the instances that have one.
         variants: The recipe of each variant, by its label.
         files: All that the study reads, which its results must not replace.
         how_read: How the tables of the input were understood, in words.
@@ -43,10 +47,11 @@ class Study:
     def __init__(self, source: Source, quick: bool) -> None:
         self._file = read(source)
         self.spec = spec = self._file.spec
-        self.quick = quick
+        self.quick, self.place, self.folder = quick, self._file.place, self._file.folder
         self.notes: list[str] = []
         self.fingerprints = Fingerprints()
         self._forms = KeptForms(self._file.folder, self.fingerprints)
+        self._with_metric: set[str] = set()  # the instances that are known to have the front's
         self._asked: list[tuple[Problem, Any]] = []
 
         seeds = list(range(spec.seeds) if isinstance(spec.seeds, int) else dict.fromkeys(spec.seeds))
@@ -61,9 +66,13 @@ class Study:
             plugins.load_plugin(plugin)
         self.instances = instances.load(self._file, entries)
         input_files = [file for instance in self.instances for file in instance.problem.files]
-        self.files = [Path(self._file.place), *plugin_files, *input_files]
+        with self._file.errors_about("best_known"):
+            if spec.front is not None and spec.best_known is not None:
+                raise InputError("fronts are compared by hypervolume, and not by one value. Leave it or front out.")
+            self.best_known = best_known.read(spec.best_known, self.folder, [each.name for each in self.instances])
+        self.files = [Path(self._file.place), *plugin_files, *input_files, *self.best_known.files]
 
-        self.how_read = instances.how_read(self.instances)
+        self.how_read = [*instances.how_read(self.instances), *self.best_known.how_read]
         self.notices = instances.notices(self.instances)
         for line in [*self.how_read, *(f"Notice: {notice}" for notice in self.notices)]:
             logging.getLogger("evo_wh").log(UNDERSTOOD, "%s", line)
@@ -71,6 +80,22 @@ class Study:
 
     def jobs(self) -> list[Job]:
         return [job for instance in self.instances for job in self._jobs_on(instance)]
+
+    def gaps(self, outcomes: Sequence[Outcome]) -> Gaps:
+        """How these runs compare, by the study's own measure."""
+        return Gaps(outcomes, self.best_known.values, self.spec.front)
+
+    def recipe(self, name: str) -> Any:
+        """The variant that a command names: one of the study or of its problem, or a file."""
+        is_file = name.endswith(".toml") and Path(name).is_file()
+        return self.variants.get(name, Path(name).absolute() if is_file else name)
+
+    def with_front(self, recipe: Any) -> Any:
+        return recipe if self.spec.front is None else {"base": recipe, "front": self.spec.front}
+
+    def variant(self, instance: Instance, recipe: Any) -> Variant | Method:
+        """A recipe as this study would run it, with nothing noted."""
+        return self._forms.choose(instance.problem, self._as_run(instance, recipe)).variant
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -83,10 +108,11 @@ class Study:
 
     def choose(self, instance: Instance, label: str, layers: list[Any]) -> Choice:
         """A variant for an instance. `layers` has a recipe, and then any tables of changes to it."""
-        recipe = _layered(layers)
-        self._asked.append((instance.problem, recipe))
         with self._file.errors_about(f"{label} on {instance.name}"):
+            recipe = self._as_run(instance, _layered(layers))
+            self._asked.append((instance.problem, recipe))
             choice = self._forms.choose(instance.problem, {"base": recipe, "name": label})
+            self._check_front(instance, choice.variant)
         for warning in completion.idle_rates(instance.problem, recipe, self._file.folder, choice.variant):
             self.note(f"{label}: {warning}")
         if choice.notice:
@@ -107,6 +133,16 @@ class Study:
         for choice in sources:
             forms |= self._forms.entry(instance.problem, choice)
         return [Job(instance, label, variant.as_data(), shared | {"seed": seed}, forms) for seed in self.seeds]
+
+    def _as_run(self, instance: Instance, recipe: Any) -> Any:
+        """A baseline's one plan is its front."""
+        is_for_front = self.spec.front is not None and recipes.evolves(instance.problem, recipe, self.folder)
+        return self.with_front(recipe) if is_for_front else recipe
+
+    def _check_front(self, instance: Instance, variant: Variant | Method) -> None:
+        if isinstance(variant, Variant) and variant.front is not None and instance.name not in self._with_metric:
+            check_front(instance.problem, variant)
+            self._with_metric.add(instance.name)
 
     def _jobs_on(self, instance: Instance) -> Iterator[Job]:
         for name, own_changes in (instance.variants or dict.fromkeys(self.variants)).items():

@@ -25,7 +25,7 @@ from evo_wh.problems.batching._shift.lateness import Lateness, in_brief
 from evo_wh.problems.batching._shift.options import Objective
 from evo_wh.problems.batching._shift.timetable import Timetable, in_order_of_start, timetable
 from evo_wh.problems.batching._shift.turns import Turn, picker_lists, turns
-from evo_wh.problems.batching._variants import MANY, VARIANTS, variants_for
+from evo_wh.problems.batching._variants import FRONTS, MANY, VARIANTS, variants_for
 
 
 class Batching(CartModel, Problem):
@@ -40,6 +40,8 @@ class Batching(CartModel, Problem):
     name = "batching"
     measure = "total tour length"
     variants = VARIANTS
+    front_variants = FRONTS
+    maximised_metrics = ("filled_share",)
     earlier_variants = earlier_variants(name)
     side_tables: Sequence[str] = ("picks", "batches", "pick_lists")
     further_demos = MappingProxyType({"two-blocks": {"cross_aisles": "22"}, "shift": {"departures": 3}})

@@ -96,6 +96,20 @@ LARGE_WITH_DUE_TIMES = {
     },
 }
 
+#: The local search knows nothing of when the shift ends, so most children only move an order or split a cart.
+FRONTS: dict[str, dict[str, Any]] = {
+    "makespan": {
+        "population": 30,
+        "offspring": 30,
+        "mutation_rate": 1.0,
+        "mutate": {
+            "mix": [{"name": "move_item", "weight": 12}, "split_group", {"name": "ruin_and_recreate", "weight": 3}]
+        },
+        "improve": {"mix": [{"name": "anneal", "moves": 500}, {"name": "unchanged", "weight": 30}]},
+        "stall": 500,
+    }
+}
+
 
 def variants_for(parts: int, routing: str, has_marks: bool, has_due_times: bool) -> dict[str, dict[str, Any]]:
     """The variants for an instance of so many parts, which the search on bit marks serves or not."""

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from evo_wh import Genes, Setting, operator
+from evo_wh.problems._move_limits import Drift, limit_near
 from evo_wh.problems.pods import _moves
 from evo_wh.problems.pods._pairs import Pairs, weights_of
 from evo_wh.problems.pods._problem import Pods
@@ -59,6 +60,7 @@ def anneal(
     guided: Annotated[float, Setting("Share of swaps that bring a SKU to a partner.", min=0, max=1)] = 0.9,
     judged: Annotated[float, Setting("The last share of the run, in which real visits decide.", min=0, max=1)] = 0.75,
     moves: Annotated[int | None, Setting("Moves for each child; by default, by the size.", min=1)] = None,
+    drift: Drift = None,
 ) -> Genes:
     """Annealing that cools with the run: first on pair weights, then on the planning orders' own visits."""
     by_visits = problem.direction == "min"
@@ -67,6 +69,11 @@ def anneal(
     decay = usual.decay if decay is None else decay
     pairs = weights_of(problem.orders, genes.shape[1], length_power).pairs
     rules = rules_for(problem, genes)
+    if drift is not None and problem.current is not None:
+        genes, most = problem.decode(genes), genes.size if problem.max_moves is None else problem.max_moves
+        limit = limit_near(int((genes != problem.current).sum()), 0, most, drift, rng)
+        _moves.take_back(genes, problem.current, problem.matrix.least, limit, rng)
+        rules = annealing.Rules(rules_for(problem, genes).least, problem.current.flatten(), limit)
     price = _first_price(genes, pairs, rules)
     proxy_share = 1 - judged if by_visits and genes.size <= MOST_RECOUNTED_BINS else 1.0
     if progress <= proxy_share and proxy_share > 0:

@@ -10,12 +10,12 @@ import numpy as np
 from evo_wh import Genes, InputError, Inputs, Problem, Section, Setting, Table
 from evo_wh.operators import Matrix
 from evo_wh.problems._earlier import earlier_variants
-from evo_wh.problems._orders import Baskets, Current, PlanningOrders, TestShare
+from evo_wh.problems._orders import Baskets, Current, Orders, PlanningOrders, TestShare
 from evo_wh.problems._read_only import ReadOnlyModel, read_only
 from evo_wh.problems.pods import _generator, _moves, _pairs, _report
 from evo_wh.problems.pods._model import count
 from evo_wh.problems.pods._reader import MOST_BINS, MOST_POD_SIZE, count_faults, read, read_bins
-from evo_wh.problems.pods._variants import RESLOTTING, VARIANTS
+from evo_wh.problems.pods._variants import FRONTS, RESLOTTING, VARIANTS
 
 
 class Pods(ReadOnlyModel, Problem):
@@ -36,6 +36,8 @@ class Pods(ReadOnlyModel, Problem):
 
     name = "pods"
     variants = VARIANTS
+    front_variants = FRONTS
+    maximised_metrics = ("similarity",)
     earlier_variants = earlier_variants(name)
     generate = staticmethod(_generator.generate)
 
@@ -126,13 +128,22 @@ class Pods(ReadOnlyModel, Problem):
         return self.objective(solution)
 
     def metrics(self, solution: Genes) -> dict[str, Any]:
+        return self._metrics(solution, self._instance.history.judged)
+
+    def planning_metric(self, solution: Genes, name: str) -> float:
+        if name == "moves" and self.current is not None:
+            return self._changes(solution)
+        own = self._metrics(solution, self._instance.history.planning)
+        return float(own[name] if name in own else super().planning_metric(solution, name))
+
+    def _metrics(self, solution: Genes, orders: Orders) -> dict[str, Any]:
         history = self._instance.history
-        visits, similarity = count(solution, history.judged, len(self.skus))
+        visits, similarity = count(solution, orders, len(self.skus))
         return {
             "visits": int(visits.sum()),
             "similarity": int(similarity),
             "visits_per_order": round(float(visits.mean()), 4),
-            "orders": history.judged.total,
+            "orders": orders.total,
             "planning_orders": history.planning.total,
             "planning_visits": int(count(solution, history.planning, len(self.skus)).visits.sum()),
             "skus": len(self.skus),

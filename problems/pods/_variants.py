@@ -31,3 +31,6 @@ VARIANTS: dict[str, dict[str, Any]] = {
 
 #: Under a budget of moves, every variant starts from today's plan and stays within reach of it.
 RESLOTTING = {name: {**data, "start_from_baselines": True, "repair": "within_moves"} for name, data in VARIANTS.items()}
+
+#: Each child is annealed under a limit on moves of its own.
+FRONTS: dict[str, dict[str, Any]] = {"moves": {"population": 30, "offspring": 4, "improve": {"drift": 0.2}}}

@@ -30,6 +30,18 @@ VARIANTS: dict[str, dict[str, Any]] = {
     },
 }
 
+#: Crossover and mutation change the number of open sites, and the local search keeps it.
+FRONTS: dict[str, dict[str, Any]] = {
+    "open_sites": {
+        "population": 50,
+        "migration_rate": 0.05,
+        "mutation_rate": 0.7,
+        "crossover_rate": 0.5,
+        "mutate": "flip",
+        "improve": {"name": "tabu", "patience": 3, "swaps_only": True},
+    }
+}
+
 #: With capacities, the open sites no longer settle who serves whom, so `default` evolves each customer's site.
 CAPACITATED: dict[str, dict[str, Any]] = {
     **VARIANTS,

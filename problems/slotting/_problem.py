@@ -18,12 +18,12 @@ from evo_wh.problems.slotting import _generator, _rules
 from evo_wh.problems.slotting._demand import CapacityIn, Carts
 from evo_wh.problems.slotting._formats import plans
 from evo_wh.problems.slotting._mending import fewest_moves
-from evo_wh.problems.slotting._model import count_moves, effort_of
+from evo_wh.problems.slotting._model import Demand, count_moves, effort_of
 from evo_wh.problems.slotting._moves.worklist import Worklist
 from evo_wh.problems.slotting._ranking import most_picked_first, nearest_first, trip_costs
 from evo_wh.problems.slotting._reader import Options, read
 from evo_wh.problems.slotting._repair import count_faults, repaired
-from evo_wh.problems.slotting._variants import LARGE, MANY, VARIANTS
+from evo_wh.problems.slotting._variants import FRONTS, LARGE, MANY, VARIANTS
 
 _PENALTY = 1e18  # for each broken rule, which is more than any walk
 
@@ -48,6 +48,7 @@ class Slotting(ReadOnlyModel, Problem):
 
     name = "slotting"
     variants = VARIANTS
+    front_variants = FRONTS
     further_demos = MappingProxyType({"rules": {"rules": True}})
     generate = staticmethod(_generator.generate)
 
@@ -133,15 +134,24 @@ class Slotting(ReadOnlyModel, Problem):
         return _rules.violations(self._instance, solution)
 
     def metrics(self, solution: Ints) -> dict[str, Any]:
+        return self._metrics(solution, self._instance.judged)
+
+    def planning_metric(self, solution: Ints, name: str) -> float:
+        if name == "moves" and self.current is not None:
+            return count_moves(self.model, solution)
+        own = self._metrics(solution, self._instance.planning)
+        return float(own[name] if name in own else super().planning_metric(solution, name))
+
+    def _metrics(self, solution: Ints, demand: Demand) -> dict[str, Any]:
         instance = self._instance
-        length = instance.length(instance.judged, solution)
+        length = instance.length(demand, solution)
         return {
             "length": length,
-            "effort": effort_of(self.model, instance.judged, solution),
+            "effort": effort_of(self.model, demand, solution),
             **({"moves": count_moves(self.model, solution)} if instance.has_today else {}),
-            "length_per_order": round(length / instance.judged.orders, 4),
-            "orders": instance.judged.orders,
-            "tours": instance.judged.tours,
+            "length_per_order": round(length / demand.orders, 4),
+            "orders": demand.orders,
+            "tours": demand.tours,
             "planning_orders": instance.planning.orders,
             "planning_length": instance.length(instance.planning, solution),
             "skus": len(self.skus),

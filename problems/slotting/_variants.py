@@ -50,3 +50,15 @@ LARGE = {
         "generations": 250,
     },
 }
+
+#: Each child is annealed under a limit on moves of its own.
+FRONTS: dict[str, dict[str, Any]] = {
+    "moves": {
+        "population": 40,
+        "offspring": 8,
+        "mate": "none",
+        "improve": {"name": "anneal", "swaps": 200, "hot": 0.15, "cold": 0.02, "drift": 0.2},
+        "generations": None,
+        "stall": 40,
+    }
+}

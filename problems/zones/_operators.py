@@ -8,6 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from evo_wh import Genes, Ints, Setting, operator
+from evo_wh.problems._move_limits import Drift, limit_near
 from evo_wh.problems.zones._model import ZONE
 from evo_wh.problems.zones._problem import Zones
 from evo_wh.problems.zones._search import climbing, spreading
@@ -34,13 +35,18 @@ def climb(
     *,
     lanes: Lanes = 64,
     work: Annotated[int, Setting("Millions of simulated steps for each child.", min=1, max=10**6)] = 200,
+    drift: Drift = None,
 ) -> Genes:
     """Shift and swap SKUs, with their racks, while that shortens freshly drawn futures."""
-    today = np.zeros(0, np.int64)
-    if problem.current is not None and problem.max_moves is not None:
+    today, limit = np.zeros(0, np.int64), problem.max_moves
+    if problem.current is not None and drift is not None:
+        moves = int((genes[:, ZONE] != problem.current[:, ZONE]).sum())
+        limit = limit_near(moves, 0, len(genes) if limit is None else limit, drift, rng)
+        genes = _within(genes, problem, limit, rng)
+    if problem.current is not None and limit is not None:
         today = problem.current[:, ZONE].copy()
     by_demand = np.argsort(-problem.rate, kind="stable")
-    skus = climbing.Skus(problem.rackfuls, by_demand, today, problem.max_moves or 0)
+    skus = climbing.Skus(problem.rackfuls, by_demand, today, limit or 0)
     lanes = lanes if problem.holds_back else 0
     futures = draw_futures(problem.orders, problem.horizon, problem.system.all_zones, lanes, rng)
     steps = min(work * 10**6, 200 * len(genes) * (futures.lanes + 16) * futures.length)
@@ -100,15 +106,19 @@ def swap_zones(genes: Genes, problem: Zones, rng: Generator) -> Genes:
 @operator("repair", problem="zones")
 def within_moves(genes: Genes, problem: Zones, rng: Generator) -> Genes:
     """Send SKUs back to today's zones at random, until the plan is within the budget of moves."""
-    if problem.current is None or problem.max_moves is None:
+    return genes if problem.max_moves is None else _within(genes, problem, problem.max_moves, rng)
+
+
+def _within(genes: Genes, problem: Zones, limit: int, rng: Generator) -> Genes:
+    if problem.current is None:
         return genes
     is_vector = genes.ndim == 1
     zone_of = genes.copy() if is_vector else genes[:, ZONE].copy()
     today = problem.current[:, ZONE]
     moved = np.flatnonzero(zone_of != today)
-    if len(moved) <= problem.max_moves:
+    if len(moved) <= limit:
         return genes
-    back = rng.permutation(moved)[problem.max_moves :]
+    back = rng.permutation(moved)[limit:]
     zone_of[back] = today[back]
     sizes = problem.vector.sizes if is_vector else None
     while True:  # today's plan fits, so this ends

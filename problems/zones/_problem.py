@@ -10,13 +10,13 @@ import numpy as np
 from evo_wh import Genes, InputError, Inputs, Problem, Section, Setting, Table
 from evo_wh.operators import Vector
 from evo_wh.problems._earlier import earlier_variants
-from evo_wh.problems._orders import MOST_UNITS, Baskets, Current, PlanningOrders, TestShare
+from evo_wh.problems._orders import MOST_UNITS, Baskets, Current, Orders, PlanningOrders, TestShare
 from evo_wh.problems._read_only import ReadOnlyModel, read_only
 from evo_wh.problems.zones import _generator, _racks, _reader, _report
 from evo_wh.problems.zones._model import MOST_RACKS, MOST_ZONES, RACKS, ZONE, System
 from evo_wh.problems.zones._racking import Racking
 from evo_wh.problems.zones._simulator import Outcome, lower_bound, simulate
-from evo_wh.problems.zones._variants import KNOWN_ORDERS, RESLOTTING, VARIANTS
+from evo_wh.problems.zones._variants import FRONTS, KNOWN_ORDERS, RESLOTTING, VARIANTS
 
 _USUAL_LINES, _USUAL_ZONES = 2, 5
 
@@ -43,6 +43,8 @@ class Zones(ReadOnlyModel, Problem):
 
     name = "zones"
     variants = VARIANTS
+    front_variants = FRONTS
+    maximised_metrics = ("utilisation_share",)
     earlier_variants = earlier_variants(name)
     generate = staticmethod(_generator.generate)
 
@@ -168,7 +170,16 @@ class Zones(ReadOnlyModel, Problem):
         return lower_bound(self._history.judged, len(self._names), self.system)
 
     def metrics(self, solution: Genes) -> dict[str, Any]:
-        outcome, system = self._outcome(solution), self.system
+        return self._metrics(solution, self._history.judged)
+
+    def planning_metric(self, solution: Genes, name: str) -> float:
+        if name == "moves" and self.current is not None:
+            return self._moved(solution)
+        own = self._metrics(solution, self._history.planning)
+        return float(own[name] if name in own else super().planning_metric(solution, name))
+
+    def _metrics(self, solution: Genes, orders: Orders) -> dict[str, Any]:
+        outcome, system = simulate(solution, orders, self.system), self.system
         workload = outcome.units * system.pick_time
         duration = outcome.completion or 1
         utilisation = workload / duration
@@ -187,7 +198,7 @@ class Zones(ReadOnlyModel, Problem):
             "stockouts": int(outcome.stockouts.sum()),
             **{name: float(each.mean()) for name, each in shares.items()},
             "worst_zone_waiting_share": float((blocked + refilling).reshape(system.lines, -1).max(axis=1).mean()),
-            "orders": self._history.judged.total,
+            "orders": orders.total,
             "skus": len(solution),
             **({} if self.current is None else {"moves": self._moved(solution)}),
             "per_zone": list(Table({**per_zone, **shares})),

@@ -40,3 +40,8 @@ RESLOTTING = {
     "default": {**KNOWN_ORDERS["default"], "repair": "within_moves"},
     "paper": {**VARIANTS["paper"], "start_from_baselines": True, "repair": ["correction", "within_moves"]},
 }
+
+#: Each child is searched under a limit on moves of its own.
+FRONTS: dict[str, dict[str, Any]] = {
+    "moves": {"population": 30, "offspring": 4, "improve": {"name": "climb", "work": 40, "drift": 0.2}}
+}

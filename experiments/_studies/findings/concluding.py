@@ -2,30 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
-from evo_wh import Table
+from evo_wh import Section, Table
 from evo_wh._base.words import counted
 from evo_wh._tables.output import Folder, csv_bytes
 from evo_wh.experiments._studies.findings import markup
 from evo_wh.experiments._studies.findings.notes import notes
 from evo_wh.experiments._studies.findings.sections import sections
 from evo_wh.experiments._studies.findings.tables import OWN_TABLES, published, usual_tables
-from evo_wh.experiments._studies.gaps import Gaps
 from evo_wh.experiments._studies.jobs import Outcome
 from evo_wh.experiments._studies.study import Study
 
-FILES = (*(f"{name}.csv" for name in OWN_TABLES), "tables.md", "tables.tex", "report.html")
+FILES = tuple(f"{name}.csv" for name in OWN_TABLES)
+PAGES = ("tables.md", "tables.tex", "report.html")
+
+
+class Page(NamedTuple):
+    """What a report says."""
+
+    title: str
+    lead: str
+    notes: Sequence[str]
+    sections: Callable[[], Iterable[Section]]
 
 
 @dataclass(frozen=True)
 class Findings:
-    """What `run` and `ablate` give.
+    """What `run`, `ablate` and `tune` give.
 
     Attributes:
-        tables: `runs`, `summary`, `comparisons`, `operators`, any `ablation`, and published tables by their titles.
+        tables: `runs`, `summary`, `comparisons`, `operators`, any `ablation` and `new_records`, and published tables by
+            their titles. From `tune`: `verdict`, `importance`, `trials` and `runs`.
         notes: What a reader must know before trusting them.
         new: The runs that this call made. The others were on record.
         failed: The runs that ended in an error.
@@ -43,9 +55,7 @@ def conclude(
     study: Study, outcomes: Sequence[Outcome], new: int, folder: Folder, ablation: Table | None = None
 ) -> Findings:
     """Make the tables and notes of a study's outcomes, and write them and the report to its folder."""
-    from evo_wh._report.page import render
-
-    gaps = Gaps(outcomes)
+    gaps = study.gaps(outcomes)
     tables = usual_tables(outcomes, gaps)
     if ablation is None:
         for table in study.spec.published:
@@ -54,22 +64,30 @@ def conclude(
     else:
         tables["ablation"] = ablation
     cautions = list(notes(study, outcomes, gaps, tables))
+    sizes = {"instance": len(study.instances), "variant": len(gaps.runs), "seed": len(study.seeds)}
+    lead = f"{counted(len(outcomes), 'run')}: {', '.join(counted(count, noun) for noun, count in sizes.items())}."
+    page = Page(study.spec.title, lead, cautions, partial(sections, study, outcomes, gaps, tables))
+    return Findings(tables, cautions, new, sum(each.failed for each in outcomes), write(folder, page, tables))
+
+
+def write(
+    folder: Folder,
+    page: Page,
+    tables: Mapping[str, Table],
+    as_csv: Sequence[str] = OWN_TABLES,
+    texts: Mapping[str, str] | None = None,
+) -> list[Path]:
+    """Write any `texts` and some of the tables as files of their own, then all tables for print, and the report."""
+    from evo_wh._report.page import render
 
     def report() -> bytes:
-        sizes = {"instance": len(study.instances), "variant": len(gaps.runs), "seed": len(study.seeds)}
-        lead = f"{counted(len(outcomes), 'run')}: {', '.join(counted(count, noun) for noun, count in sizes.items())}."
-        parts = list(sections(study, outcomes, gaps, tables))
-        return _bytes(render("study.html", title=study.spec.title, lead=lead, notes=cautions, sections=parts))
+        return _bytes(render("study.html", **page._asdict() | {"sections": list(page.sections())}))
 
     printed = {title: table for title, table in tables.items() if title != "runs"}
-    csv_files = {f"{title}.csv": csv_bytes(table) for title, table in tables.items() if title in OWN_TABLES}
-    other_files = {
-        "tables.md": lambda: _bytes(markup.markdown(printed)),
-        "tables.tex": lambda: _bytes(markup.latex(printed)),
-        "report.html": report,
-    }
-    written = folder.write(csv_files, other_files)
-    return Findings(tables, cautions, new, sum(each.failed for each in outcomes), written)
+    needed = {name: _bytes(text) for name, text in (texts or {}).items()}
+    needed |= {f"{title}.csv": csv_bytes(table) for title, table in tables.items() if title in as_csv}
+    further = (lambda: _bytes(markup.markdown(printed)), lambda: _bytes(markup.latex(printed)), report)
+    return folder.write(needed, dict(zip(PAGES, further, strict=True)))
 
 
 def _bytes(text: str) -> bytes:

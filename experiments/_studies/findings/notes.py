@@ -15,10 +15,10 @@ _MOST_ERRORS = 5
 
 
 def notes(study: Study, outcomes: Sequence[Outcome], gaps: Gaps, tables: Mapping[str, Table]) -> Iterator[str]:
-    if study.quick:
-        yield "This is a quick run. It shows that the study works, and its figures mean nothing."
-    yield from study.notes
-    yield from _on_faults(outcomes)
+    yield from on_runs(study, outcomes)
+    if len(tables.get("new_records", ())):
+        count = counted(len(tables["new_records"]), "instance")
+        yield f"The best known value is beaten on {count}. Check that those values are for the same options."
     if "too few runs to tell" in tables.get("ablation", tables["comparisons"]).columns["verdict"]:
         where = " for some comparisons" if len(gaps.runs) > 2 else ""
         more = "seeds" if len(study.instances) == 1 else "instances"
@@ -26,6 +26,15 @@ def notes(study: Study, outcomes: Sequence[Outcome], gaps: Gaps, tables: Mapping
     if len(gaps.common()) < len(study.instances):
         yield "Not every variant ran on every instance, so mean gaps do not compare. Tests use the shared ones."
     yield from _on_budgets([each for each in outcomes if each.job.evolves])
+
+
+def on_runs(study: Study, outcomes: Sequence[Outcome]) -> Iterator[str]:
+    """What holds however the runs are compared."""
+    if study.quick:
+        yield "This is a quick run. It shows that the study works, and its figures mean nothing."
+    yield from study.notes
+    yield from study.best_known.notes([each.name for each in study.instances])
+    yield from _on_faults(outcomes)
     versions = {each.record["versions"]["evo-wh"] for each in outcomes if "versions" in each.record}
     if len(versions) > 1:
         yield f"The runs were made by several versions of evo-wh: {some(sorted(versions))}."

@@ -9,6 +9,7 @@ import numpy as np
 
 from evo_wh import Floats, Table
 from evo_wh.experiments._studies.gaps import Gaps
+from evo_wh.experiments._studies.hypervolume import points
 from evo_wh.experiments._studies.jobs import Outcome
 from evo_wh.experiments._studies.one_run import CurvePoint
 
@@ -24,7 +25,7 @@ def gaps(names: Sequence[str], found: Gaps, axes: Any) -> None:
         axes.plot(values, at + rng.uniform(-0.2, 0.2, len(values)), "o", **dots)
         axes.plot(np.mean(values), at, "|", color="C3", markersize=18, markeredgewidth=2.5)
     _rows(names, axes)
-    axes.set_xlabel("gap to the best run, %")
+    axes.set_xlabel(f"gap to {found.origin}, %")
 
 
 def convergence(groups: Mapping[str, Sequence[Outcome]], found: Gaps, effort: str, axes: Any) -> None:
@@ -32,12 +33,44 @@ def convergence(groups: Mapping[str, Sequence[Outcome]], found: Gaps, effort: st
     for name, outcomes in groups.items():
         steps, means = _mean_curve([_curve(each, found, effort) for each in outcomes])
         axes.step(steps, means, where="post", label=f" {_cut(name)}", linewidth=2, marker="o", markevery=[-1])
+    _by_effort(axes, effort, "mean gap, %")
 
+
+def within_target(groups: Mapping[str, Sequence[Outcome]], found: Gaps, target: float, axes: Any) -> None:
+    """Each variant's share of runs that have had a gap of `target` or less, by time. One that failed never has."""
+    curves = {name: [_curve(each, found, "seconds") for each in own if each.sound] for name, own in groups.items()}
+    times = np.concatenate([curve.efforts for own in curves.values() for curve in own])
+    for name, own in curves.items():
+        hits = sorted(seconds for each in own for seconds in each.efforts[each.gaps <= target][:1])
+        shares = 100 * np.arange(len(hits) + 1) / len(groups[name])
+        steps = [0.8 * times.min(), *hits, times.max()]
+        axes.step(steps, [*shares, shares[-1]], where="post", label=f" {_cut(name)}", linewidth=2)
+    axes.set_ylim(-3, 103)
+    _by_effort(axes, "seconds", "runs within the target, %")
+
+
+def fronts(runs: Mapping[str, Outcome], metric: str, axes: Any) -> None:
+    for name, outcome in runs.items():
+        objectives, values = points(outcome, metric).T
+        axes.plot(values, objectives, marker="o", markersize=4, linewidth=1, label=f" {_cut(name)}")
+    axes.set(xlabel=metric.replace("_", " "), ylabel="objective")
+    axes.yaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def shares(rows: Table, axes: Any) -> None:
+    """A bar for each key's importance."""
+    axes.barh(range(len(rows)), [100 * share for share in rows.columns["importance"]], height=0.6)
+    _rows(rows.columns["key"], axes)
+    axes.set_xlabel("importance, %")
+
+
+def _by_effort(axes: Any, effort: str, title: str) -> None:
     def minor_label(value: float, _: int) -> str:
         left, right = axes.get_xlim()
         return f"{value:,.4g}" if left / right > 0.15 else ""  # a short axis may have no power of ten on it
 
-    axes.set(xscale="log", xlabel=effort, ylabel="mean gap, %")
+    axes.set(xscale="log", xlabel=effort, ylabel=title)
     axes.xaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
     axes.xaxis.set_minor_formatter(minor_label)
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))

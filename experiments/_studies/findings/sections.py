@@ -14,13 +14,16 @@ from evo_wh.experiments._studies.study import Study
 
 _MOST_ROWS = 40  # of a plot
 _MOST_CURVES = 8
+_MOST_FRONTS = 3  # instances whose fronts are drawn
 
 
 def sections(study: Study, outcomes: Sequence[Outcome], gaps: Gaps, tables: Mapping[str, Table]) -> Iterator[Section]:
     yield from (Section(title, table=table) for title, table in tables.items() if title not in OWN_TABLES)
     if "ablation" in tables:
         yield from _ablation(tables["ablation"])
-    text = "A gap is the distance to the best run on the instance, in percent. Low and high bound the mean at 95%."
+    if len(tables.get("new_records", ())):
+        yield Section("New records", "These runs beat the best known value.", table=tables["new_records"])
+    text = f"A gap is the distance to {gaps.origin} on the instance, in percent. Low and high bound the mean at 95%."
     yield Section("Ranks", text, table=_rounded(tables["summary"]))
     best_first = tables["summary"].columns["variant"]
     unit = "instance" if len({each.job.instance.name for each in outcomes}) > 1 else "seed"
@@ -30,7 +33,11 @@ def sections(study: Study, outcomes: Sequence[Outcome], gaps: Gaps, tables: Mapp
         text = "The difference is the first's mean gap less the second's. The effect is rank-biserial, or Kendall's W."
         key = "Verdicts go by rank, at the 5% level after Holm's correction. Intervals are of the mean, uncorrected."
         yield Section("Comparisons", f"{text} {key}", table=tables["comparisons"])
-    yield from _convergence(outcomes, gaps, best_first)
+    if gaps.front is None:
+        yield from _convergence(outcomes, gaps, best_first)
+        yield from _within_target(outcomes, gaps, best_first, study.spec.within)
+    else:
+        yield from _fronts(outcomes, gaps.front, best_first)
     if len(tables["operators"]):
         yield Section("Operators", "An improvement is a child that beat its parent.", table=tables["operators"])
     if study.how_read or study.notices:
@@ -58,6 +65,27 @@ def _convergence(outcomes: Sequence[Outcome], gaps: Gaps, best_first: Sequence[s
     text = f"These are the best {len(shown)} of {len(runs)} variants." if len(shown) < len(runs) else ""
     yield Section("Convergence by evaluations", text, draw=partial(plots.convergence, shown, gaps, "evaluations"))
     yield Section("Convergence by time", text, draw=partial(plots.convergence, shown, gaps, "seconds"))
+
+
+def _within_target(
+    outcomes: Sequence[Outcome], gaps: Gaps, best_first: Sequence[str], target: float
+) -> Iterator[Section]:
+    runs = by_variant([each for each in outcomes if each.job.instance.name in gaps.best_known])
+    shown = {name: runs[name] for name in [name for name in best_first if name in runs][:_MOST_CURVES]}
+    if any(each.sound for own in shown.values() for each in own):
+        text = f"The share of runs that have come within {target:g}% of the best known value. The key within sets that."
+        yield Section("Time to the target", text, draw=partial(plots.within_target, shown, gaps, target))
+
+
+def _fronts(outcomes: Sequence[Outcome], metric: str, best_first: Sequence[str]) -> Iterator[Section]:
+    sound = [each for each in outcomes if each.sound]
+    for instance in list(dict.fromkeys(each.job.instance.name for each in sound))[:_MOST_FRONTS]:
+        runs = by_variant([each for each in sound if each.job.instance.name == instance])
+        shown = {name: runs[name][0] for name in best_first[:_MOST_CURVES] if name in runs}
+        if shown:
+            yield Section(
+                f"Fronts on {instance}", "Each variant's first run.", draw=partial(plots.fronts, shown, metric)
+            )
 
 
 def _rounded(table: Table) -> Table:

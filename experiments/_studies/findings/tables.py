@@ -15,23 +15,26 @@ from evo_wh.experiments._studies.format import Published
 from evo_wh.experiments._studies.gaps import Gaps
 from evo_wh.experiments._studies.jobs import Outcome, by_variant
 
-OWN_TABLES = ("runs", "summary", "comparisons", "operators", "ablation")  # each has a CSV file
+OWN_TABLES = ("runs", "summary", "comparisons", "operators", "ablation", "new_records")  # each has a CSV file
 _FIGURES = ("objective", "feasible", "generations", "evaluations", "seconds")
+_LEAST_RECORD = 1e-6  # percent; less than that is put down to how the known value was rounded
 _MOST_FOR_ALL_PAIRS = 12  # variants; with more, each is compared with the first
 
 
 def usual_tables(outcomes: Sequence[Outcome], gaps: Gaps) -> dict[str, Table]:
-    return {
+    found = {
         "runs": runs(outcomes, gaps),
         "summary": summary(outcomes, gaps),
         "comparisons": comparisons(gaps),
         "operators": operators(outcomes),
     }
+    return found | {"new_records": new_records(outcomes, gaps)} if gaps.best_known else found
 
 
 def runs(outcomes: Sequence[Outcome], gaps: Gaps) -> Table:
     """A row for each run, with the problem's metrics."""
     first_columns, last_columns = ("instance", "variant", "seed", *_FIGURES), ("gap", "error")
+    of_front = ("front_plans", "hypervolume") if gaps.front else ()
     metrics = list(dict.fromkeys(name for each in outcomes for name in each.record.get("metrics", ())))
 
     def row(outcome: Outcome) -> Iterator[Any]:
@@ -39,10 +42,23 @@ def runs(outcomes: Sequence[Outcome], gaps: Gaps) -> Table:
         yield from (job.instance.name, job.label, job.settings["seed"])
         yield from (outcome.sound if name == "feasible" else record.get(name) for name in _FIGURES)
         yield from (record.get("metrics", {}).get(name) for name in metrics)
+        if of_front:
+            yield from (len(record.get("front", [None])) if outcome.sound else None, gaps.hypervolume(outcome))
         yield from (gaps.of(outcome), record["error"])
 
-    titles = [f"metric_{name}" if name in first_columns + last_columns else name for name in metrics]
-    return Table.from_rows((*first_columns, *titles, *last_columns), (list(row(each)) for each in outcomes))
+    titles = [f"metric_{name}" if name in first_columns + of_front + last_columns else name for name in metrics]
+    return Table.from_rows((*first_columns, *titles, *of_front, *last_columns), (list(row(each)) for each in outcomes))
+
+
+def new_records(outcomes: Sequence[Outcome], gaps: Gaps) -> Table:
+    """The best run on each instance where that beats the best known value."""
+    records: dict[str, tuple[Any, ...]] = {}
+    for outcome in sorted(outcomes, key=gaps.of):
+        job, name, gap = outcome.job, outcome.job.instance.name, gaps.of(outcome)
+        if name in gaps.best_known and gap < -_LEAST_RECORD:
+            figures = (gaps.best_known[name], outcome.record["objective"], gap)
+            records.setdefault(name, (name, *figures, job.label, job.settings["seed"]))
+    return Table.from_rows(("instance", "best_known", "objective", "gap", "variant", "seed"), records.values())
 
 
 class _SummaryRow(NamedTuple):
@@ -69,7 +85,7 @@ def summary(outcomes: Sequence[Outcome], gaps: Gaps) -> Table:
             variant=name,
             mean_rank=ranks.get(name),
             mean_gap=gaps.mean(name),
-            low=None if low is None else max(low, 0.0),  # no gap is less
+            low=low if low is None or gaps.best_known else max(low, 0.0),  # no gap to the best run is less
             high=high,
             median_gap=median(gaps.samples(name)),
             runs=len(own),

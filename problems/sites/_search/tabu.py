@@ -110,7 +110,7 @@ def _swap_savings(closing: int, ranking: Ranking, service: _Service, savings: Fl
 
 @kernel
 def _best_move(
-    genes: Genes, ranking: Ranking, free: NDArray[np.bool_], record: float, may_close: bool
+    genes: Genes, ranking: Ranking, free: NDArray[np.bool_], record: float, may_close: bool, swaps_only: bool
 ) -> tuple[int, int]:
     """The one or two sites to flip, or -1. One that is not `free` is taken only for a change under `record`."""
     opened, service = np.flatnonzero(genes), _service(genes, ranking)
@@ -119,7 +119,7 @@ def _best_move(
     change = best_opening = np.inf
     for site in range(len(genes)):
         allowed = not genes[site] or (may_close and len(opened) > 1)
-        if allowed and flip[site] < change and (free[site] or flip[site] < record):
+        if allowed and not swaps_only and flip[site] < change and (free[site] or flip[site] < record):
             change, one = flip[site], site
         if not genes[site]:
             best_opening = min(best_opening, flip[site])
@@ -152,6 +152,7 @@ class _TabuSearch(NamedTuple):
     tenures: Genes
     patience: int
     may_close: bool
+    swaps_only: bool
 
 
 def tabu_search(
@@ -161,12 +162,13 @@ def tabu_search(
     tenures: Genes,
     may_close: bool,
     in_time: Callable[[], bool] = lambda: True,
+    swaps_only: bool = False,
 ) -> tuple[Genes, bool]:
     """Take the best opening, closing or swap that is not tabu, until `patience` moves in a row bring no gain.
 
     Gives the best genes, and whether the search got to its end. It stops sooner once it is no longer `in_time`.
     """
-    search = _TabuSearch(genes, genes.copy(), np.zeros(len(genes), np.int64), tenures, patience, may_close)
+    search = _TabuSearch(genes, genes.copy(), np.zeros(len(genes), np.int64), tenures, patience, may_close, swaps_only)
     step = idle = 0
     steps = 1 + _SPELL // ranking.ranked.size
     while True:
@@ -183,7 +185,8 @@ def _advance(search: _TabuSearch, ranking: Ranking, start: int, end: int, idle: 
     total, least = total_cost(genes, ranking), total_cost(search.best, ranking)
     for step in range(start, end):
         record = least * (1 - 1e-12)
-        one, other = _best_move(genes, ranking, search.free_from <= step, record - total, search.may_close)
+        free = search.free_from <= step
+        one, other = _best_move(genes, ranking, free, record - total, search.may_close, search.swaps_only)
         if one < 0:
             return search.patience + 1
         for site in (one, other):

@@ -11,7 +11,10 @@ import numpy as np
 from numpy.random import Generator
 
 from evo_wh import Deadline, Floats, Genes, Run, Setting, operator
+from evo_wh.problems._move_limits import Drift, limit_near
+from evo_wh.problems.slotting._model import Model, count_moves
 from evo_wh.problems.slotting._problem import Slotting
+from evo_wh.problems.slotting._repair import repaired
 from evo_wh.problems.slotting._search import annealing
 from evo_wh.problems.slotting._search.annealing import LEAST_COST, MOVES, Search
 from evo_wh.problems.slotting._search.history import History, history_of
@@ -43,10 +46,16 @@ def anneal(
     hot: Hot = 0.3,
     cold: Cold = 0.01,
     doubt: Doubt = 5.0,
+    drift: Drift = None,
 ) -> Genes:
     """Simulated annealing on swaps of two places, costed on the planning tours."""
-    deadline, prepared = Deadline(seconds_left), _prepared(problem)
-    search = _open(problem, genes, doubt, rng)
+    deadline, prepared, model = Deadline(seconds_left), _prepared(problem), problem.model
+    if drift is not None and problem.current is not None:
+        moves, forced = (count_moves(model, slots) for slots in (problem.decode(genes), problem.fallback))
+        most = min(model.max_moves, len(problem.skus))
+        model = model._replace(max_moves=limit_near(moves, forced, most, drift, rng))
+        genes = repaired(model, problem.fallback, genes, rng)
+    search = _open(problem, model, genes, doubt, rng)
     for step, share in enumerate(np.geomspace(hot, cold, _STEPS)):
         if deadline.passed:
             break
@@ -69,7 +78,7 @@ def cool(
     doubt: Doubt = 5.0,
 ) -> Genes:
     """A stretch of the same annealing, at a temperature that falls as the run's budget is spent."""
-    search = _open(problem, genes, doubt, rng)
+    search = _open(problem, problem.model, genes, doubt, rng)
     prepared = _prepared(problem)
     work = prepared.work(swaps)
     unit = _usual_change(search) * math.sqrt(work / prepared.full_work(swaps))  # few swaps cannot mend what heat undoes
@@ -114,8 +123,8 @@ def _prepared(problem: Slotting) -> _Prepared:
     return _PREPARED[problem]
 
 
-def _open(problem: Slotting, genes: Genes, doubt: float, rng: Generator) -> Search:
-    model, prepared = problem.model, _prepared(problem)
+def _open(problem: Slotting, model: Model, genes: Genes, doubt: float, rng: Generator) -> Search:
+    prepared = _prepared(problem)
     if not problem.holds_back or len(problem.skus) <= _FEW:
         doubt = 0.0
     walks = new_walks(problem.floor, prepared.history, model.stop_of_slot[problem.decode(genes)], blurs=doubt > 0)
