@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from statistics import fmean
 from typing import Any
 
 import numpy as np
 
 import evo_wh
-from evo_wh import InputError, Problem, Table, testing
+from evo_wh import Floats, Genes, InputError, Problem, Table, testing
 from evo_wh.experiments._benchmarks.bench import Bench
 
 #: The problem, the plain variant whose encoding and operators pymoo gets, whether HiGHS has a model, and the instance.
@@ -50,8 +51,31 @@ def _ours(problem: Problem, variant: str, seed: int, seconds: float) -> float:
 
 
 def _pymoo(problem: Problem, variant: str, seed: int, seconds: float) -> float:
-    """pymoo's GA with its own selection and survival. Our operators keep the encoding's rules for it."""
+    toolbox, sign = evo_wh.toolbox(problem, variant, seed=seed), 1 if problem.direction == "min" else -1
+    (best, *_), _ = _evolve(toolbox, [], lambda genes: [sign * problem.fitness(genes)], seed, seconds)
+    solution = problem.decode(best)
+    return np.nan if problem.violations(solution) else problem.objective(solution)
+
+
+def pymoo_front(problem: Problem, variant: str, metric: str, seed: int, seconds: float) -> Floats:
+    """The objective and metric of the plans on NSGA-II's front. It starts from the baselines, as ours does."""
+    toolbox = evo_wh.toolbox(problem, variant, seed=seed)
+    first = evo_wh.solve(problem, variant, seed=seed, generations=0)
+    starts = [problem.encode(each, first.variant["encoding"]) for each in first.baseline_solutions.values()]
+
+    def costs(genes: Genes) -> list[float]:
+        return [problem.fitness(genes), problem.planning_metric(problem.decode(genes), metric)]
+
+    plans, values = _evolve(toolbox, starts, costs, seed, seconds)
+    return values[[not problem.violations(problem.decode(genes)) for genes in plans]]
+
+
+def _evolve(
+    toolbox: Any, starts: Sequence[Genes], costs: Callable[[Genes], list[float]], seed: int, seconds: float
+) -> tuple[list[Genes], Floats]:
+    """The best genes of pymoo's GA or, with two costs, of its NSGA-II. Our operators keep the encoding's rules for it."""
     try:
+        from pymoo.algorithms.moo.nsga2 import NSGA2
         from pymoo.algorithms.soo.nonconvex.ga import GA
         from pymoo.core import crossover, mutation
         from pymoo.core.problem import ElementwiseProblem
@@ -59,8 +83,7 @@ def _pymoo(problem: Problem, variant: str, seed: int, seconds: float) -> float:
         from pymoo.termination.max_time import TimeBasedTermination
     except ImportError:
         raise InputError("This benchmark needs pymoo. Install it with: pip install pymoo") from None
-    toolbox, sign = evo_wh.toolbox(problem, variant, seed=seed), 1 if problem.direction == "min" else -1
-    first_population = toolbox.population(n=100)
+    first_population = toolbox.population(n=100 - len(starts))
 
     def individual(flat: Any) -> Any:
         made = toolbox.clone(first_population[0])
@@ -69,7 +92,7 @@ def _pymoo(problem: Problem, variant: str, seed: int, seconds: float) -> float:
 
     class Task(ElementwiseProblem):  # type: ignore[misc]
         def _evaluate(self, flat: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
-            out["F"] = sign * problem.fitness(individual(flat).genes)
+            out["F"] = costs(individual(flat).genes)
 
     class Mate(crossover.Crossover):  # type: ignore[misc]
         def _do(self, _: Any, parents: Any, *__: Any, **___: Any) -> Any:
@@ -80,8 +103,9 @@ def _pymoo(problem: Problem, variant: str, seed: int, seconds: float) -> float:
         def _do(self, _: Any, children: Any, *__: Any, **___: Any) -> Any:
             return np.array([toolbox.mutate(individual(flat))[0].genes.ravel() for flat in children])
 
-    first = np.array([each.genes.ravel() for each in first_population])
-    algorithm = GA(len(first), first, crossover=Mate(2, 2), mutation=Mutate(prob=0.5), eliminate_duplicates=False)
-    best = minimize(Task(n_var=first.shape[1]), algorithm, TimeBasedTermination(seconds), seed=seed).opt[0].X
-    solution = problem.decode(individual(best).genes)
-    return np.nan if problem.violations(solution) else problem.objective(solution)
+    first = np.array([genes.ravel() for genes in (*starts, *(each.genes for each in first_population))])
+    task = Task(n_var=first.shape[1], n_obj=len(costs(first_population[0].genes)))
+    breeding = {"crossover": Mate(2, 2), "mutation": Mutate(prob=0.5), "eliminate_duplicates": False}
+    algorithm = (GA if task.n_obj == 1 else NSGA2)(len(first), first, **breeding)
+    best = minimize(task, algorithm, TimeBasedTermination(seconds), seed=seed).opt
+    return [individual(each.X).genes for each in best], best.get("F")
