@@ -57,7 +57,7 @@ def undominated(points: Sequence[Sequence[float]]) -> Ints:
     first, second = np.reshape(points, (-1, 2)).T
     order = np.lexsort((-second, -first))
     best_before = np.maximum.accumulate(np.append(-np.inf, second[order]))[:-1]
-    return order[second[order] > best_before]
+    return order.compress(second[order] > best_before)
 
 
 def updated(front: list[Individual], individuals: Iterable[Individual]) -> list[Individual]:

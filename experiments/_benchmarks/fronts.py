@@ -19,7 +19,7 @@ from evo_wh.problems.sites import Sites
 
 _MOST_MODELLED = 10_000  # pairs of customer and site; on more, the few sites of the optimum are tried in every way
 
-#: The problem, its metric, the plain variant whose operators pymoo gets, the baseline that is today's plan, and the size.
+#: The problem, its metric, the plain variant whose operators pymoo gets, a baseline as today's plan, and the size.
 _CASES: list[tuple[str, str, str, str | None, dict[str, Any]]] = [
     ("sites", "open_sites", "paper", None, {"sites": 100, "customers": 100, "costs": "random"}),
     ("slotting", "moves", "ga", None, {}),

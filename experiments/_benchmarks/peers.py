@@ -73,7 +73,7 @@ def pymoo_front(problem: Problem, variant: str, metric: str, seed: int, seconds:
 def _evolve(
     toolbox: Any, starts: Sequence[Genes], costs: Callable[[Genes], list[float]], seed: int, seconds: float
 ) -> tuple[list[Genes], Floats]:
-    """The best genes of pymoo's GA or, with two costs, of its NSGA-II. Our operators keep the encoding's rules for it."""
+    """The best genes of pymoo's GA or, with two costs, of its NSGA-II. Our operators keep the rules for it."""
     try:
         from pymoo.algorithms.moo.nsga2 import NSGA2
         from pymoo.algorithms.soo.nonconvex.ga import GA

@@ -37,5 +37,5 @@ def points(outcome: Outcome, metric: str) -> Floats:
 def as_costs(outcome: Outcome, metric: str) -> Floats:
     """The same, turned so that less is better."""
     problem = outcome.job.instance.problem
-    signs = np.array([1 if problem.direction == "min" else -1, -metric_weight(problem, metric)])
+    signs: Floats = np.array([1.0 if problem.direction == "min" else -1.0, -metric_weight(problem, metric)])
     return points(outcome, metric) * signs
