@@ -52,11 +52,12 @@ def _keys_given(changes: Sequence[Mapping[str, Any]]) -> set[str]:
 
 
 def _fillings(problem: Problem, variant: Variant, slot: str) -> Iterator[dict[str, Step]]:
-    """The operator of a named variant with the same encoding, and its repair; or else one made for that encoding."""
+    """The problem's own operator for the encoding; or that of a named variant, and its repair; or the encoding's."""
     made_for_it = [each for each in registry.available(slot, problem.name, [variant.encoding]) if each.encodings]
-    made_for_it.sort(key=lambda each: (each.problem is None, not each.built_in))
-    bare = [{"encoding": variant.encoding, slot: each.name} for each in made_for_it]
-    candidates: list[Recipe] = [*problem.variants, *bare]
+    made_for_it.sort(key=lambda each: not each.built_in)
+    own = [{"encoding": variant.encoding, slot: each.name} for each in made_for_it if each.problem is not None]
+    general = [{"encoding": variant.encoding, slot: each.name} for each in made_for_it if each.problem is None]
+    candidates: list[Recipe] = [*own, *problem.variants, *general]
     for candidate in candidates:
         with suppress(InputError):
             other = recipes.variant_for(problem, candidate)

@@ -13,6 +13,7 @@ from evo_wh.problems.retrieval._problem import Retrieval
 from evo_wh.problems.retrieval._search import splice_stretch, untangle
 
 _FIRST_STOPS = 4  # to choose from, for each pallet of the order
+_ROUNDS, _HEAT = 100, 3.0  # of a mutation
 
 
 @operator("init", problem="retrieval")
@@ -36,6 +37,13 @@ def splice(first: Genes, second: Genes, problem: Retrieval, rng: Generator) -> t
     if not len(one):
         return first, second
     return _with_stretch(one, other, problem, rng), _with_stretch(other, one, problem, rng)
+
+
+@operator("mutate", problem="retrieval", encoding="shelf")
+def ruin_and_recreate(genes: Genes, problem: Retrieval, rng: Generator) -> Genes:
+    """Some rounds of `reroute`. Unlike a shelf drawn at random, that can improve a route which is already good."""
+    route = routes.search(problem.stops, problem.steps, _stops(genes, problem), _ROUNDS, _HEAT, rng)
+    return problem.encode(problem.candidates[route], "shelf")
 
 
 @operator("improve", problem="retrieval")

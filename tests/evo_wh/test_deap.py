@@ -17,8 +17,7 @@ from evo_wh._variants import plugins
 @pytest.mark.parametrize("algorithm", ["eaSimple", "eaMuPlusLambda"])
 def test_deaps_algorithms_improve_on_their_first_population(name, algorithm, caplog):
     problem = testing.example(name)
-    variant = {"init": "random"} if name == "retrieval" else "default"  # whose own first routes leave nothing to gain
-    toolbox, best = evo_wh.toolbox(problem, variant, seed=1), tools.HallOfFame(1)
+    toolbox, best = evo_wh.toolbox(problem, seed=1), tools.HallOfFame(1)
     random.seed(1)
     first = toolbox.population(20)
     before = min(toolbox.evaluate(each)[0] for each in first)
