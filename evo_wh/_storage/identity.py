@@ -76,9 +76,7 @@ def identity(problem: Problem, variant: Variant | Method, fingerprints: Fingerpr
     modules = {each.__module__ for each in _outside_code(problem, variant)}
     origin = provenance(problem)
     settings = {
-        "problem": problem.name,
-        "input": [digest for _, digest in origin.digests],
-        "options": plain({**problem.options, **origin.flags, **dict.fromkeys(origin.table_options, "given")}),
+        **instance_settings(problem),
         "variant": variant_settings(variant),
         "code": sorted(sources.known[module].digest for module in modules if module in sources.known),
     }
@@ -91,6 +89,12 @@ def identity(problem: Problem, variant: Variant | Method, fingerprints: Fingerpr
         if _files_tell_all(modules) and len(things) == len(_outside_code(problem, variant)):
             usual |= flat({"fingerprint": settings["fingerprint"]}).keys()  # version 0.1.0 took none
     return Identity(settings, frozenset(usual))
+
+
+def instance_settings(problem: Problem) -> dict[str, Any]:
+    origin = provenance(problem)
+    options = {**problem.options, **origin.flags, **dict.fromkeys(origin.table_options, "given")}
+    return {"problem": problem.name, "input": [digest for _, digest in origin.digests], "options": plain(options)}
 
 
 def variant_settings(variant: Variant | Method) -> dict[str, Any]:

@@ -157,3 +157,17 @@ def test_numbers_may_be_typed_as_text(tmp_path):
     for seeds in ("two", "2.5", "0"):
         with pytest.raises(evo_wh.InputError, match="seeds"):
             experiments.run(study(str) | {"seeds": seeds}, tmp_path)
+
+
+def test_instances_that_default_treats_in_different_ways_each_keep_their_own_form():
+    kinds = [
+        {"name": routing, "generate": {"orders": 8}, "options": {"routing": routing}}
+        for routing in ("s-shape", "optimal")
+    ]
+    study = {"problem": "batching", "instances": kinds, "seeds": 1, "generations": 0}
+    later = {"name": "later", "generate": {"orders": 9}, "options": {"routing": "return"}}
+    assert [experiments.run(study, "out").new for _ in range(2)] == [2, 0]
+    findings = experiments.run(study | {"instances": [*kinds, later]}, "out")
+    records = map(json.loads, Path("out/records.jsonl").read_text().splitlines())
+    assert [each["settings"]["variant"]["survive"]["chain"][2]["breadth"] for each in records] == [0, 3, 3]
+    assert not any("newer" in note for note in findings.notes)

@@ -7,6 +7,7 @@ from numpy.random import Generator
 
 from evo_wh import Floats, Genes, Ints, kernel
 from evo_wh.operators import renumber
+from evo_wh.problems._components import join, root
 from evo_wh.problems._floors import Block, joint_length
 from evo_wh.problems.batching._local_search.region import Region, put, refresh, take
 
@@ -138,23 +139,15 @@ def ruin_and_recreate(region: Region, floor: Block, ruined: Ints) -> Ints:
 def graft(genes: Genes, lengths: Floats, donor: Genes, donor_lengths: Floats) -> Genes:
     """Where batches of two plans hold the same orders between them, take those that are shorter in sum."""
     count = len(genes)
-    root = np.arange(2 * count)  # a union-find over the batches of both; the donor's come second
+    links = np.arange(2 * count)  # of the batches of both; the donor's come second
     for part in range(count):
-        root[_root(root, genes[part])] = _root(root, count + donor[part])
+        join(links, genes[part], count + donor[part])
     saving = np.zeros(2 * count)
     for batch in range(count):
-        saving[_root(root, batch)] += lengths[batch]
-        saving[_root(root, count + batch)] -= donor_lengths[batch]
+        saving[root(links, batch)] += lengths[batch]
+        saving[root(links, count + batch)] -= donor_lengths[batch]
     child = np.zeros(count, np.int64)
     for part in range(count):
-        child[part] = count + donor[part] if saving[_root(root, genes[part])] > _GAIN else genes[part]
+        child[part] = count + donor[part] if saving[root(links, genes[part])] > _GAIN else genes[part]
     renumber(child)
     return child
-
-
-@kernel(inner=True)
-def _root(root: Ints, node: int) -> int:
-    while root[node] != node:
-        root[node] = root[root[node]]
-        node = root[node]
-    return node
