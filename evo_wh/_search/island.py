@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from evo_wh._base.arrays import Genes
 from evo_wh._base.clock import Deadline, now
 from evo_wh._model.problem import Problem
@@ -61,7 +63,17 @@ def evolve_island(epoch: Epoch) -> Island:
     else:  # only the whole run can tell whether it has stalled
         budget = replace(epoch.budget, generations=epoch.until, evaluations=None, stall=None)
         evolution.advance(epoch.starts, Stop(budget, [partial(_has_spent, epoch.budget.evaluations)]))
-    return Snapshot(evolution).content()
+    island = Snapshot(evolution).content()
+    all_genes, merits = island["population"]
+    return island | {"population": (_narrowed(all_genes), merits)}
+
+
+def _narrowed(genes: Genes) -> Genes:
+    """Whole numbers in the smallest type that holds them, which is quicker to send."""
+    if genes.dtype.kind != "i" or genes.min(initial=0) < 0:
+        return genes
+    kind = np.min_scalar_type(genes.max(initial=0))
+    return genes.astype(kind) if kind.itemsize < genes.itemsize else genes
 
 
 def _has_spent(evaluations: int | None, run: Run) -> bool:

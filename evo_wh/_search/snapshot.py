@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from evo_wh._base.clock import now
-from evo_wh._model.individual import Individual
+from evo_wh._model.individual import Individual, with_fitness
 from evo_wh._search.ledger import Ledger
 from evo_wh._search.loop import Evolution
 
@@ -58,7 +58,9 @@ def individuals(evolution: Evolution, group: tuple[Any, Any]) -> list[Individual
     all_genes, merits = group
     rows = merits[:, np.newaxis] if merits.ndim == 1 else merits
     pairs = zip(all_genes, map(tuple, rows.tolist()), strict=True)
-    return [evolution.adapters.wrap(genes.copy(), weighted) for genes, weighted in pairs]
+    assert evolution.run.encoding is not None
+    kind, dtype = evolution.adapters.fitness, evolution.run.encoding.dtype
+    return [with_fitness(genes.astype(dtype), kind, weighted) for genes, weighted in pairs]
 
 
 def restore(evolution: Evolution, content: Mapping[str, Any]) -> None:

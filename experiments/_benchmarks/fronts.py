@@ -119,8 +119,8 @@ def _ours(problem: Problem, metric: str, seed: int, seconds: float) -> Floats:
 
 
 def tuning(bench: Bench) -> Table:
-    """gga, tuned for 60 trials at 5,000 evaluations on two thirds of Henn's files of 40 to 60 orders; on the others."""
-    files = [str(file) for size in (40, 50, 60) for file in sorted(bench.path("batching/henn").glob(f"*/*s-{size}-*"))]
+    """gga, tuned for 60 trials at 5,000 evaluations on two thirds of Henn's files; the verdict on the others."""
+    files = sorted(map(str, bench.path("batching/henn").glob("*/*.txt")))
     study = {"problem": "batching", "instances": files[:3] if bench.quick else files, "space": _GGA_SPACE}
     with tempfile.TemporaryDirectory() as out:
         found = experiments.tune(study | {"seeds": 1, "evaluations": 5000}, "gga", out, trials=60, quick=bench.quick)
