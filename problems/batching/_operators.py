@@ -62,14 +62,15 @@ def anneal(
     reach: Reach = 120,
 ) -> Genes:
     """Simulated annealing on swaps and shifts among related batches, through overloaded carts."""
+    cooling, deadline = Cooling(moves, hot, cold), Deadline(seconds_left)
     if problem.has_due_times:
-        return on_routes.anneal_in_time(problem, genes, reach, Cooling(moves, hot, cold), Deadline(seconds_left), rng)
+        return on_routes.anneal_in_time(problem, genes, reach, cooling, deadline, rng)
     parts = related(problem, genes, reach, int(rng.integers(len(genes))), rng)
     if not problem.has_marks:
-        return on_routes.anneal(problem, genes, parts, Cooling(moves, hot, cold), Deadline(seconds_left), rng)
+        return on_routes.anneal(problem, genes, parts, cooling, deadline, rng)
     floor, loads = problem.mark_data.floor, problem.mark_data.loads
     region = open_region(genes, parts, floor, loads)
-    return close_region(genes, parts, searches.anneal(region, floor, moves * len(parts), hot, cold, rng))
+    return close_region(genes, parts, searches.anneal(region, floor, cooling, deadline, rng))
 
 
 @operator("mutate", problem="batching")

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.random import Generator
 
-from evo_wh import Floats, Genes, Ints, kernel
+from evo_wh import Deadline, Floats, Genes, Ints, kernel
 from evo_wh.operators import renumber
 from evo_wh.problems._components import join, root
 from evo_wh.problems._floors import Block, joint_length
 from evo_wh.problems.batching._local_search.region import Region, put, refresh, take
+from evo_wh.problems.batching._route_search.searches import Cooling
 
 _GAIN = 1e-9  # less than this is rounding
 _EPOCH = 500  # moves between changes of temperature and penalty
+_SPELL = 4000  # epochs between two looks at the clock, if each cart held one part
 
 
 @kernel(inner=True)
@@ -69,23 +73,45 @@ def descend(region: Region, floor: Block) -> Ints:
     return region.cart
 
 
-@kernel
-def anneal(region: Region, floor: Block, moves: int, hot: float, cold: float, rng: Generator) -> Ints:
+class _Annealing(NamedTuple):
+    """An annealing of so many `epochs`, from the temperature `hot` to `cold` times `scale`.
+
+    `figures` has the walk, the overload, the walk of the `best` plan, and the price of one unit of overload.
+    """
+
+    epochs: int
+    scale: float
+    hot: float
+    cold: float
+    best: Ints
+    figures: Floats
+
+
+def anneal(region: Region, floor: Block, cooling: Cooling, deadline: Deadline, rng: Generator) -> Ints:
     """Simulated annealing on swaps and shifts. Gives the best plan of the second half, or else the start.
 
     Carts may be overloaded at a price, which follows how often they are. Without that, few moves fit into
     well-filled carts. Temperatures are shares of the walk per part.
     """
+    total, overload = sum(region.length.tolist()), (region.load - region.capacity).clip(0).sum()
+    figures = np.array([total, overload, np.inf, total / region.load.sum()])
+    epochs = max(2, cooling.moves * region.parts // _EPOCH)
+    annealing = _Annealing(epochs, total / region.parts, cooling.hot, cooling.cold, region.cart.copy(), figures)
+    at_once = 1 + _SPELL // int(region.held_count.max())  # a move takes time for each part of its carts
+    for first in range(0, epochs, at_once):
+        _anneal(region, floor, annealing, first, min(first + at_once, epochs), rng)
+        if deadline.passed:
+            break
+    return annealing.best
+
+
+@kernel
+def _anneal(region: Region, floor: Block, annealing: _Annealing, first: int, end: int, rng: Generator) -> None:
+    """The epochs from `first` to `end`."""
     size, load, capacity, count = region.size, region.load, region.capacity, region.parts
-    total, units, overload = 0.0, 0, 0
-    for cart in range(len(load)):
-        total, units = total + region.length[cart], units + load[cart]
-        overload += max(0, load[cart] - capacity)
-    best, best_total = region.cart.copy(), np.inf
-    price = total / units  # of one unit of overload
-    scale = total / count
-    epochs = max(2, moves // _EPOCH)
-    for epoch in range(epochs):
+    epochs, scale, hot, cold, best, figures = annealing
+    total, overload, best_total, price = figures[0], int(figures[1]), figures[2], figures[3]
+    for epoch in range(first, end):
         temperature = scale * hot * (cold / hot) ** (epoch / (epochs - 1))
         for _ in range(_EPOCH):
             draw = rng.random() * count  # one draw gives both parts and the kind of move
@@ -111,7 +137,7 @@ def anneal(region: Region, floor: Block, moves: int, hot: float, cold: float, rn
                 for each in range(count):
                     best[each] = region.cart[each]
         price *= 1.02 if overload else 0.98
-    return best
+    figures[0], figures[1], figures[2], figures[3] = total, overload, best_total, price
 
 
 @kernel

@@ -170,3 +170,13 @@ def test_published_optima_of_20_orders_are_reached_and_never_passed(data):
         problem = evo_wh.load("batching", data / "batching/henn" / row["file"], routing=row["routing"])
         result = evo_wh.solve(problem, generations=40, target=float(row["best_known"]))
         assert (result.bound or 0) <= result.objective == float(row["best_known"]), row
+
+
+def test_annealing_looks_at_the_clock_between_spells_and_is_the_same_in_any(monkeypatch):
+    problem = batching(30)
+    start = problem.grouping.pack(np.arange(30))
+    whole = _operators.anneal(start.copy(), problem, np.random.default_rng(0))
+    monkeypatch.setattr(searches, "_SPELL", 0)
+    assert (_operators.anneal(start.copy(), problem, np.random.default_rng(0)) == whole).all()
+    assert problem.cost(whole) < problem.cost(start)
+    assert problem.cost(_operators.anneal(start.copy(), problem, np.random.default_rng(0), 0.0)) == problem.cost(start)
