@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from evo_wh._base.errors import InputError
 from evo_wh._model.problem import Problem
-from evo_wh._search.front import check_metric
+from evo_wh._search.front import metric_of
 from evo_wh._search.loop import Evolution
 from evo_wh._search.run import Run
 from evo_wh._search.state import State
@@ -21,9 +21,8 @@ def check_front(problem: Problem, variant: Variant | Method) -> None:
         raise InputError(f"{problem.name} writes a front.csv of its own. Rename that table, or search for no front.")
     state = State(seed=0)
     evolution = Evolution(Run(problem, state.seed, state), state, variant, map)
-    solution = None
+    genes = None
     with suppress(Exception), evolution.adapters.repeatable(state.seed):  # a fault here shows in the search too
-        drawn = problem.decode(evolution.toolbox.individual().genes)
-        solution = None if problem.violations(drawn) else drawn
-    if solution is not None:  # else the first sound plan of the search will tell
-        check_metric(problem, variant.front, solution)
+        genes = evolution.toolbox.individual().genes
+    if genes is not None:  # if it breaks a rule, the first sound plan of the search will tell
+        metric_of(problem, variant.front, genes)

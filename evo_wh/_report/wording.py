@@ -105,9 +105,13 @@ def trade_off(result: Record) -> str:
     problem, metric = result.problem, result.variant["front"]
     ends = [f"{metric} {figure(value)} at {amount(problem, cost)}" for _, cost, value in result.front.rows()]
     if not ends:
-        return f"There is no front of {metric}, since no plan was found that keeps every rule."
+        missed = problem.missed_goal(result.solution)
+        why = f"even the best plan has {missed}" if missed else "every plan that was found breaks a rule"
+        return f"There is no front of {metric}, since {why}. A run without --front is stronger at mending that."
     if len(ends) == 1:
-        return f"No trade-off was found: this plan is the best in {metric} too."
+        return (
+            f"The front has just this plan: none that the search met is better in {metric}. A longer one may find more."
+        )
     words = f"The front has {len(ends):,} plans, from {ends[0]} to {ends[-1]}."
     costs = result.front.columns["objective"]
     if costs != sorted(costs, reverse=problem.direction == "max"):

@@ -28,7 +28,7 @@ def metric_weight(problem: Problem, metric: str) -> float:
     return 1.0 if metric in problem.maximised_metrics else -1.0
 
 
-def check_metric(problem: Problem, metric: str, solution: Any) -> None:
+def _check_metric(problem: Problem, metric: str, solution: Any) -> None:
     """Refuse a name that is not one of the figures of this plan."""
     numbers = [name for name, value in problem.metrics(solution).items() if isinstance(value, Real)]
     if metric not in numbers:
@@ -43,8 +43,10 @@ def metric_of(problem: Problem, metric: str, genes: Genes) -> float:
         return worst
     try:
         value = float(problem.planning_metric(solution, metric))
+    except InputError:
+        raise
     except (KeyError, TypeError, ValueError):
-        check_metric(problem, metric, solution)
+        _check_metric(problem, metric, solution)
         raise
     return value if math.isfinite(value) else worst
 

@@ -53,6 +53,9 @@ def read(folder: Path) -> Stored | None:
 def obstacles(stored: Stored, identity: Identity, problem: Problem) -> list[str]:
     """What keeps a run from going on from a checkpoint, in words. A larger budget does not."""
     old, new = stored.identity, identity.settings
+    was, is_now = (each["variant"].get("front", "not given") for each in (old, new))
+    if was != is_now:  # which changes much of the variant
+        return [f"the front was {was} and is {is_now}"]
     if _is_larger(new["budget"], old["budget"], stored.content, problem):
         usual_stops = {key: new["variant"][key] for key in STOPS}  # which count only through the budget
         old = {**old, "budget": new["budget"], "variant": {**old["variant"], **usual_stops}}

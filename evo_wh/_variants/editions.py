@@ -65,7 +65,7 @@ def _for_front(problem: Problem, recipe: Recipe, folder: Path, kept: Forms, name
         whole = form(problem, name, forms)
         stored = {} if whole is None else {title: whole}
     data, variant = _resolved(problem, recipe, folder, forms)
-    return Choice(data, variant, stored, fronts.notice(variant))
+    return Choice(data, variant, stored, fronts.notice(problem, name, variant))
 
 
 def form(problem: Problem, name: str, forms: Forms | None = None) -> dict[str, Any] | None:

@@ -49,13 +49,18 @@ def _as_a_population(problem: Problem, variant: Variant) -> dict[str, Any]:
     return changes
 
 
-def notice(variant: Variant | Method) -> str | None:
-    """What to tell a user whose variant has a front, and a survival of its own."""
+def notice(problem: Problem, name: str | None, variant: Variant | Method) -> str | None:
+    """What to tell a user whose front may be poorer than expected. `name` is that of the named variant, if any."""
     if isinstance(variant, Method) or variant.front is None:
         return None
-    if any(use.operator.name == PLAIN_FOR_FRONTS["survive"] for use in variant.uses):
-        return None
-    return (
-        f"This variant's own survival may look at the objective alone, and miss much of the front of {variant.front}. "
-        f"To use NSGA-II's, set survive to {PLAIN_FOR_FRONTS['survive']}."
-    )
+    if all(use.operator.name != PLAIN_FOR_FRONTS["survive"] for use in variant.uses):
+        return (
+            f"This variant's survival may look at the objective alone, and miss much of the front of {variant.front}. "
+            f"To use NSGA-II's, set survive to {PLAIN_FOR_FRONTS['survive']}."
+        )
+    if name == "default" and variant.front not in problem.front_variants:
+        return (
+            f"default has no search of its own for a front of {variant.front}, so that may be rough. "
+            "Give it time, and a plan from a run without --front as --start."
+        )
+    return None

@@ -69,7 +69,8 @@ class Study:
         with self._file.errors_about("best_known"):
             if spec.front is not None and spec.best_known is not None:
                 raise InputError("fronts are compared by hypervolume, and not by one value. Leave it or front out.")
-            self.best_known = best_known.read(spec.best_known, self.folder, [each.name for each in self.instances])
+            options = {each.name: each.problem.options for each in self.instances}
+            self.best_known = best_known.read(spec.best_known, self.folder, options)
         self.files = [Path(self._file.place), *plugin_files, *input_files, *self.best_known.files]
 
         self.how_read = [*instances.how_read(self.instances), *self.best_known.how_read]
@@ -115,6 +116,8 @@ class Study:
             self._check_front(instance, choice.variant)
         for warning in completion.idle_rates(instance.problem, recipe, self._file.folder, choice.variant):
             self.note(f"{label}: {warning}")
+        if self.spec.front is None and "front" in choice.variant.as_data():
+            self.note(f"{label} searches for a front, and is compared by its objective. Give the study the key front.")
         if choice.notice:
             self.note(choice.notice)
         return choice

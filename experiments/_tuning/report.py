@@ -83,7 +83,8 @@ def _verdict(study: Study, found: Tuned) -> Table:
     means = (count, gaps.mean(base), gaps.mean(tuned), test.difference)
     if count == 1:
         return Table.from_rows(_VERDICT, [(*means, None, None, None, _TOO_FEW)])
-    verdict = _TOO_FEW if test.too_few else test.verdict(f"{base} is better", f"{tuned} is better")
+    differing = sum(mean != gaps.means(tuned)[name] for name, mean in gaps.means(base).items())
+    verdict = _TOO_FEW if differing < _FEWEST else test.verdict(f"{base} is better", f"{tuned} is better")
     return Table.from_rows(_VERDICT, [(*means, test.low, test.high, test.p, verdict)])
 
 

@@ -15,7 +15,7 @@ from evo_wh._base.errors import InputError
 from evo_wh._base.settings import parameters
 from evo_wh._search.stopping import STOPS
 from evo_wh._variants import steps
-from evo_wh._variants.steps import Mix, Use
+from evo_wh._variants.steps import Mix
 from evo_wh._variants.variant import Numbers, Variant
 from evo_wh.experiments._studies import grid
 
@@ -107,39 +107,41 @@ def _range(values: Mapping[str, Any], where: str) -> Range:
 
 
 def kind_of(key: str, variant: Callable[[], Variant]) -> Any:
-    """The type of a key's values; or None if the variant so far does not take it, or makes no use of it.
+    """The type of a key's values; or None if the variant so far does not take it, or makes no use of it."""
+    return next(iter(_places(key, variant).values()), None)
 
-    That variant is asked for only once all its operators are chosen, since they may be valid only together.
+
+def _places(key: str, variant: Callable[[], Variant]) -> dict[str, Any]:
+    """The keys by which a variant takes this one, with their types. It is asked for only where that depends on it.
+
+    A setting reaches its operator with or without that one's name, alone or in a chain or a mix.
     """
     slot, *path = key.split(".")
     if not path:
         number = parameters(Numbers.__init__).get(key)
         is_idle = key in _SLOT_OF_RATE and _SLOT_OF_RATE[key] not in variant().slots
-        return None if is_idle else number.type if number else object
+        return {} if is_idle else {key: number.type if number else object}
     step = variant().slots.get(slot)
     if step is None:
-        return None
-    if isinstance(step, Use):
-        return _kind_of_setting(step, path)
-    if path == ["adaptive"]:
-        return bool if isinstance(step, Mix) else None
-    member = next((use for use in steps.uses(step) if use.operator.name == path[0]), None)
-    if member is not None and path[1:] == ["weight"]:
-        return float if any(isinstance(each, Mix) and member in each.steps for each in steps.walk(step)) else None
-    return None if member is None else _kind_of_setting(member, path[1:])
-
-
-def _kind_of_setting(use: Use, path: list[str]) -> Any:
-    setting = parameters(use.operator.function).get(".".join(path))
-    return None if setting is None else setting.type
+        return {}
+    if path == ["adaptive"] and isinstance(step, Mix):
+        return {key: bool}
+    *names, setting = path
+    found = {}
+    for use in steps.uses(step):
+        kinds = {name: each.type for name, each in parameters(use.operator.function).items()}
+        if names and any(isinstance(each, Mix) and use in each.steps for each in steps.walk(step)):
+            kinds["weight"] = float
+        if setting in kinds and names in ([], [use.operator.name]):
+            found[f"{slot}.{setting}" if use is step else f"{slot}.{use.operator.name}.{setting}"] = kinds[setting]
+    return found
 
 
 def taken(changes: Changes, resolve: Resolver) -> Changes:
-    """Those of a trial's changes that the variant takes on one instance, where it may have operators of its own."""
+    """A trial's changes as the variant takes them on one instance, where it may have operators of its own."""
     kept: Changes = {}
     for key, value in changes.items():
-        if kind_of(key, partial(resolve, kept)) is not None:
-            kept[key] = value
+        kept |= dict.fromkeys(_places(key, partial(resolve, kept)), value)
     return kept
 
 
@@ -173,7 +175,7 @@ def _try(key: str, value: Any, takers: list[tuple[Resolver, Changes]], place: st
     errors = []
     for resolve, context in takers:
         try:
-            resolve(context | {key: value})
+            resolve(context | dict.fromkeys(_places(key, partial(resolve, context)) or [key], value))
             return
         except InputError as error:
             errors.append(error)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from types import MappingProxyType
 from typing import Annotated, Any, Unpack
 
-from evo_wh import Genes, Inputs, Ints, Problem, Section, Setting, Table
+from evo_wh import Genes, InputError, Inputs, Ints, Problem, Section, Setting, Table
 from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems._orders import MOST_UNITS, Baskets
 from evo_wh.problems.batching import _generator, _pick_lists, _plans
@@ -25,7 +25,7 @@ from evo_wh.problems.batching._shift.lateness import Lateness, in_brief
 from evo_wh.problems.batching._shift.options import Objective
 from evo_wh.problems.batching._shift.timetable import Timetable, in_order_of_start, timetable
 from evo_wh.problems.batching._shift.turns import Turn, picker_lists, turns
-from evo_wh.problems.batching._variants import FRONTS, MANY, VARIANTS, variants_for
+from evo_wh.problems.batching._variants import MANY, VARIANTS, front_variants_for, variants_for
 
 
 class Batching(CartModel, Problem):
@@ -40,7 +40,6 @@ class Batching(CartModel, Problem):
     name = "batching"
     measure = "total tour length"
     variants = VARIANTS
-    front_variants = FRONTS
     maximised_metrics = ("filled_share",)
     earlier_variants = earlier_variants(name)
     side_tables: Sequence[str] = ("picks", "batches", "pick_lists")
@@ -72,6 +71,7 @@ class Batching(CartModel, Problem):
         if self.shift is not None:
             self.side_tables = (*self.side_tables, "picker_lists", "late")
         self.variants = variants_for(len(instance.parts), self.floor.routing, self.has_marks, self.has_due_times)
+        self.front_variants = front_variants_for(self.variants["default"])
         if len(instance.parts) > MANY:
             self.earlier_variants = earlier_variants(self.name, "large")
         self._today = None if current is None else read_current(instance, current, inputs)
@@ -154,6 +154,13 @@ class Batching(CartModel, Problem):
     def metrics(self, solution: Batches) -> dict[str, Any]:
         metrics = _plans.metrics(self._instance, solution, self.batch_lengths(solution.of_part))
         return metrics if self.shift is None else metrics | self._timetable(solution).metrics()
+
+    def planning_metric(self, solution: Batches, name: str) -> float:
+        if name == "makespan" and self.shift is None:
+            raise InputError("A front of makespan needs to know who picks, and how fast. Give --pickers and --speed.")
+        if name in ("lateness", "late_orders"):
+            raise InputError(f"A plan with a late order is on no front, so {name} has none. Try --front makespan.")
+        return super().planning_metric(solution, name)
 
     def plan(self, solution: Batches) -> Table:
         if self.shift is not None:  # a user's plan may have left that open

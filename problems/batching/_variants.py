@@ -44,6 +44,7 @@ VARIANTS: dict[str, dict[str, Any]] = {
 
 #: From so many orders on, a first plan from `relax_and_fix` is worth its time.
 _WORTH_PRICING = 150
+_UNSEARCHED = 20  # children of a front, for each that is searched
 
 #: On over `MANY` orders, the time is best spent on building one good plan, and annealing it a region at a time.
 MANY = 500
@@ -96,20 +97,6 @@ LARGE_WITH_DUE_TIMES = {
     },
 }
 
-#: The local search knows nothing of when the shift ends, so most children only move an order or split a cart.
-FRONTS: dict[str, dict[str, Any]] = {
-    "makespan": {
-        "population": 30,
-        "offspring": 30,
-        "mutation_rate": 1.0,
-        "mutate": {
-            "mix": [{"name": "move_item", "weight": 12}, "split_group", {"name": "ruin_and_recreate", "weight": 3}]
-        },
-        "improve": {"mix": [{"name": "anneal", "moves": 500}, {"name": "unchanged", "weight": 30}]},
-        "stall": 500,
-    }
-}
-
 
 def variants_for(parts: int, routing: str, has_marks: bool, has_due_times: bool) -> dict[str, dict[str, Any]]:
     """The variants for an instance of so many parts, which the search on bit marks serves or not."""
@@ -127,3 +114,24 @@ def _survival_on_marks(parts: int, routing: str) -> list[Any]:
     pricing = {} if routing == "s-shape" else {"breadth": 3}
     steps = ["graft", {"name": "partition", **pricing}, {"name": "dive", **pricing}, "best_distinct"]
     return ["relax_and_fix", *steps] if parts >= _WORTH_PRICING else steps
+
+
+def front_variants_for(default: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """The local search knows nothing of when the shift ends, so most children only move an order or split a cart.
+
+    As many are searched as in this `default`, and recombined as there, which keeps the short end of the front good.
+    """
+    steps = [step if isinstance(step, dict) else {"name": step} for step in default["survive"][:-1]]
+    recombining = [step for step in steps if step["name"] != "partition"]  # no bound is needed
+    recombining = [step | {"rounds": 1} if step["name"] == "dive" else step for step in recombining]
+    mutations = [{"name": "move_item", "weight": 12}, "split_group", {"name": "ruin_and_recreate", "weight": 3}]
+    return {
+        "makespan": {
+            "population": 30,
+            "offspring": (_UNSEARCHED + 1) * default["offspring"],
+            "mutation_rate": 1.0,
+            "mutate": {"mix": mutations},
+            "improve": {"mix": [default["improve"], {"name": "unchanged", "weight": _UNSEARCHED}]},
+            "survive": [*recombining, "selNSGA2"],
+        }
+    }

@@ -131,7 +131,9 @@ class Pods(ReadOnlyModel, Problem):
         return self._metrics(solution, self._instance.history.judged)
 
     def planning_metric(self, solution: Genes, name: str) -> float:
-        if name == "moves" and self.current is not None:
+        if name == "moves" and self.current is None:
+            raise InputError("A front of moves counts changes to today's plan. Give that with --current.")
+        if name == "moves":
             return self._changes(solution)
         own = self._metrics(solution, self._instance.history.planning)
         return float(own[name] if name in own else super().planning_metric(solution, name))

@@ -21,7 +21,7 @@ from evo_wh.problems.sites._model import amount, limits_of, ranking_of, room_lef
 from evo_wh.problems.sites._reader import read
 from evo_wh.problems.sites._search import assignment, integer_model
 from evo_wh.problems.sites._search.tabu import total_cost
-from evo_wh.problems.sites._variants import FRONTS, VARIANTS, with_capacities
+from evo_wh.problems.sites._variants import CAPACITATED_FRONTS, FRONTS, VARIANTS, with_capacities
 
 _CHEAP_BOUND = 5_000  # pairs of customer and site, up to which the linear relaxation takes milliseconds
 
@@ -56,9 +56,8 @@ class Sites(ReadOnlyModel, Problem):
         self.binary = Binary(len(network.sites))
         self.ranking = ranking_of(network)
         self.limits = limits_of(network, self.ranking.ranked)
-        if self.limits is None:
-            self.front_variants = FRONTS
-        else:
+        self.front_variants = FRONTS if self.limits is None else CAPACITATED_FRONTS
+        if self.limits is not None:
             self.variants, self.earlier_variants = with_capacities(len(network.customers))
             assert network.demand is not None
             assert network.capacity is not None

@@ -77,6 +77,8 @@ LARGE_CAPACITATED: dict[str, dict[str, Any]] = {
         "improve": {"mix": [{"name": "rebuild_regions", "weight": 2}, "anneal"], "adaptive": True},
     },
 }
+#: These operators open and close sites as it is, and the annealing keeps to those that are open.
+CAPACITATED_FRONTS: dict[str, dict[str, Any]] = {"open_sites": {"population": 24, "mutation_rate": 0.7}}
 _LARGE = 400  # customers, from which on an instance is large
 
 

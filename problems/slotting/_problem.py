@@ -137,7 +137,11 @@ class Slotting(ReadOnlyModel, Problem):
         return self._metrics(solution, self._instance.judged)
 
     def planning_metric(self, solution: Ints, name: str) -> float:
-        if name == "moves" and self.current is not None:
+        if name == "moves" and self.current is None:
+            raise InputError(
+                "A front of moves counts changes to today's places. Give them with --current, or in the order lines."
+            )
+        if name == "moves":
             return count_moves(self.model, solution)
         own = self._metrics(solution, self._instance.planning)
         return float(own[name] if name in own else super().planning_metric(solution, name))

@@ -54,10 +54,10 @@ LARGE = {
 #: Each child is annealed under a limit on moves of its own.
 FRONTS: dict[str, dict[str, Any]] = {
     "moves": {
-        "population": 40,
+        "population": 30,
         "offspring": 8,
         "mate": "none",
-        "improve": {"name": "anneal", "swaps": 200, "hot": 0.15, "cold": 0.02, "drift": 0.2},
+        "improve": {"name": "anneal", "swaps": 60, "hot": 0.15, "cold": 0.02, "drift": 0.2},
         "generations": None,
         "stall": 40,
     }

@@ -173,7 +173,9 @@ class Zones(ReadOnlyModel, Problem):
         return self._metrics(solution, self._history.judged)
 
     def planning_metric(self, solution: Genes, name: str) -> float:
-        if name == "moves" and self.current is not None:
+        if name == "moves" and self.current is None:
+            raise InputError("A front of moves counts changes to today's plan. Give that with --current.")
+        if name == "moves":
             return self._moved(solution)
         own = self._metrics(solution, self._history.planning)
         return float(own[name] if name in own else super().planning_metric(solution, name))

@@ -119,7 +119,7 @@ def test_the_front_of_makespan_is_the_true_one():
     ]
     solutions = [problem.decode(genes) for genes in every]
     true = pareto([(problem.objective(each), problem.metrics(each)["makespan"]) for each in solutions])
-    result = evo_wh.solve(problem, {"improve.anneal.moves": 20}, front="makespan", generations=25)
+    result = evo_wh.solve(problem, {"improve.anneal.moves": 20}, front="makespan", generations=8)
     assert len(true) > 1
     assert [row[1:] for row in result.front.rows()] == true
 
@@ -133,12 +133,25 @@ def test_the_front_is_the_same_on_workers_and_after_a_resume(tmp_path, islands):
     with evo_wh.workers(2) as pool:
         spread = evo_wh.solve(problem, variant, map=lambda *call: pool.map(*call), **how)
     evo_wh.solve(problem, variant, checkpoint=tmp_path, callbacks=[lambda run: run.generation > 1], **how)
-    with pytest.raises(InputError, match="front was longest_tour"):
+    with pytest.raises(InputError, match="the front was longest_tour and is not given"):
         evo_wh.solve(problem, variant, checkpoint=tmp_path, resume=True, generations=6)
     resumed = evo_wh.solve(problem, variant, checkpoint=tmp_path, resume=True, **how)
     again = evo_wh.solve(problem, serial.variant, generations=6)
     for other in (spread, resumed, again):
         assert (other.front, other.front_plans) == (serial.front, serial.front_plans)
+
+
+@pytest.mark.parametrize(
+    ("name", "metric", "remedy"),
+    [
+        ("pods", "moves", "--current"),
+        ("batching", "makespan", "--pickers"),
+        ("batching", "lateness", "--front makespan"),
+    ],
+)
+def test_a_metric_that_needs_more_names_it(name, metric, remedy):
+    with pytest.raises(InputError, match=remedy):
+        evo_wh.solve(small(name), front=metric)
 
 
 def test_a_long_front_is_thinned_and_keeps_its_ends(monkeypatch):

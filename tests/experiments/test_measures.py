@@ -36,17 +36,27 @@ def test_gaps_are_from_the_best_known_and_records_are_listed_with_no_new_run():
 
 def test_a_table_names_instances_by_the_end_of_their_path():
     write("known.csv", "file;best known\na/x.txt;10,5\nb/x;20\ny.txt;30\n")
-    found = best_known.read("known.csv", Path(), ["data/a/x.txt", "data/b/x.txt", "data/y.txt", "data/z.txt"])
+    found = best_known.read("known.csv", Path(), {f"data/{name}.txt": {} for name in ("a/x", "b/x", "y", "z")})
     assert found.values == {"data/a/x.txt": 10.5, "data/b/x.txt": 20, "data/y.txt": 30}
 
 
 @pytest.mark.parametrize(
-    ("rows", "error"), [("x,1", "x may mean a/x.txt"), ("a/x,1\na/x,2", "several values"), ("y,1", "names none")]
+    ("rows", "error"), [("x,1", "x may mean a/x.txt"), ("a/x,1\na/x,2", "several values"), ("y,1", "no row fits")]
 )
 def test_a_table_that_leaves_a_doubt_is_refused(rows, error):
     write("known.csv", f"instance,value\n{rows}\n")
     with pytest.raises(InputError, match=error):
-        best_known.read("known.csv", Path(), ["a/x.txt", "b/x.txt"])
+        best_known.read("known.csv", Path(), {"a/x.txt": {}, "b/x.txt": {}})
+
+
+def test_a_column_named_like_an_option_chooses_the_row_and_a_rounded_value_is_not_beaten():
+    study = STUDY | {"instances": [{"name": "day", "generate": {"orders": 8}}], "variants": ["savings"], "seeds": 1}
+    study["options"] = {"routing": "return", "end_gap": 1.535}
+    (length,) = experiments.run(study, "out").tables["runs"].columns["objective"]
+    assert length == pytest.approx(1677.68)
+    write("known.csv", f"instance,routing,value\nday,s-shape,1\nday,return,{length + 0.004:.3f}\n")
+    assert len(experiments.run(study | {"best_known": "known.csv"}, "out").tables["new_records"]) == 1
+    assert len(experiments.run(study | {"best_known": {"day": 1678}}, "out").tables["new_records"]) == 0
 
 
 def test_hypervolumes_worked_on_paper():

@@ -122,6 +122,23 @@ def test_a_faulty_space_is_refused_before_anything_is_written(space, error):
     assert not Path("out").exists()
 
 
+def test_a_setting_reaches_its_operator_alone_and_in_a_chain():
+    space = {"mutate": ["dissolve", ["dissolve", "move_item"], "move_item"]}
+    tied = {
+        "problem": "batching",
+        "instances": [{"generate": {"orders": 2}, "count": 18}],
+        "seeds": 1,
+        "generations": 0,
+    }
+    for key in ("mutate.groups", "mutate.dissolve.groups"):
+        small = tied | {"instances": [{"generate": {"orders": 2}}], "space": space | {key: [77]}}
+        trials = experiments.tune(small, "gga", key, trials=8).tables["trials"]
+        assert {(row["mutate"] != "move_item", row[key]) for row in trials} == {(True, 77), (False, None)}
+        assert Path(key, "records.jsonl").read_text().count('"groups": 77') == 2
+    (row,) = experiments.tune(tied | {"space": space}, "gga", "out", trials=1).tables["verdict"]
+    assert (row["instances"], row["verdict"]) == (6, "too few instances to tell")
+
+
 def test_optuna_is_imported_for_tuning_alone():
     code = "import sys, evo_wh.experiments; sys.exit('optuna' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

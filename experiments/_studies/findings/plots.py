@@ -53,6 +53,7 @@ def fronts(runs: Mapping[str, Outcome], metric: str, axes: Any) -> None:
     for name, outcome in runs.items():
         objectives, values = points(outcome, metric).T
         axes.plot(values, objectives, marker="o", markersize=4, linewidth=1, label=f" {_cut(name)}")
+    axes.locator_params(axis="x", integer=not any((points(each, metric)[:, 1] % 1).any() for each in runs.values()))
     axes.set(xlabel=metric.replace("_", " "), ylabel="objective")
     axes.yaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))

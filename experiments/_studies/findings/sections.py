@@ -71,7 +71,8 @@ def _within_target(
     outcomes: Sequence[Outcome], gaps: Gaps, best_first: Sequence[str], target: float
 ) -> Iterator[Section]:
     runs = by_variant([each for each in outcomes if each.job.instance.name in gaps.best_known])
-    shown = {name: runs[name] for name in [name for name in best_first if name in runs][:_MOST_CURVES]}
+    names = sorted((name for name in best_first if name in runs), key=lambda name: not runs[name][0].job.evolves)
+    shown = {name: runs[name] for name in names[:_MOST_CURVES]}  # in the order, and so the colours, of the curves above
     if any(each.sound for own in shown.values() for each in own):
         text = f"The share of runs that have come within {target:g}% of the best known value. The key within sets that."
         yield Section("Time to the target", text, draw=partial(plots.within_target, shown, gaps, target))

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean, median
 from typing import Any, NamedTuple
 
+import numpy as np
 from scipy.stats import rankdata
 
 from evo_wh import Table
@@ -17,7 +18,6 @@ from evo_wh.experiments._studies.jobs import Outcome, by_variant
 
 OWN_TABLES = ("runs", "summary", "comparisons", "operators", "ablation", "new_records")  # each has a CSV file
 _FIGURES = ("objective", "feasible", "generations", "evaluations", "seconds")
-_LEAST_RECORD = 1e-6  # percent; less than that is put down to how the known value was rounded
 _MOST_FOR_ALL_PAIRS = 12  # variants; with more, each is compared with the first
 
 
@@ -55,10 +55,17 @@ def new_records(outcomes: Sequence[Outcome], gaps: Gaps) -> Table:
     records: dict[str, tuple[Any, ...]] = {}
     for outcome in sorted(outcomes, key=gaps.of):
         job, name, gap = outcome.job, outcome.job.instance.name, gaps.of(outcome)
-        if name in gaps.best_known and gap < -_LEAST_RECORD:
-            figures = (gaps.best_known[name], outcome.record["objective"], gap)
+        known = gaps.best_known.get(name)
+        if known is not None and gap < 0 and abs(outcome.record["objective"] - known) > _rounding_of(known):
+            figures = (known, outcome.record["objective"], gap)
             records.setdefault(name, (name, *figures, job.label, job.settings["seed"]))
     return Table.from_rows(("instance", "best_known", "objective", "gap", "variant", "seed"), records.values())
+
+
+def _rounding_of(value: float) -> float:
+    """Half a unit of its last digit, by which a published value may be off."""
+    decimals = len(np.format_float_positional(value).partition(".")[2])
+    return max(0.5 * 10.0**-decimals, 1e-9 * abs(value))
 
 
 class _SummaryRow(NamedTuple):
