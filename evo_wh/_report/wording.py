@@ -103,7 +103,7 @@ def trade_off(result: Record) -> str:
     if result.front is None:
         return ""
     problem, metric = result.problem, result.variant["front"]
-    ends = [f"{metric} {figure(value)} at {amount(problem, cost)}" for _, cost, value in result.front.rows()]
+    ends = [f"{amount(problem, cost)} with {metric} = {figure(value)}" for _, cost, value in result.front.rows()]
     if not ends:
         missed = problem.missed_goal(result.solution)
         why = f"even the best plan has {missed}" if missed else "every plan that was found breaks a rule"

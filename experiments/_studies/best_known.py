@@ -80,7 +80,9 @@ def _matched(rows: Sequence[_Row], options: Mapping[str, Mapping[str, Any]]) -> 
                 raise InputError(f"{name} may mean {rival} or {instance}. Write more of its path.")
             values[instance] = fitting[0].value
     if not values:
-        raise InputError(f"no row fits an instance. It has {some(by_name, 3)}, and they are {some(options, 3)}.")
+        raise InputError(
+            f"no row fits an instance. It has {some(by_name, 3) or 'no rows'}, and they are {some(options, 3)}."
+        )
     return values
 
 

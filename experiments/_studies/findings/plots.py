@@ -69,7 +69,9 @@ def shares(rows: Table, axes: Any) -> None:
 def _by_effort(axes: Any, effort: str, title: str) -> None:
     def minor_label(value: float, _: int) -> str:
         left, right = axes.get_xlim()
-        return f"{value:,.4g}" if left / right > 0.15 else ""  # a short axis may have no power of ten on it
+        is_round = f"{value:e}"[0] in "25"
+        is_needed = right / left < 6 or (is_round and right / left < 100)  # a short axis has few powers of ten on it
+        return f"{value:,.4g}" if is_needed else ""
 
     axes.set(xscale="log", xlabel=effort, ylabel=title)
     axes.xaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
