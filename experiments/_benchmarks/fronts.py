@@ -28,7 +28,7 @@ _CASES: list[tuple[str, str, str, str | None, dict[str, Any]]] = [
     ("batching", "makespan", "gga", None, {"orders": 60, "options": {"pickers": 12, "speed": 1.0}}),
 ]
 _GGA_SPACE = {
-    "population": {"low": 10, "high": 300, "log": True},
+    "population": ["1n", "2n", "4n", "8n"],
     "crossover_rate": {"low": 0.1, "high": 1},
     "mutation_rate": {"low": 0, "high": 1},
     "migration_rate": {"low": 0, "high": 0.2},
@@ -119,10 +119,22 @@ def _ours(problem: Problem, metric: str, seed: int, seconds: float) -> Floats:
 
 
 def tuning(bench: Bench) -> Table:
-    """gga, tuned for 60 trials at 5,000 evaluations on two thirds of Henn's files; the verdict on the others."""
-    files = sorted(map(str, bench.path("batching/henn").glob("*/*.txt")))
-    study = {"problem": "batching", "instances": files[:3] if bench.quick else files, "space": _GGA_SPACE}
+    """gga, tuned for 60 trials at 10,000 evaluations on two thirds of Henn's class-based files; on the others."""
+    rows = [_tuned(bench, polish) for polish in bench.cases(["swap_and_shift", "none"])]
+    return Table.from_rows(tuple(rows[0]), (tuple(row.values()) for row in rows))
+
+
+def _tuned(bench: Bench, polish: str) -> dict[str, Any]:
+    files = sorted(map(str, bench.path("batching/henn/class-based").glob("*.txt")))
+    study = {
+        "problem": "batching",
+        "instances": files[:3] if bench.quick else files,
+        "variants": {"paper": {"base": "gga", "polish": polish}},
+        "space": _GGA_SPACE,
+        "seeds": 1,
+        "evaluations": 10_000,
+    }
     with tempfile.TemporaryDirectory() as out:
-        found = experiments.tune(study | {"seeds": 1, "evaluations": 5000}, "gga", out, trials=60, quick=bench.quick)
+        found = experiments.tune(study, "paper", out, trials=60, quick=bench.quick)
     best = ", ".join(f"{row['key']} {row['best']}" for row in found.tables["importance"] if row["best"] is not None)
-    return Table({**found.tables["verdict"].columns, "best, by importance": [best]})
+    return {"polish": polish, **found.tables["verdict"][0], "best, by importance": best}
