@@ -85,7 +85,7 @@ def test_after_sigkill_the_saved_generations_are_not_repeated(cli):
         ("--seed 1", "seed was 0 and is 1"),
         ("--capacity 5", "capacity was 4 and is 5"),
         ("--set mutation_rate=0.5", "mutation_rate was 0.1 and is 0.5"),
-        ("--generations 3", "generations was 2 and is 3"),
+        ("--generations 1", "generations was 2 and is 1"),
         ("orders.csv", "the input orders.csv differs"),
         ("witness.py", "a plug-in has changed"),
     ],

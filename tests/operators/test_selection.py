@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 
 from evo_wh import Individual
-from evo_wh._model.individual import FITNESS
+from evo_wh._model.individual import Maximised, Minimised
 from evo_wh.operators._selection import linear_ranking, roulette, tournament
 from evo_wh.operators._survival import best_distinct, best_share, elitism
 
 
 def population(values, direction="min"):
-    return [Individual(np.array([at]), FITNESS[direction]((value,))) for at, value in enumerate(values)]
+    fitness = Minimised if direction == "min" else Maximised
+    return [Individual(np.array([at]), fitness((value,))) for at, value in enumerate(values)]
 
 
 def shares(select, values, direction, **settings):

@@ -68,7 +68,7 @@ def test_default_equals_brute_force(seed):
 def test_the_search_keeps_count_of_the_real_cost(seed):
     problem, _ = case(seed, 7)
     rng, genes = np.random.default_rng(seed), problem.encode(problem.fallback)
-    search = operators._open(problem, genes.copy(), 0, rng)
+    search = operators._open(problem, problem.model, genes.copy(), 0, rng)
     annealing.anneal(search, 5000, 30.0, rng)
     assert search.figures[annealing.LEAST_COST] == pytest.approx(problem.fitness(search.best) - problem.fitness(genes))
 
