@@ -119,7 +119,7 @@ def _ours(problem: Problem, metric: str, seed: int, seconds: float) -> Floats:
 
 
 def tuning(bench: Bench) -> Table:
-    """gga, tuned for 60 trials at 10,000 evaluations on two thirds of Henn's class-based files; on the others."""
+    """gga, tuned for 60 trials at 10,000 evaluations, and judged on a held-back third of Henn's class-based files."""
     rows = [_tuned(bench, polish) for polish in bench.cases(["swap_and_shift", "none"])]
     return Table.from_rows(tuple(rows[0]), (tuple(row.values()) for row in rows))
 
