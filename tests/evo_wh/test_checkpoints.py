@@ -5,8 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import tutorials
-from processes import WITNESS, Started, wait_for, witnessed
+from processes import WITNESS, Started, run_to_end, wait_for, witnessed
 from samples import ORDERS, batching, read, write
 
 import evo_wh
@@ -141,4 +140,4 @@ for _ in range(15):
     except evo_wh.Interrupted:
         print("stopped")
 """
-    assert tutorials.run([sys.executable, "-c", script], tmp_path).stdout.count("stopped") == 15
+    assert run_to_end([sys.executable, "-c", script], tmp_path).stdout.count("stopped") == 15

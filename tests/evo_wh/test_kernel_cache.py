@@ -4,7 +4,7 @@ import sys
 
 import numba
 import pytest
-import tutorials
+from processes import run_to_end
 from samples import write
 
 import evo_wh
@@ -41,7 +41,7 @@ def run(tmp_path):
 
     def run(script="import outer; outer.show()", cache="cache"):
         how = {"NUMBA_CACHE_DIR": cache and str(tmp_path / cache), "PYTHONDONTWRITEBYTECODE": "1"}
-        return tutorials.run([sys.executable, "-c", script], tmp_path, **how).stdout.strip()
+        return run_to_end([sys.executable, "-c", script], tmp_path, **how).stdout.strip()
 
     return run
 
@@ -95,7 +95,7 @@ with event.install_recorder("numba:compile") as recorded:
         evo_wh.solve(testing.example(name), generations=1)
 print(len(recorded.buffer))
 """
-    assert [tutorials.run([sys.executable, "-c", script], tmp_path).stdout for _ in "ab"][1] == "0\n"
+    assert [run_to_end([sys.executable, "-c", script], tmp_path).stdout for _ in "ab"][1] == "0\n"
 
 
 def test_a_kernel_can_call_a_cfunc():

@@ -2,8 +2,9 @@ import json
 import sys
 from pathlib import Path
 
+import manual
 import pytest
-import tutorials
+from processes import run_to_end
 from samples import ORDERS, write
 
 PLUGIN = '''
@@ -47,24 +48,16 @@ def test_a_broken_file_is_named_and_takes_nothing_down(cli, ending, cause):
     assert cli(SOLVE)[0] == 2
 
 
-@pytest.mark.parametrize("name", sorted(file.name for file in tutorials.FOLDER.glob("*.md")))
-def test_the_tutorial_runs(name, tmp_path):
-    commands = tutorials.lay_out(name, tmp_path)
-    assert commands
-    for command in commands:
-        tutorials.run(command, tmp_path)
-
-
 def test_an_installed_package_brings_a_problem_and_its_broken_parts_are_named(tmp_path):
-    tutorials.lay_out("problem.md", tmp_path)
+    manual.write_files(manual.DOCS / "tutorials/problem.md", tmp_path)
     assert len((tmp_path / "docks/docks.py").read_text().splitlines()) < 80
     with (tmp_path / "docks/pyproject.toml").open("a") as file:
         file.write('lost = "gone:Lost"\n[project.entry-points."evo_wh.operators"]\nfaulty = "gone"\n')
     install = "-m pip install -q --no-index --no-deps --no-build-isolation --target site ./docks"
-    tutorials.run([sys.executable, *install.split()], tmp_path)
+    run_to_end([sys.executable, *install.split()], tmp_path)
 
     def run(line):
-        return tutorials.run(["bash", "-ec", line], tmp_path, PYTHONPATH=str(tmp_path / "site"))
+        return run_to_end(["bash", "-ec", line], tmp_path, PYTHONPATH=str(tmp_path / "site"))
 
     listed = run("evo-wh list")
     assert all(word in listed.stdout for word in ("docks", "in_turn", "batching"))

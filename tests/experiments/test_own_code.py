@@ -6,7 +6,7 @@ import types
 from pathlib import Path
 
 import pytest
-import tutorials
+from processes import run_to_end
 from samples import read, write
 
 import evo_wh
@@ -115,7 +115,7 @@ def test_a_module_that_is_edited_after_its_import(importable, workers):
         found = experiments.run(STUDY, importable / "out", pool=pool)
     assert (found.tables["runs"][0]["objective"], found.notes) == (1, [])
     script = f"import flat; from evo_wh import experiments; print(experiments.run({STUDY}, 'out').new)"
-    assert [tutorials.run([sys.executable, "-c", script], importable).stdout for _ in "ab"] == ["1\n", "0\n"]
+    assert [run_to_end([sys.executable, "-c", script], importable).stdout for _ in "ab"] == ["1\n", "0\n"]
     assert read(importable / "out/runs.csv")[0]["objective"] == "2.0"
 
 

@@ -24,6 +24,16 @@ def witness(genes, problem, rng, *, log: str, nap: float = 0.0):
 '''
 
 
+def run_to_end(command, folder, **variables):
+    """Run a command that must succeed, with this Python's programs on the path."""
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    done = subprocess.run(
+        command, cwd=folder, env={**os.environ, "PATH": path, **variables}, capture_output=True, text=True, timeout=600
+    )
+    assert done.returncode == 0, done.stderr
+    return done
+
+
 def hold_gil(seconds):
     """As a compiled kernel does: no other thread and no signal handler of this process runs meanwhile."""
     end = time.monotonic() + seconds
