@@ -42,6 +42,7 @@ class Cells:
         rows: The row that each record has in its file.
         parts: The files and sheets, in the order of their records.
         missing: Required columns, which only an examination goes on without.
+        is_shown: Whether an examination sees these cells. It does not see those that were only peeked at.
     """
 
     columns: dict[str, list[str]]
@@ -49,6 +50,7 @@ class Cells:
     rows: array[int] = field(default_factory=lambda: array("l"))
     parts: list[Part] = field(default_factory=list)
     missing: set[str] = field(default_factory=set)
+    is_shown: bool = True
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -138,10 +140,13 @@ class Cells:
         return parsed.values
 
     def show(self, name: str, values: T) -> T:
-        """Let an examination see how a column was understood."""
+        """Let an examination see how a column was understood. A second look at only some rows does not count."""
         under_way = examination.current()
-        if under_way is not None and name in self and not name.startswith("_"):
-            table = under_way.tables.setdefault(self.source, {})
+        if under_way is None or not self.is_shown or name not in self or name.startswith("_"):
+            return values
+        table = under_way.tables.setdefault(self.source, {})
+        earlier = table.get(name)
+        if earlier is None or type(earlier.values) is not type(values) or len(earlier.rows) <= len(self):
             _, first_file = next(self.spans())
             table[name] = Understood(self.rows, values, first_file.stop)
         return values

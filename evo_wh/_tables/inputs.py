@@ -64,7 +64,9 @@ class Inputs:
 
     def peek(self, *columns: str | Column, source: Any = None, sheet: str | None = None) -> Records:
         """As `table`, but for a look that does not bear on the plan. It is not shown, and changes no identity."""
-        return self._records(self._finder.unrecorded().table(_columns(columns), source, sheet))
+        cells = self._finder.unrecorded().table(_columns(columns), source, sheet)
+        cells.is_shown = False
+        return self._records(cells)
 
     def passed_on(self, header: str, name: str) -> None:
         """Have it said of a header which was only peeked at that its cells are shown, as our column `name`."""

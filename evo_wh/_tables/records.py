@@ -161,7 +161,11 @@ class Records:
         """
         empty = {"", *also_blank}
         values = self._numbers(name, default, blank, empty, whole=False)
-        return self._in_range(name, values, min, max, empty)
+        values = self._in_range(name, values, min, max, empty)
+        stand_in = blank if name in self else default
+        if examination.current() and stand_in is not None:  # it replaces every NaN, and this may be one
+            values[[cell in empty for cell in self._cells.columns[name]]] = stand_in
+        return values
 
     def integers(
         self,
@@ -290,6 +294,6 @@ class Records:
                     examination.refuse(self._cells.fault(at, name, f"{cells[at]} is out of range. Give {limit}."))
                     values[at] = np.nan
         if examination.current():
-            self._cells.show(name, values.copy())
+            self._cells.show(name, np.where(np.isinf(values), np.nan, values))  # infinity stands for an empty cell
             values[np.isnan(values)] = np.clip(1, min, max)
         return values

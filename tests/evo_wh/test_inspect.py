@@ -69,6 +69,24 @@ def test_inspect_shows_the_rows_as_understood_and_writes_nothing(cli):
     assert [file.name for file in Path().iterdir()] == ["lines.csv"]
 
 
+def test_inspect_shows_each_header_once_and_counts_the_whole_file(cli):
+    write("lines.csv", "order,sku,aisle,cell,Item Description\n1,x,1,3,bolt\n2,y,2,4,nut\n3,x,1,3,bolt\n")
+    assert cli("inspect batching lines.csv --capacity 9")[1].count("bolt") == 1
+    write("items.csv", "sku,pinned\nx,yes\ny,\nidle,\n")
+    out = cli("inspect slotting lines.csv --products items.csv")[1]
+    assert "3, of which 3 different: x, y, idle" in out
+
+
+def test_inspect_invents_no_value_for_an_empty_cell(cli):
+    write("lines.csv", ORDERS)
+    write("items.csv", "sku,pinned\nx,yes\n")
+    assert "weights" not in cli("inspect slotting lines.csv --products items.csv")[2]
+    write("sites.csv", "site,fixed_cost\nN,1\nS,1\n")
+    write("costs.csv", "customer,N,S\na,4,-\nb,5,7\n")
+    out = cli("inspect sites sites.csv costs.csv")[1]
+    assert ("1, from 7 to 7" in out, "inf" in out) == (True, False)
+
+
 def test_inspect_lists_every_fault_at_once(cli):
     write("lines.csv", ORDERS + "F,,1,1,1\nG,x,many,0,1\nH,x,1,1,1,1\nI,x,few,1,1\n")
     status, out, _ = cli("inspect batching lines.csv")
