@@ -10,7 +10,11 @@ from evo_wh import Encoding, Genes, Setting, operator
 
 
 class Binary(Encoding):
-    """`length` genes, each 0 or 1."""
+    """Genes that are each 0 or 1, such as whether a site is open. A problem holds it as `problem.binary`.
+
+    Args:
+        length: The number of genes.
+    """
 
     def __init__(self, length: int) -> None:
         super().__init__(length, 2)

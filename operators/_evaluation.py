@@ -26,7 +26,10 @@ def cached(
     *,
     size: Annotated[int, Setting("Plans to remember, at about 200 bytes each.", min=1, max=10**7)] = 100_000,
 ) -> float:
-    """The same, but it remembers the latest plans. It pays where the fitness is slow and children repeat."""
+    """The objective, remembered for the latest plans. It pays where the fitness is slow and children repeat.
+
+    Each process has its own memory. The fitness must depend on the genes alone. Repeats still count as evaluations.
+    """
     known = _known(problem)
     key = blake2b(genes.tobytes(), digest_size=16).digest()
     fitness = known.pop(key, None)

@@ -12,7 +12,10 @@ from evo_wh import Genes, Individual, Problem, operator
 
 @operator("survive", name="selNSGA2")
 def nsga2(parents: list[Individual], offspring: list[Individual], problem: Problem, rng: Generator) -> list[Individual]:
-    """DEAP: by rank of dominance, then by room on the front. Repeats follow, and last those that break a rule."""
+    """DEAP: by rank of dominance, then by room on the front. Repeats follow, and last those that break a rule.
+
+    This is the survival of NSGA-II (Deb and others 2002), for a search for a front.
+    """
     distinct, others = _distinct_and_others(offspring + parents)  # offspring win ties, to drift
     chosen = tools.selNSGA2(distinct, min(len(parents), len(distinct)), nd="log") if distinct else []
     return [*chosen, *others][: len(parents)]
@@ -20,7 +23,10 @@ def nsga2(parents: list[Individual], offspring: list[Individual], problem: Probl
 
 @operator("select")
 def crowded_tournament(population: list[Individual], count: int, problem: Problem, rng: Generator) -> list[Individual]:
-    """Of two drawn at random, the one on the better front, or else the one with more room on it."""
+    """Of two drawn at random, the one on the better front, or else the one with more room on it.
+
+    This is the selection of NSGA-II (Deb and others 2002), for a search for a front.
+    """
     distinct, others = _distinct_and_others(population)
     best_first: list[Individual] = []
     for front in tools.sortLogNondominated(distinct, len(distinct)) if distinct else ():

@@ -20,7 +20,10 @@ def tournament(
     *,
     size: Annotated[int, Setting("Entrants in each tournament.", min=1, max=1000)] = 2,
 ) -> list[Individual]:
-    """The fittest of a few individuals drawn at random."""
+    """The fittest of a few individuals drawn at random.
+
+    A larger `size` favours the fittest more strongly, and a size of 1 draws parents at random.
+    """
     entrants = rng.integers(len(population), size=(count, size))
     winners = entrants[np.arange(count), _merits(population)[entrants].argmax(axis=1)]
     return [population[at] for at in winners.tolist()]

@@ -19,6 +19,11 @@ class Shelf(Encoding):
 
     Genes may break any rule. The problem's `assess(genes)` gives their cost, and a penalty for each of
     `RULES`: the pallets that break it, times more than any plan costs.
+
+    Args:
+        shelves: The number of shelves. The gene of that value is `nowhere`.
+        choices: For each kind of pallet, the shelves that it may be given.
+        kinds: The kind of each gene's pallet, as a position in `choices`.
     """
 
     RULES = ("overweight", "oversize", "environment", "compatibility", "twice", "stock_limit", "rotation", "left_out")

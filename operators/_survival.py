@@ -35,7 +35,10 @@ def best_share(
     *,
     share: Annotated[float, Setting("Share of the parents that lives on.", min=0, max=1)] = 0.1,
 ) -> list[Individual]:
-    """Keep the best share of the parents (the TOP part), and fill up with offspring."""
+    """Keep the best share of the parents, and fill up with offspring.
+
+    In batching's `gga`, that share is the paper's TOP part.
+    """
     return elitism(parents, offspring, problem, rng, count=max(round(share * len(parents)), share > 0))
 
 
@@ -65,7 +68,11 @@ def diverse(
     elite: Annotated[int, Setting("The fittest that live on, however alike they are.", min=1)] = 2,
     neighbours: Annotated[int, Setting("The nearest others by which diversity is judged.", min=1)] = 3,
 ) -> list[Individual]:
-    """By fitness and diversity (Vidal and others 2012): drop copies, then the worst in the sum of both ranks."""
+    """By fitness and diversity (Vidal and others 2012): drop copies, then the worst in the sum of both ranks.
+
+    Each individual has a rank by fitness, and one by its mean distance from its nearest `neighbours`, which the
+    encoding's `distance` measures. So a fair plan that is unlike the others can outlive a good one with a near twin.
+    """
     assert run.encoding is not None
     rivals = _fittest(offspring + parents, len(offspring) + len(parents))
     distances = np.full((len(rivals), len(rivals)), np.inf)

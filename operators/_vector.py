@@ -20,13 +20,19 @@ _WARNED: WeakSet[Vector] = WeakSet()
 
 
 class Vector(Encoding):
-    """`length` items, each in one of `values` bins.
+    """`length` items, each in one of `values` bins. A gene is the bin of one item.
 
-    Items may have `sizes` and bins `capacities`, each one number or one apiece. Items of different `kinds`
-    cannot share a bin. Crossover and mutation may break those limits; repair restores them where it can.
+    Crossover and mutation may break the bins' limits; repair restores them where it can. Where a bin has several
+    limits, such as a weight and a volume, give the tightest as `sizes` and `capacities`, since by those a bin counts
+    as fuller than another.
 
-    Where a bin has several limits, such as a weight and a volume, give the tightest as `sizes` and `capacities`,
-    by which bins count as fuller, and each other as a pair of sizes and one capacity in `further_limits`.
+    Args:
+        length: The number of items.
+        values: The number of bins.
+        sizes: The items' sizes, as one number or one for each.
+        capacities: What the bins hold, as one number or one for each.
+        kinds: A kind for each item. Items of different kinds cannot share a bin.
+        further_limits: For each other limit, a pair of the items' sizes and the one capacity of every bin.
     """
 
     def __init__(

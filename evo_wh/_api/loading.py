@@ -34,14 +34,20 @@ def load(
     """Read an instance of a problem.
 
     Args:
-        problem: Its name.
-        inputs: Paths, or tables in memory: a list of dicts, a dict of columns or a data frame.
-        columns: Our name of a column, to its name in the input.
+        problem: The problem's name, such as `"batching"`.
+        inputs: Paths of files or folders, or tables in memory: a list of dicts, a dict of columns or a data frame.
+        columns: For each column that the input names otherwise, our name and its header, as in `{"sku": "Artikel"}`.
         sheet: The sheet to read in workbooks.
         encoding: The code page of text files, where it is neither UTF-8, UTF-16 nor Windows-1252.
         decimal: The decimal mark, where the numbers leave it open.
         date_order: Whether the day or the month comes first, where the dates leave it open.
-        options: The problem's own options.
+        options: The problem's own options. They are its flags with underscores: `max_orders=12` for `--max-orders 12`.
+
+    Returns:
+        The instance, to pass to `solve`, `score` or `toolbox`. Its `notices` say what was guessed about the input.
+
+    Raises:
+        InputError: The input or an option is faulty. The message names the place and the remedy.
     """
     how = {"sheet": sheet, "encoding": encoding, "decimal": decimal, "date_order": date_order}
     request = Request.of(problem, inputs, {"columns": columns, **how, **options})
@@ -104,7 +110,18 @@ def _is_usual(value: Any, parameter: Parameter) -> bool:
 
 
 def generate(problem: str, /, *, seed: int = 0, **settings: Any) -> dict[str, Table | str]:
-    """A random instance of a problem: for each file name, its table or text."""
+    """Make a random instance of a problem, as `evo-wh generate` does, but in memory.
+
+    To get such an instance already loaded, use `evo_wh.testing.example`.
+
+    Args:
+        problem: The problem's name.
+        seed: The same seed and settings give the same instance.
+        settings: The settings of the problem's generator, such as `orders=40` for batching.
+
+    Returns:
+        For each file that the command would write, its name and its table or text.
+    """
     generator = problem_class(problem).generate
     return dict(generator(np.random.default_rng(SEED.check(seed, "--seed")), **checked(generator, settings)))
 

@@ -33,6 +33,9 @@ def toolbox(
         variant: A name, a TOML file, or a dict with the keys of such a file.
         seed: Fixes all that the operators draw. DEAP's algorithms also draw from `random`, which is yours to seed.
         map: Becomes `toolbox.map`, such as that of a pool from `workers`.
+
+    Returns:
+        A toolbox with `individual`, `population`, `clone`, `map`, and a function for each slot that the variant fills.
     """
     choice = editions.choose(problem, variant)
     if isinstance(choice.variant, Method):

@@ -25,7 +25,17 @@ _KINDS = {int: "a whole number", float: "a number", bool: "true or false", str: 
 
 @dataclass(frozen=True)
 class Setting:
-    """Help and range for a keyword-only argument: `size: Annotated[int, Setting("Entrants.", min=1)] = 3`."""
+    """The help and the range of a setting, which is a keyword-only argument of an operator, problem or generator.
+
+    Write it as `size: Annotated[int, Setting("Entrants.", min=1)] = 3`. A value out of range is then refused before
+    the run, whether it comes from a flag, a file or Python.
+
+    Attributes:
+        help: The sentence that `--help` and `evo-wh list` show.
+        min: The least value that is allowed.
+        max: The greatest value that is allowed.
+        above: A value that the setting must exceed, such as 0 for a speed.
+    """
 
     help: str = ""
     _: KW_ONLY

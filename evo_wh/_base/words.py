@@ -9,7 +9,12 @@ from typing import Any
 
 
 def some(names: Iterable[object], most: int = 5) -> str:
-    """The first few names, and a count of the rest."""
+    """List the first few names and count the rest, as in `A, B and 7 more`.
+
+    Args:
+        names: What to list. Each is turned into text.
+        most: How many to name.
+    """
     listed = [str(name) for name in names]
     rest = f" and {len(listed) - most:,} more" if len(listed) > most else ""
     return ", ".join(listed[:most]) + rest
@@ -26,12 +31,22 @@ def choices(wrong: object, valid: Iterable[object], most: int = 30) -> str:
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
-    """`1 order`, or `1,200 orders`."""
+    """Put a count before its noun, as in `1 order` or `1,200 orders`.
+
+    Args:
+        count: How many there are.
+        noun: The singular.
+        plural: The plural, where it is not the singular with an `s`.
+    """
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def figure(value: Any) -> str:
-    """A value for a reader: numbers grouped by thousands, and with no more digits than matter."""
+    """Write a value for a reader: numbers grouped by thousands, and with no more digits than matter.
+
+    Args:
+        value: A number, a text, or a list or dict of those. A truth value becomes `yes` or `no`, and None is empty.
+    """
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int | float) and math.isfinite(value):

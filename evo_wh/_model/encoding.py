@@ -15,6 +15,16 @@ class Encoding:
 
     A problem holds an encoding in an attribute of the encoding's name, such as `problem.vector`. That is
     where operators find it. Subclasses add what their operators need, and rules of their own.
+
+    Args:
+        shape: The number of genes, or the shape of their array.
+        values: How many values a gene can take.
+
+    Attributes:
+        shape: The shape of the genes' array, as a tuple.
+        size: The number of genes in all.
+        values: How many values a gene can take.
+        dtype: The NumPy type of the genes.
     """
 
     dtype: Any = np.int64

@@ -46,6 +46,10 @@ class Individual:
 
     A slice is a copy, because `cxTwoPoint` would swap NumPy's views and lose one child. `==` gives one
     truth value, as `HallOfFame` needs.
+
+    Attributes:
+        genes: The array that stands for a plan. `problem.decode(individual.genes)` gives that solution.
+        fitness: A DEAP fitness. Of two, the greater is the better, whether the problem minimises or maximises.
     """
 
     def __init__(self, genes: Genes, fitness: Any) -> None:

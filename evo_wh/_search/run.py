@@ -59,6 +59,7 @@ class Run:
 
     @property
     def evaluations(self) -> int:
+        """The evaluations made so far. The moves of a local search do not count."""
         return self._loop.evaluated_so_far
 
     @property
@@ -68,11 +69,12 @@ class Run:
 
     @property
     def seconds(self) -> float:
+        """The time spent so far, without compiling."""
         return self._loop.seconds
 
     @property
     def seconds_left(self) -> float:
-        """Until the caller must have returned; infinite with no time limit."""
+        """The seconds until the operator that asks must have returned. It is infinite with no time limit."""
         return self._loop.deadline.left
 
     @property
@@ -81,12 +83,23 @@ class Run:
         return self._loop.progress(self.generation)
 
     def individual(self, genes: Genes) -> Individual:
-        """An evaluated individual with these genes."""
+        """Evaluate genes, as a `survive` or `polish` operator must before it adds them to a population.
+
+        Args:
+            genes: Genes in the variant's encoding.
+
+        Returns:
+            An individual with these genes and their fitness.
+        """
         assert self._loop.evaluated is not None, "a baseline has no variant to evaluate genes with"
         return self._loop.evaluated(genes)
 
     def prove(self, bound: float | None) -> None:
-        """Record a proven bound on the objective. The run stops once its best plan reaches it."""
+        """Record a proven bound on the objective. The run stops once its best plan reaches it.
+
+        Args:
+            bound: A value that no plan can beat. The tightest so far is kept, and None is passed over.
+        """
         if bound is not None and math.isfinite(bound):
             tighter = max if self.problem.direction == "min" else min
             self.bound = float(bound if self.bound is None else tighter(self.bound, bound))

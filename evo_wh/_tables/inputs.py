@@ -26,6 +26,9 @@ from evo_wh._tables.values.times import Time, parse_times
 class Inputs:
     """The user's files and tables, and the one reader for all of them.
 
+    A problem gets one in its constructor and in `read_plan`, and never makes its own. Ask it for columns by name, as
+    in `inputs.table("truck", "minutes")`. It finds them in CSV files, workbooks and tables in memory alike.
+
     Attributes:
         sources: What the user gave: each a `Path`, or a table in memory.
         notices: What the user should know about the input. A reader may append to it.
@@ -59,6 +62,14 @@ class Inputs:
 
         A folder stands for the table files in it. In a workbook, the sheet read is the one that the user
         chose, else the one named `sheet`, else the only one that has the columns. Visible sheets come first.
+
+        Args:
+            columns: Each a name, or a `Column` for one that is optional or goes by other headers too.
+            source: A file or table to read in place of the inputs, such as the value of an option.
+            sheet: The name of the sheet to prefer in a workbook.
+
+        Raises:
+            InputError: A required column is missing.
         """
         return self._records(self._finder.table(_columns(columns), source, sheet))
 
@@ -94,6 +105,12 @@ class Inputs:
         """Read a plan of two columns that gives each item one place, as the number of each item's place.
 
         An unknown name and a repeated item go to `violations`. An item without a place gets -1.
+
+        Args:
+            item: The column that names the items, such as `"truck"`.
+            items: The instance's items, in the order of the result.
+            place: The column that names their places, such as `"door"`.
+            places: The instance's places. A place's number is its position here.
         """
         records = self.table(item, place)
         item, place = _column(item).name, _column(place).name
@@ -129,7 +146,12 @@ class Inputs:
         return [grid.sheet for grid in self._sources.grids(as_source(source)) if grid.sheet]
 
     def time(self, text: str, flag: str) -> Time:
-        """The value of an option such as `--shift-start`, read as `Records.times` reads a cell."""
+        """The value of an option such as `--shift-start`, read as `Records.times` reads a cell.
+
+        Args:
+            text: What the user gave.
+            flag: The option's flag, for messages.
+        """
         text = text.strip()
         parsed = parse_times([text], self._date_order, self._decimal, ",")
         for objection in (*parsed.faults.values(), *parsed.doubts.values()):
@@ -154,7 +176,12 @@ class Inputs:
         self._remarks.corrected(how)
 
     def depends_on(self, name: str, content: bytes) -> None:
-        """Make input that the reader got in a way of its own part of what identifies the instance."""
+        """Make input that the reader got in a way of its own part of what identifies the instance.
+
+        Args:
+            name: A name for that input.
+            content: Its bytes. When they change, checkpoints and a study's records no longer count as this instance's.
+        """
         self._sources.depends_on(name, content)
 
     def _records(self, cells: Cells) -> Records:

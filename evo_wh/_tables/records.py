@@ -67,7 +67,13 @@ class Records:
         return self._cells.place(index, name)
 
     def error(self, index: int, name: str | None, message: str) -> InputError:
-        """An error to raise about one value."""
+        """An error to raise about one value.
+
+        Args:
+            index: The record, counted from 0.
+            name: Its column, or None for the whole row.
+            message: What is wrong, and the remedy. The file, row and column are put before it.
+        """
         return self._cells.fault(index, name, message)
 
     def keep(self, wanted: NDArray[np.bool_]) -> Self:
@@ -79,12 +85,24 @@ class Records:
         self._cells.carry_down(name)
 
     def text(self, name: str, *, blank: bool = False, unique: bool = False) -> list[str]:
-        """A column's trimmed text. Empty cells are refused unless `blank`, and repeats if `unique`."""
+        """A column's text, without the spaces around it.
+
+        Args:
+            name: The column.
+            blank: Allow empty cells, which are otherwise refused.
+            unique: Refuse a text that appears twice.
+        """
         self._look_over_codes(name, blank)
         return self._text(name, blank, unique)
 
     def convert(self, name: str, function: Callable[[str], T], *, blank: bool = False) -> list[T]:
-        """A column through a function, called once for each distinct text. Its ValueError gives the message."""
+        """A column, with each cell passed through a function.
+
+        Args:
+            name: The column.
+            function: Called once for each distinct text. If it raises a ValueError, that is the message for the user.
+            blank: Pass it empty cells too, which are otherwise refused.
+        """
         texts = self.text(name, blank=blank)
         values: dict[str, T] = {}
         faults: dict[str, Objection] = {}
@@ -157,7 +175,13 @@ class Records:
     ) -> NDArray[np.float64]:
         """A column of finite numbers.
 
-        `default` stands in where a file lacks the column, and `blank` for empty cells and those in `also_blank`.
+        Args:
+            name: The column.
+            default: The value for every row of a file that lacks the column.
+            min: The least number that is accepted.
+            max: The greatest number that is accepted.
+            blank: The value for an empty cell. Without one, an empty cell is refused.
+            also_blank: Texts that count as empty, such as `"-"`.
         """
         empty = {"", *also_blank}
         values = self._numbers(name, default, blank, empty, whole=False)
@@ -176,7 +200,7 @@ class Records:
         max: float = _LARGEST,
         blank: int | None = None,
     ) -> NDArray[np.int64]:
-        """A column of whole numbers."""
+        """A column of whole numbers. The arguments are those of `numbers`."""
         cells = self._cells.columns[name]
         values = self._numbers(name, default, blank, {""}, whole=True)
         values = self._in_range(name, values, min, max, {""})
@@ -185,9 +209,12 @@ class Records:
         return np.ceil(values).astype(np.int64)
 
     def dates(self, name: str, *, blank: bool = False, months: Literal["last"] | None = None) -> NDArray[np.datetime64]:
-        """A column of dates, with or without times, to the second. An empty cell is NaT if `blank` allows it.
+        """A column of dates, with or without times, to the second.
 
-        With `months="last"`, a month alone, such as 03/2027, stands for its last day.
+        Args:
+            name: The column.
+            blank: Read an empty cell as NaT. Otherwise it is refused.
+            months: With `"last"`, a month alone, such as 03/2027, stands for its last day.
         """
         cells = self._cells.columns[name]
         distinct = dict.fromkeys(cells)

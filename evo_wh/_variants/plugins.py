@@ -36,7 +36,14 @@ def load_operators() -> None:
 
 
 def load_plugin(path: str | os.PathLike[str]) -> None:
-    """Run a Python file that registers operators or problems. It can import the files beside it."""
+    """Run a Python file that registers operators or problems, as `--plugin` does.
+
+    Args:
+        path: The file. It can import the modules that lie beside it.
+
+    Raises:
+        InputError: The file cannot be read, or fails as it runs.
+    """
     load_operators()
     file = Path(path)
     try:

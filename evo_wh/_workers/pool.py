@@ -28,7 +28,19 @@ def workers(
     ssh_executable: Annotated[str, Setting("The program that reaches other hosts.")] = "ssh",
     python_interpreter: Annotated[str | None, Setting("Python's path on other hosts, if it differs.")] = None,
 ) -> Iterator[Pool]:
-    """Start SCOOP workers for the length of a `with` block: `count` of them, or by default one for each core or place.
+    """Start SCOOP workers for the length of a `with` block.
+
+    Pass the pool's `map` to `solve` or `toolbox`, or the pool itself to `run`, `ablate` or `tune`.
+
+    Args:
+        count: The workers in all. By default, one for each core, or as many as the hosts have places.
+        hostfile: A file with a host's name and its number of workers on each line. The hosts are reached by ssh.
+        slurm: Use the hosts of the SLURM allocation that this process runs in.
+        ssh_executable: The program that reaches other hosts.
+        python_interpreter: Python's path on the other hosts, where it differs from this one's.
+
+    Yields:
+        The pool.
 
     Raises:
         WorkerError: No host could join.

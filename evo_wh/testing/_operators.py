@@ -33,6 +33,15 @@ def check_operator(operator: Callable[..., Any] | str, problem: Problem, *, tria
 
     It must give what its slot asks for, with genes that keep the encoding's rules. It must give the same for
     the same seed, leave the global random generators alone, and work after being sent to a worker.
+
+    Args:
+        operator: The function, or the name under which it is registered.
+        problem: An instance to try it on, such as one from `example`.
+        trials: How many seeds to try for each encoding.
+        settings: The operator's settings, where they should differ from its defaults.
+
+    Raises:
+        AssertionError: A check failed. The message says which, and what to change.
     """
     found = [each for each in registry.registered() if operator in (each.name, each.function)]
     require(found, f"{operator} is not registered. Decorate it with @evo_wh.operator.")

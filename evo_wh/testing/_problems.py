@@ -22,7 +22,17 @@ from evo_wh.testing._basics import require, sent
 
 
 def example(problem: str, /, *, seed: int = 0, options: Mapping[str, Any] | None = None, **settings: Any) -> Problem:
-    """A generated instance, loaded. `settings` go to the generator, and `options` to the problem."""
+    """Generate an instance and load it, for a test or a first experiment.
+
+    Args:
+        problem: The problem's name.
+        seed: The generator's seed.
+        options: Options for the problem, over those that it suggests for a generated instance.
+        settings: Settings for the generator, such as `orders=20` for batching.
+
+    Returns:
+        The instance, as `evo_wh.load` gives one.
+    """
     return loading.load_generated(problem, seed, settings, options or {})
 
 
@@ -31,6 +41,12 @@ def check_problem(problem: Problem) -> None:
 
     A run must give the same plan here and on a worker, and no better one than a proven bound. Its saved plan
     must read back with the same cost, and serve as a start. `fitness` must put broken plans last.
+
+    Args:
+        problem: The instance, such as one from `example`.
+
+    Raises:
+        AssertionError: A check failed. The message says which.
     """
     results = []
     for name in problem.variants:

@@ -55,6 +55,9 @@ def ablate(
         pool: Workers from `evo_wh.workers`, each of which gets whole runs.
         quick: One seed and two generations of six individuals, to see that the study works.
         progress: Called with the counts of the new runs that are done, and of all new runs so far.
+
+    Returns:
+        The findings. Their table `ablation` has each change's gain, with its interval and a verdict.
     """
     loaded = Study(study, quick)
     Ends(loaded, source, target)  # refuses a faulty pair before anything is written

@@ -50,6 +50,9 @@ def tune(
         pool: Workers from `evo_wh.workers`, each of which gets whole runs.
         quick: Four trials, one seed and two generations of six individuals, to see that the study works.
         progress: Called with the counts of the trials that are done, and of all trials.
+
+    Returns:
+        The findings, with the tables `verdict`, `importance`, `trials` and `runs`.
     """
     from evo_wh.experiments._tuning.trials import Search
 

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-ZONE, RACKS = 0, 1  # the columns of a plan
+#: The column of a plan that has each SKU's zone.
+ZONE = 0
+#: The column of a plan that has the number of each SKU's racks.
+RACKS = 1
 MOST_ZONES = 2_000  # in all lines
 MOST_RACKS = 2_000_000  # in all zones
 

@@ -20,10 +20,13 @@ _TITLE_ROWS = 50  # at most, above a header
 class Column:
     """A column that a reader wants, and other headers that it goes by.
 
-    Letter case, spaces and punctuation in a header do not matter. A column that the user named through
-    an option has that one `header`.
+    Letter case, spaces and punctuation in a header do not matter.
 
     Attributes:
+        name: Our name for it, by which `Records` gives it and `--column` maps it.
+        aliases: Other headers that mean the same.
+        required: Whether a table without it is refused.
+        header: The one header to take, for a column that the user named through an option.
         fallbacks: Further headers, the likeliest first. One is taken only where neither name nor alias is there,
             so adding one never makes an input ambiguous that was read before.
         added: Marks an optional column that a reader gained after work had been stored with it. That work stays
