@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from evo_wh._base.words import figure as figure
     from evo_wh._base.words import some as some
     from evo_wh._model.encoding import Encoding as Encoding
+    from evo_wh._model.explanation import Explanation as Explanation
     from evo_wh._model.individual import Individual as Individual
     from evo_wh._model.problem import Problem as Problem
     from evo_wh._model.section import Section as Section
@@ -48,6 +49,7 @@ else:
         "Column": "_tables.rows.columns",
         "Deadline": "_base.clock",
         "Encoding": "_model.encoding",
+        "Explanation": "_model.explanation",
         "Floats": "_base.arrays",
         "Genes": "_base.arrays",
         "Individual": "_model.individual",

@@ -15,8 +15,9 @@ from evo_wh._base.settings import checked
 from evo_wh._base.words import counted, figure, some
 from evo_wh._cli import parsing, pooling, progress
 from evo_wh._cli.terminal import notify, say, say_table
+from evo_wh._model.explanation import explanation_of
 from evo_wh._model.problem import Problem, provenance
-from evo_wh._report import wording
+from evo_wh._report import legend, opening, wording
 from evo_wh._search.stopping import Budget
 from evo_wh._storage.saving import room_for_results, save
 from evo_wh._tables.output import held
@@ -81,18 +82,13 @@ def search(problem: Problem, variant: Recipe, **how: Any) -> Result:
 
 def summarise(result: Result) -> None:
     notify(result.notices[len(result.problem.notices) :])  # those of the input came before the search
-    problem, saving = result.problem, wording.against_today(result)
-    headline = f"{problem.name}: {problem.measure} {wording.amount(problem, result.objective)}"
-    trouble = wording.trouble(problem, result.solution)
-    say(f"{headline}, {saving}" if saving and (result.feasible or trouble) else headline)
-    if metrics := wording.headline_metrics(result.metrics):
-        say("  " + ", ".join(f"{name} {value}" for name, value in metrics.items()))
-    if result.baselines:
-        missed = wording.missed_by_baselines(result)
-        rows = [("baseline", "objective", "this plan has", "the baseline has" if missed else "")]
-        for name, value in result.baselines.items():
-            rows.append((name, figure(value), wording.against(result, value), missed.get(name, "")))
-        say_table(rows, right=(1, 2))
+    problem, trouble = result.problem, wording.trouble(result.problem, result.solution)
+    say(opening.first_sentence(result))
+    if second_sentence := opening.second_sentence(result):
+        say(second_sentence)
+    say(f"{problem.name}: {problem.measure} {wording.amount(problem, result.objective)}")
+    say_table(legend.metric_rows(result.metrics, explanation_of(problem).metrics), right=(1,))
+    _say_baselines(result)
     for line in (wording.assurance(result), wording.trade_off(result), wording.effort(result)):
         if line:
             say(line)
@@ -104,6 +100,17 @@ def summarise(result: Result) -> None:
             say(f"  result.json has all {len(result.violations):,}.")
     for line in trouble.advice if trouble else ():
         say(line)
+
+
+def _say_baselines(result: Result) -> None:
+    if not result.baselines:
+        return
+    rows = [("baseline", "objective", "this plan has", "what the baseline is")]
+    for row in legend.baseline_rows(result):
+        remarks = [row.meaning, f"it {row.flaw}" if row.flaw else ""]
+        rows.append((row.name, figure(row.objective), row.comparison, "; ".join(filter(None, remarks))))
+    say()
+    say_table(rows, right=(1, 2))
 
 
 def _value(text: str) -> Any:

@@ -10,10 +10,11 @@ from types import MappingProxyType
 from typing import Any, ClassVar, Literal
 
 from evo_wh._base import sources
-from evo_wh._base.arrays import Genes
+from evo_wh._base.arrays import Floats, Genes
 from evo_wh._base.errors import InputError
 from evo_wh._base.origins import is_built_in
 from evo_wh._model.encoding import Encoding
+from evo_wh._model.explanation import Explanation
 from evo_wh._model.section import Section
 from evo_wh._tables.inputs import Inputs
 from evo_wh._tables.reader import Provenance
@@ -32,29 +33,37 @@ class Problem(ABC):
     attribute of that encoding's name.
 
     A *solution* is the problem's own form of a plan. Unless `decode` says otherwise, it is the genes.
+
+    Attributes:
+        name: The name under which commands and `load` find the problem.
+        variants: Named variants, as data. One of them is `default`.
+        earlier_variants: The named variants as earlier versions of evo-wh had them, by version. Work that was
+            stored then keeps them.
+        front_variants: For a front of one of these metrics, the changes to `default` that suit it.
+        maximised_metrics: The metrics of which more is better. Of any other, a front takes less to be better.
+        measure: What the objective measures, in a few words.
+        measure_unit: The objective's unit, such as `m`, where it is known.
+        direction: Whether less or more of the objective is better.
+        explanation: Plain words for the baselines, the metrics and the model. A problem need not have one.
+        side_tables: Methods that take a solution and give a further table to write, or None.
+        further_demos: Further instances for `evo-wh demo`, by name: each as settings of `generate`.
+        options: The options in force. A constructor may set those that it worked out from the data.
+        notices: What the reader had to say about the input.
+        files: The files that it read.
     """
 
     name: ClassVar[str]
-    #: Named variants, as data. One of them is `default`.
     variants: Mapping[str, Mapping[str, Any]]
-    #: The named variants as earlier versions of evo-wh had them, by version. Work that was stored then keeps them.
     earlier_variants: Mapping[str, Mapping[str, Mapping[str, Any]]] = MappingProxyType({})
-    #: For a front of one of these metrics, the changes to `default` that suit it.
     front_variants: Mapping[str, Mapping[str, Any]] = MappingProxyType({})
-    #: The metrics of which more is better. Of any other, a front takes less to be better.
     maximised_metrics: Sequence[str] = ()
-    #: What the objective measures, in a few words.
     measure: str = "objective"
-    #: The objective's unit, such as "m", where it is known.
     measure_unit: str = ""
     direction: Literal["min", "max"] = "min"
-    #: Methods that take a solution and give a further table to write, or None.
+    explanation: Explanation
     side_tables: Sequence[str] = ()
-    #: Further instances for `evo-wh demo`, by name: each as settings of `generate`.
     further_demos: ClassVar[Mapping[str, Mapping[str, Any]]] = MappingProxyType({})
-    #: The options in force. A constructor may set those that it worked out from the data.
     options: Mapping[str, Any] = MappingProxyType({})
-    #: What the reader had to say about the input, and the files that it read.
     notices: Sequence[str] = ()
     files: Sequence[Path] = ()
 
@@ -70,52 +79,142 @@ class Problem(ABC):
 
     @abstractmethod
     def __init__(self, inputs: Inputs) -> None:
-        """Read the instance."""
+        """Read the instance.
+
+        Args:
+            inputs: The user's files and tables, from which to ask for columns.
+
+        Raises:
+            InputError: The input or an option is not valid. The message says how to mend it.
+        """
 
     @abstractmethod
     def objective(self, solution: Any) -> float:
-        """The one figure by which any two plans are compared."""
+        """The one figure by which any two plans are compared.
+
+        Args:
+            solution: A plan in the problem's own form. It may break rules.
+
+        Returns:
+            What the plan costs or, if `direction` is `max`, what it gains.
+        """
+
+    def objective_parts(self, solution: Any) -> Sequence[float] | Floats:
+        """The objective on held-back data, taken apart, so that a saving can have an interval.
+
+        It is asked for only if the problem's `explanation` has `held_back`.
+
+        Args:
+            solution: A plan in the problem's own form.
+
+        Returns:
+            A figure for each part, such as an order. The parts are the same for every plan, are independent of each
+            other, and add up to the objective.
+        """
+        return ()
 
     @abstractmethod
     def plan(self, solution: Any) -> Table:
-        """The rows of `plan.csv`."""
+        """A plan as the user gets it.
+
+        Args:
+            solution: A plan in the problem's own form.
+
+        Returns:
+            The rows of `plan.csv`.
+        """
 
     @abstractmethod
     def read_plan(self, inputs: Inputs) -> Any:
-        """The solution in a plan's table. What a solution cannot hold goes to `inputs.violations`."""
+        """Read a plan back, to score it or to start from it.
+
+        Args:
+            inputs: The plan's table. What a solution cannot hold goes to `inputs.violations`.
+
+        Returns:
+            The solution in that table.
+        """
 
     def violations(self, solution: Any) -> list[str]:
-        """Each rule that the solution breaks, as a sentence."""
+        """Check a plan against the rules.
+
+        Args:
+            solution: A plan in the problem's own form.
+
+        Returns:
+            A sentence for each rule that it breaks. By default there are none.
+        """
         return []
 
     def missed_goal(self, solution: Any) -> str:
-        """What a plan misses that can be carried out in spite of its violations, such as `3 orders late`.
+        """What a plan misses that can be carried out in spite of its violations.
 
-        It is empty for any other plan. One that only misses a goal may serve as a start, and is reported in these
-        words. `fitness` must put it after every plan that has no violation.
+        A plan that only misses a goal may serve as a start, and is reported in these words. `fitness` must put it
+        after every plan that has no violation.
+
+        Args:
+            solution: A plan in the problem's own form.
+
+        Returns:
+            Words such as `3 orders late`, or an empty text for any other plan.
         """
         return ""
 
     def advice_on(self, solution: Any) -> Sequence[str]:
-        """For a plan that misses a goal, sentences on what would help."""
+        """What would help a plan that misses a goal.
+
+        Args:
+            solution: A plan for which `missed_goal` is not empty.
+
+        Returns:
+            Sentences for the summary and the report.
+        """
         return ()
 
     def cautions(self, solution: Any) -> Sequence[str]:
-        """Notices that depend on the plan: what breaks no rule, but should be known before the plan is used."""
+        """Notices that depend on the plan.
+
+        Args:
+            solution: A plan in the problem's own form.
+
+        Returns:
+            A sentence for each thing that breaks no rule, but should be known before the plan is used.
+        """
         return ()
 
     def decode(self, genes: Genes) -> Any:
-        """The solution that genes stand for."""
+        """Turn genes into a plan.
+
+        Args:
+            genes: In any of the problem's encodings.
+
+        Returns:
+            The solution that they stand for. By default, the genes themselves.
+        """
         return genes
 
     def encode(self, solution: Any, encoding: str) -> Genes:
-        """Genes for a solution, so that a search can start from it."""
+        """Turn a plan into genes, so that a search can start from it.
+
+        Args:
+            solution: A plan in the problem's own form.
+            encoding: The name of the encoding that is wanted.
+
+        Returns:
+            Its genes. By default, the solution itself.
+        """
         return solution  # type: ignore[no-any-return]
 
     def fitness(self, genes: Genes) -> float:
-        """The objective, except that a plan which breaks a rule is worse than every plan which does not.
+        """What the search ranks genes by.
 
         Override it for speed, or to grade broken plans by how broken they are.
+
+        Args:
+            genes: In any of the problem's encodings.
+
+        Returns:
+            The objective, except that a plan which breaks a rule is worse than every plan which does not.
         """
         solution = self.decode(genes)
         if self.violations(solution):
@@ -123,42 +222,97 @@ class Problem(ABC):
         return self.objective(solution)
 
     def salvage(self, solution: Any) -> Any:
-        """What to write when no plan was found that keeps every rule: this one, less what breaks them."""
+        """What to write when no plan was found that keeps every rule.
+
+        Args:
+            solution: The best plan that was found.
+
+        Returns:
+            That plan, less what breaks the rules. By default it is left as it is.
+        """
         return solution
 
     def yardstick(self, solution: Any) -> float | None:
-        """The objective of a baseline's plan, or None if it breaks a rule that makes it no fair comparison."""
+        """The figure with which a baseline enters a comparison.
+
+        Args:
+            solution: The baseline's plan.
+
+        Returns:
+            Its objective, or None if it breaks a rule that makes it no fair comparison.
+        """
         return None if self.violations(solution) else float(self.objective(solution))
 
     def bound(self) -> float | None:
-        """A proven bound on the objective, where one costs next to nothing."""
+        """A proven bound on the objective, where one costs next to nothing.
+
+        Returns:
+            A value that no plan can beat, or None. A run stops when it gets there.
+        """
         return None
 
     def metrics(self, solution: Any) -> Mapping[str, Any]:
-        """Further figures about a plan, as JSON values."""
+        """Further figures about a plan.
+
+        Args:
+            solution: A plan in the problem's own form.
+
+        Returns:
+            JSON values by name. One whose name ends in `_share` is shown as a percentage.
+        """
         return {}
 
     def planning_metric(self, solution: Any, name: str) -> float:
         """One of the `metrics`, as the search for a front sees it.
 
         Override it for speed, and wherever `metrics` looks at held-back data, which the search must not see.
+
+        Args:
+            solution: A plan in the problem's own form.
+            name: The metric's name.
+
+        Returns:
+            Its value.
         """
         return self.metrics(solution)[name]  # type: ignore[no-any-return]
 
     def report(self, solution: Any, baselines: Mapping[str, Any]) -> Sequence[Section]:
-        """The part of the report that shows the plan. The baselines' solutions are there to compare it with."""
+        """The part of the report that shows the plan.
+
+        Args:
+            solution: A plan in the problem's own form.
+            baselines: The baselines' solutions by name, to compare it with.
+
+        Returns:
+            The sections in their order. By default, one with the plan's table.
+        """
         return [Section("The plan", table=self.plan(solution))]
 
     @staticmethod
     def generate(rng: Any) -> Mapping[str, Table | str]:
-        """A random instance, as a table or text for each file name. Keyword-only arguments become flags."""
+        """Make a random instance. Keyword-only arguments become flags.
+
+        Args:
+            rng: A NumPy `Generator`, the only source of randomness.
+
+        Returns:
+            A table or a text for each file name.
+
+        Raises:
+            InputError: The problem has no generator, which is the default.
+        """
         raise InputError("This problem has no generator. Give it a static method generate(rng).")
 
     @classmethod
     def example(cls, settings: Mapping[str, Any]) -> tuple[Sequence[str] | None, Mapping[str, Any]]:
-        """How to load what `generate` gives for these settings: the inputs and the options.
+        """How to load what `generate` gives.
 
-        Inputs are file names. `.` stands for the folder of all files, and None for each of them.
+        Args:
+            settings: The keyword arguments that `generate` got.
+
+        Returns:
+            The inputs and the options. Inputs are file names: `.` stands for the folder of all files, and None for
+            each of them.
         """
         return None, {}
 

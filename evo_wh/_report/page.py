@@ -14,9 +14,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from evo_wh._base.settings import plain
 from evo_wh._base.version import version
 from evo_wh._base.words import figure
-from evo_wh._model.problem import encodings_of, provenance
+from evo_wh._model.explanation import explanation_of
+from evo_wh._model.problem import provenance
 from evo_wh._model.section import Section
-from evo_wh._report import drawing, wording
+from evo_wh._report import drawing, legend, opening, wording
 from evo_wh._search.history import LOG_COLUMNS
 from evo_wh._search.record import Record
 from evo_wh._tables.table import Table
@@ -38,48 +39,23 @@ def render(template: str, **values: Any) -> str:
 
 def page(result: Record) -> str:
     problem = result.problem
-    rows = {"this plan": result.objective, **result.baselines}
-    widest = max((abs(value) for value in rows.values() if value is not None and math.isfinite(value)), default=0) or 1
-    missed = wording.missed_by_baselines(result)
-    trouble = wording.trouble(problem, result.solution)
+    baselines = legend.baseline_rows(result)
+    values = [result.objective, *(row.objective for row in baselines if row.objective is not None)]
     return render(
         "result.html",
         result=result,
         problem=problem,
         objective=wording.amount(problem, result.objective),
-        verdict=_verdict(result, missed),
-        trouble=trouble,
-        missed={**missed, "this plan": problem.missed_goal(result.solution)} if missed or trouble else {},
+        first_sentence=opening.first_sentence(result),
+        second_sentence=opening.second_sentence(result),
+        trouble=wording.trouble(problem, result.solution),
         assurance=wording.assurance(result),
-        metrics=wording.headline_metrics(result.metrics),
+        metrics=legend.metric_rows(result.metrics, explanation_of(problem).metrics),
         read=in_words(provenance(problem).tables),
-        bars=[
-            (name, value, min(100, 100 * abs(value or 0) / widest), wording.against(result, value))
-            for name, value in rows.items()
-        ],
+        baselines=baselines,
+        widest=max(map(abs, values)) or 1,
         sections=[*_front(result), *problem.report(result.solution, result.baseline_solutions), *_search(result)],
     )
-
-
-def _verdict(result: Record, missed: dict[str, str]) -> str | None:
-    """The plan beside today's or, if that was not given, beside the best baseline. `missed` goals count first."""
-    found = {name: value for name, value in result.baselines.items() if value is not None}
-    if not found:
-        return None
-    if "current" in found:
-        return wording.against_today(result)
-    best_of = min if result.problem.direction == "min" else max
-    merit = {name: value for name, value in found.items() if name not in missed}
-    if not merit:  # all miss one, so take the fittest
-        problem, plans = result.problem, result.baseline_solutions
-        encoding = next(iter(encodings_of(problem)))
-        merit = {name: problem.fitness(problem.encode(plans[name], encoding)) for name in found}
-    baseline = best_of(merit, key=merit.__getitem__)
-    comparison = wording.against(result, found[baseline])
-    comparison += " as" if comparison == "the same" else " than"
-    if baseline in missed:
-        return f"{comparison} the baseline {baseline}, which has {missed[baseline]}"
-    return f"{comparison} the best baseline, {baseline}"
 
 
 def _front(result: Record) -> Sequence[Section]:

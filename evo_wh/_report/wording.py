@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from evo_wh._base.words import counted, figure
+from evo_wh._model.explanation import explanation_of
 
 if TYPE_CHECKING:
     from evo_wh._model.problem import Problem
@@ -38,24 +39,16 @@ def trouble(problem: Problem, solution: Any) -> Trouble | None:
     return Trouble(f"The plan has {missed}", problem.advice_on(solution)) if missed else None
 
 
-def missed_by_baselines(result: Record) -> dict[str, str]:
-    """The baselines that miss a goal, and by how much."""
-    missed = {name: result.problem.missed_goal(each) for name, each in result.baseline_solutions.items()}
-    return {name: words for name, words in missed.items() if words}
-
-
 def numeric_columns(table: Table) -> list[bool]:
     """Whether each column is free of text, and so set to the right."""
     return [not any(isinstance(cell, str) for cell in column) for column in table.columns.values()]
 
 
-def headline_metrics(metrics: Mapping[str, Any]) -> dict[str, str]:
-    """The metrics that are single figures, under readable names. One named `..._share` is a percentage."""
-    single = {name: value for name, value in metrics.items() if not isinstance(value, Mapping | list | tuple | None)}
-    return {
-        name.removesuffix("_share").replace("_", " "): f"{value:.1%}" if name.endswith("_share") else figure(value)
-        for name, value in single.items()
-    }
+def percent(share: float, signed: bool = False) -> str:
+    """With a second decimal below 1%, and with more where it would else read as none."""
+    size = abs(share)
+    decimals = 1 if size >= 0.01 or not size else max(2, -math.floor(math.log10(100 * size)))
+    return f"{share if signed else size:.{decimals}%}"
 
 
 def against(result: Record, other: float | None) -> str:
@@ -65,8 +58,7 @@ def against(result: Record, other: float | None) -> str:
     if math.isclose(result.objective, other):
         return "the same"
     change = abs(result.objective - other)
-    decimals = 1 if change >= abs(other) / 100 else 2
-    size = f"{change / abs(other):.{decimals}%}" if other else figure(change)
+    size = percent(change / other) if other else figure(change)
     return f"{size} {'less' if result.objective < other else 'more'}"
 
 
@@ -75,27 +67,17 @@ def amount(problem: Problem, value: float) -> str:
     return f"{figure(value)} {problem.measure_unit}".rstrip()
 
 
-def against_today(result: Record) -> str | None:
-    """The plan beside today's, if that was given: `12.5% less than today's plan, which saves 50 m of 400 m`."""
-    today, problem = result.baselines.get("current"), result.problem
-    if today is None:
-        return None
-    comparison = against(result, today)
-    words = "the same as today's plan" if comparison == "the same" else f"{comparison} than today's plan"
-    if comparison != "the same" and problem.direction == "min" and result.objective < today:
-        words += f", which saves {amount(problem, today - result.objective)} of {amount(problem, today)}"
-    missed = problem.missed_goal(result.baseline_solutions["current"])
-    return f"{words}. Today's plan has {missed}" if missed else words
-
-
 def assurance(result: Record) -> str:
-    """What is proven about the plan, or an empty string."""
+    """What is proven about the plan and under which model, or an empty string."""
+    problem = result.problem
+    model = explanation_of(problem).model or f"the {problem.measure} as {problem.name} counts it, with these options"
     if result.optimal:
-        return "The plan is proven optimal."
+        return f"The plan is proven optimal under this model: {model}."
     if result.bound is None or not result.feasible or not result.objective:
         return ""
-    gap = abs(result.objective - result.bound) / abs(result.objective)
-    return f"No plan can do better than {figure(result.bound)}, which is {gap:.2%} away."
+    gap = percent((result.objective - result.bound) / result.objective)
+    best = amount(problem, result.bound)
+    return f"No plan can do better than {best}, which is {gap} away, under this model: {model}."
 
 
 def trade_off(result: Record) -> str:

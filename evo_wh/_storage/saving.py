@@ -12,6 +12,7 @@ from typing import Any
 from evo_wh._base.settings import plain
 from evo_wh._base.version import version
 from evo_wh._model.problem import Problem, encodings_of, provenance
+from evo_wh._search.comparing import main_saving_as_data
 from evo_wh._search.front import MOST_PLANS, plan_file
 from evo_wh._search.history import LOG_COLUMNS
 from evo_wh._search.record import Record
@@ -116,6 +117,7 @@ def _content(result: Record) -> dict[str, Any]:
     content["notices"] = result.notices
     content["read"] = provenance(problem).tables
     content |= {name: getattr(result, name) for name in _RECORDED}
+    content["saving"] = main_saving_as_data(result)
     if result.front is not None:
         content["front"] = list(result.front)
     return {key: plain(value) for key, value in content.items()}

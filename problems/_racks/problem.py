@@ -25,6 +25,13 @@ PAPER = {
     "evaluate": "penalised",
 }
 
+#: What the metrics mean that both problems have.
+STOCK_METRICS = {
+    "unplaced": "pallets of the order that the plan leaves out",
+    "to_reorder": "products at or under their minimum stock afterwards",
+    "occupancy_share": "of the shelves are full afterwards",
+}
+
 
 class RackProblem(ReadOnlyModel, Problem):
     """One order in a rack warehouse."""

@@ -14,6 +14,7 @@ from evo_wh.problems._orders import MOST_UNITS, Baskets
 from evo_wh.problems.batching import _generator, _pick_lists, _plans
 from evo_wh.problems.batching._cart_model import CartModel
 from evo_wh.problems.batching._carts import CapacityIn
+from evo_wh.problems.batching._explanation import EXPLANATION, explanation_for
 from evo_wh.problems.batching._formats.current import read_current
 from evo_wh.problems.batching._formats.plans import read_batches
 from evo_wh.problems.batching._formats.waves import WaveBy
@@ -39,6 +40,7 @@ class Batching(CartModel, Problem):
 
     name = "batching"
     measure = "total tour length"
+    explanation = EXPLANATION
     variants = VARIANTS
     maximised_metrics = ("filled_share",)
     earlier_variants = earlier_variants(name)
@@ -68,6 +70,7 @@ class Batching(CartModel, Problem):
         self.measure_unit = instance.unit
         if self.pace is not None and self.pace.is_objective:
             self.measure, self.measure_unit = "total time", "s"
+        self.explanation = explanation_for(instance, self.has_due_times)
         if self.shift is not None:
             self.side_tables = (*self.side_tables, "picker_lists", "late")
         self.variants = variants_for(len(instance.parts), self.floor.routing, self.has_marks, self.has_due_times)

@@ -13,6 +13,7 @@ from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems._read_only import ReadOnlyModel
 from evo_wh.problems.levels import _generator, _report
 from evo_wh.problems.levels._columns import CELL, ITEM
+from evo_wh.problems.levels._explanation import EXPLANATION
 from evo_wh.problems.levels._model import excess
 from evo_wh.problems.levels._reader import read
 from evo_wh.problems.levels._variants import FEW, VARIANTS, variants_for
@@ -28,6 +29,7 @@ class Levels(ReadOnlyModel, Problem):
 
     name = "levels"
     measure = "transport cost"
+    explanation = EXPLANATION
     variants = VARIANTS
     earlier_variants = earlier_variants(name)
     generate = staticmethod(_generator.generate)

@@ -7,14 +7,16 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from evo_wh import Genes, InputError, Inputs, Problem, Section, Setting, Table
+from evo_wh import Floats, Genes, InputError, Inputs, Problem, Section, Setting, Table
 from evo_wh.operators import Matrix
 from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems._orders import Baskets, Current, Orders, PlanningOrders, TestShare
 from evo_wh.problems._read_only import ReadOnlyModel, read_only
 from evo_wh.problems.pods import _generator, _moves, _pairs, _report
+from evo_wh.problems.pods._explanation import EXPLANATION, explanation_for
 from evo_wh.problems.pods._model import count
 from evo_wh.problems.pods._reader import MOST_BINS, MOST_POD_SIZE, count_faults, read, read_bins
+from evo_wh.problems.pods._similarity import similarity_by_order
 from evo_wh.problems.pods._variants import FRONTS, RESLOTTING, VARIANTS
 
 
@@ -35,6 +37,7 @@ class Pods(ReadOnlyModel, Problem):
     """
 
     name = "pods"
+    explanation = EXPLANATION
     variants = VARIANTS
     front_variants = FRONTS
     maximised_metrics = ("similarity",)
@@ -76,6 +79,7 @@ class Pods(ReadOnlyModel, Problem):
         self.measure = "pod visits" if objective == "visits" else "similarity"
         if self.holds_back:
             self.measure += " on unseen orders"
+        self.explanation = explanation_for(history, objective)
         self.side_tables = () if current is None else ("moves",)
         if max_moves is not None:
             self.variants, self.earlier_variants = RESLOTTING, earlier_variants(self.name, "reslotting")
@@ -87,6 +91,13 @@ class Pods(ReadOnlyModel, Problem):
     def objective(self, solution: Genes) -> float:
         visits, similarity = count(solution, self._instance.history.judged, len(self.skus))
         return float(visits.sum() if self.direction == "min" else similarity)
+
+    def objective_parts(self, solution: Genes) -> Floats:
+        """The visits or the similarity of each held-back order. No order bears on another."""
+        judged, skus = self._instance.history.judged, len(self.skus)
+        if self.direction == "min":
+            return count(solution, judged, skus).visits.astype(np.float64)
+        return similarity_by_order(solution, judged, skus)
 
     def fitness(self, genes: Genes) -> float:
         """The objective on the planning orders. The search never sees the held-back ones."""

@@ -21,6 +21,7 @@ from evo_wh.problems._racks.model import RULES, STOCK_LIMIT, TWICE, Flags
 from evo_wh.problems._racks.problem import LevelCost, RackProblem, Stock
 from evo_wh.problems._read_only import read_only
 from evo_wh.problems.putaway import _generator
+from evo_wh.problems.putaway._explanation import EXPLANATION
 from evo_wh.problems.putaway._model import Relaxation, assign, check_plan, costs_of
 from evo_wh.problems.putaway._reader import read_order
 from evo_wh.problems.putaway._variants import VARIANTS
@@ -60,6 +61,7 @@ class Putaway(RackProblem):
 
     name = "putaway"
     measure = "placement cost"
+    explanation = EXPLANATION
     variants = VARIANTS
     earlier_variants = earlier_variants(name)
     generate = staticmethod(_generator.generate)

@@ -16,6 +16,7 @@ from evo_wh.problems._racks.model import ROTATION, TWICE
 from evo_wh.problems._racks.problem import LevelCost, RackProblem, Stock
 from evo_wh.problems.retrieval import _generator, _reader
 from evo_wh.problems.retrieval._encoding import Route
+from evo_wh.problems.retrieval._explanation import EXPLANATION, explanation_for
 from evo_wh.problems.retrieval._model import check_route, choices, eligible, shelved
 from evo_wh.problems.retrieval._variants import VARIANTS
 
@@ -31,6 +32,7 @@ class Retrieval(RackProblem):
     """
 
     name = "retrieval"
+    explanation = EXPLANATION
     variants = VARIANTS
     earlier_variants = earlier_variants(name)
     generate = staticmethod(_generator.generate)
@@ -72,6 +74,7 @@ class Retrieval(RackProblem):
         shelves_by_product = [eligible(held, product) for product in products.tolist()]
         self.shelf = Route(held.spot, [*shelves_by_product, []], kinds)  # with nothing due, one idle gene
         self.measure = "walk" if held.strict else "walk plus mean age rank"
+        self.explanation = explanation_for(rotation)
 
     @property
     def steps(self) -> Steps:

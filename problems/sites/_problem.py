@@ -16,6 +16,7 @@ from evo_wh.operators import Binary, Vector
 from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems._read_only import ReadOnlyModel, read_only
 from evo_wh.problems.sites import _generator, _report
+from evo_wh.problems.sites._explanation import EXPLANATION, WITH_CAPACITIES
 from evo_wh.problems.sites._formats.columns import CUSTOMER, SITE
 from evo_wh.problems.sites._model import amount, limits_of, ranking_of, room_left, within_capacity
 from evo_wh.problems.sites._reader import read
@@ -39,6 +40,7 @@ class Sites(ReadOnlyModel, Problem):
 
     name = "sites"
     measure = "total cost"
+    explanation = EXPLANATION
     variants = VARIANTS
     earlier_variants = earlier_variants(name)
     generate = staticmethod(_generator.generate)
@@ -58,6 +60,7 @@ class Sites(ReadOnlyModel, Problem):
         self.limits = limits_of(network, self.ranking.ranked)
         self.front_variants = FRONTS if self.limits is None else CAPACITATED_FRONTS
         if self.limits is not None:
+            self.explanation = WITH_CAPACITIES
             self.variants, self.earlier_variants = with_capacities(len(network.customers))
             assert network.demand is not None
             assert network.capacity is not None

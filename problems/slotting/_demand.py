@@ -41,8 +41,11 @@ class Carts:
 
 def demands(
     lines: OrderLines, sku_of_line: Ints, skus: int, by_age: Ints, held_back: int, carts: Carts, inputs: Inputs
-) -> tuple[Demand, Demand]:
-    """The planning orders, and those that judge a plan. No cart has orders of both."""
+) -> tuple[Demand, Demand, Ints]:
+    """The planning orders, those that judge a plan, and the picks at each stop of the latter's tours.
+
+    No cart has orders of both kinds.
+    """
     quantities = csr_array((lines.quantity, (lines.order, sku_of_line)), shape=(len(by_age), skus))
     sizes = carts.sizes(quantities.sum(axis=1))
     capacity = carts.capacity or 1
@@ -53,8 +56,11 @@ def demands(
             f"{some((lines.order_names[order] for order in too_large), 3)}. If that is wrong, raise --capacity."
         )
     older, latest = np.split(by_age, [len(by_age) - held_back])
-    planning = _demand(quantities[older], _next_fit(sizes[older], capacity))
-    return planning, _demand(quantities[latest], _next_fit(sizes[latest], capacity)) if held_back else planning
+    planning, picks = _demand(quantities[older], _next_fit(sizes[older], capacity))
+    judged = planning
+    if held_back:
+        judged, picks = _demand(quantities[latest], _next_fit(sizes[latest], capacity))
+    return planning, judged, picks
 
 
 def _next_fit(sizes: Ints, capacity: int) -> Ints:
@@ -68,9 +74,12 @@ def _next_fit(sizes: Ints, capacity: int) -> Ints:
     return np.array(carts, dtype=np.int64)
 
 
-def _demand(quantities: Any, cart_of_order: Ints) -> Demand:
+def _demand(quantities: Any, cart_of_order: Ints) -> tuple[Demand, Ints]:
+    """The tours, and for each of their `tour_skus` the orders of that tour that have it."""
     orders = Orders.of(quantities)
     skus = quantities.shape[1]
     cart_of_line = np.repeat(cart_of_order, np.diff(orders.start))
-    tours = Orders.of(csr_array((orders.quantity, (cart_of_line, orders.sku)), shape=(cart_of_order[-1] + 1, skus)))
-    return Demand(tours.start, tours.sku, read_only(np.bincount(orders.sku, minlength=skus)), orders.total)
+    one_each = np.ones_like(orders.sku)
+    tours = Orders.of(csr_array((one_each, (cart_of_line, orders.sku)), shape=(cart_of_order[-1] + 1, skus)))
+    picks = read_only(np.bincount(orders.sku, minlength=skus))
+    return Demand(tours.start, tours.sku, picks, orders.total), tours.quantity

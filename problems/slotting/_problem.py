@@ -9,13 +9,14 @@ from typing import Annotated, Any, Unpack
 import numpy as np
 from numpy.random import Generator
 
-from evo_wh import Genes, InputError, Inputs, Ints, Problem, Section, Setting, Table, counted
+from evo_wh import Floats, Genes, InputError, Inputs, Ints, Problem, Section, Setting, Table, counted
 from evo_wh.operators import Permutation
 from evo_wh.problems._floors import FloorOptions
 from evo_wh.problems._orders import MOST_UNITS, Baskets, TestShare
 from evo_wh.problems._read_only import ReadOnlyModel, read_only
 from evo_wh.problems.slotting import _generator, _rules
 from evo_wh.problems.slotting._demand import CapacityIn, Carts
+from evo_wh.problems.slotting._explanation import EXPLANATION, explanation_for
 from evo_wh.problems.slotting._formats import plans
 from evo_wh.problems.slotting._mending import fewest_moves
 from evo_wh.problems.slotting._model import Demand, count_moves, effort_of
@@ -47,6 +48,7 @@ class Slotting(ReadOnlyModel, Problem):
     """
 
     name = "slotting"
+    explanation = EXPLANATION
     variants = VARIANTS
     front_variants = FRONTS
     further_demos = MappingProxyType({"rules": {"rules": True}})
@@ -67,6 +69,9 @@ class Slotting(ReadOnlyModel, Problem):
         capacity_in: Annotated[CapacityIn, Setting("What the capacity counts.")] = "units",
         tote_size: Annotated[
             int | None, Setting("Units in a tote, for --capacity-in totes.", min=1, max=MOST_UNITS)
+        ] = None,
+        speed: Annotated[
+            float | None, Setting("The length that a picker walks in a second, for hours saved.", min=1e-6, max=10**9)
         ] = None,
         test_share: TestShare = 0.2,
         baskets: Baskets = False,
@@ -90,6 +95,8 @@ class Slotting(ReadOnlyModel, Problem):
             self.variants = LARGE
 
         self.measure, self.measure_unit = self._measure(), instance.unit
+        forced_moves = count_moves(self.model, self.fallback)
+        self.explanation = explanation_for(instance, speed, forced_moves, is_limited=max_moves is not None)
         self.options = self.floor.options
 
     @classmethod
@@ -129,6 +136,12 @@ class Slotting(ReadOnlyModel, Problem):
     def objective(self, solution: Ints) -> float:
         instance = self._instance
         return instance.walk(instance.judged, solution) + instance.move_cost * count_moves(self.model, solution)
+
+    def objective_parts(self, solution: Ints) -> Floats:
+        """The length and effort of each held-back tour, with an equal share of what the moves cost."""
+        instance = self._instance
+        walks = instance.walk_by_tour(solution)
+        return walks + instance.move_cost * count_moves(self.model, solution) / len(walks)
 
     def violations(self, solution: Ints) -> list[str]:
         return _rules.violations(self._instance, solution)

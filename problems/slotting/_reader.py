@@ -58,7 +58,7 @@ def read(inputs: Inputs, options: Options) -> Instance:
     by_name = np.array(sorted(range(len(names)), key=names.names.__getitem__))
     arrivals = np.arange(len(lines.order_names)) if by_age is None else by_age
     sku_of_line = np.argsort(by_name)[lines.sku]
-    planning, judged = demands(lines, sku_of_line, len(names), arrivals, held_back, options.carts, inputs)
+    planning, judged, judged_picks = demands(lines, sku_of_line, len(names), arrivals, held_back, options.carts, inputs)
     floor, stop_of_slot = reader.floor(slots.places)
     classes, sku_class, slot_class = _classes(products, slots)
     model = Model(
@@ -85,6 +85,7 @@ def read(inputs: Inputs, options: Options) -> Instance:
         model=read_only(model),
         planning=planning,
         judged=judged,
+        judged_picks=judged_picks,
         move_cost=options.move_cost,
         unit=reader.unit,
         aisle_order=reader.given.get("aisle_order", ()),

@@ -7,15 +7,17 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from evo_wh import Genes, InputError, Inputs, Problem, Section, Setting, Table
+from evo_wh import Floats, Genes, InputError, Inputs, Problem, Section, Setting, Table
 from evo_wh.operators import Vector
 from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems._orders import MOST_UNITS, Baskets, Current, Orders, PlanningOrders, TestShare
 from evo_wh.problems._read_only import ReadOnlyModel, read_only
 from evo_wh.problems.zones import _generator, _racks, _reader, _report
+from evo_wh.problems.zones._explanation import EXPLANATION, explanation_for
 from evo_wh.problems.zones._model import MOST_RACKS, MOST_ZONES, RACKS, ZONE, System
 from evo_wh.problems.zones._racking import Racking
 from evo_wh.problems.zones._simulator import Outcome, lower_bound, simulate
+from evo_wh.problems.zones._stretches import time_by_stretch
 from evo_wh.problems.zones._variants import FRONTS, KNOWN_ORDERS, RESLOTTING, VARIANTS
 
 _USUAL_LINES, _USUAL_ZONES = 2, 5
@@ -42,6 +44,7 @@ class Zones(ReadOnlyModel, Problem):
     """
 
     name = "zones"
+    explanation = EXPLANATION
     variants = VARIANTS
     front_variants = FRONTS
     maximised_metrics = ("utilisation_share",)
@@ -104,6 +107,7 @@ class Zones(ReadOnlyModel, Problem):
         self.vector = Vector(len(self.skus), system.all_zones, sizes=sizes, capacities=racks)
         self.options = {"lines": system.lines, "zones": system.zones}
         self.measure = "completion time on unseen orders" if self.holds_back else "completion time"
+        self.explanation = explanation_for(self._history)
         self.side_tables = () if current is None else ("moves",)
         if max_moves is not None:
             self.variants, self.earlier_variants = RESLOTTING, earlier_variants(self.name, "reslotting")
@@ -129,6 +133,10 @@ class Zones(ReadOnlyModel, Problem):
 
     def objective(self, solution: Genes) -> float:
         return self._outcome(solution).completion
+
+    def objective_parts(self, solution: Genes) -> Floats:
+        """What each of up to 20 stretches of the held-back orders adds to the completion time."""
+        return time_by_stretch(solution, self._history.judged, self.system)
 
     def fitness(self, genes: Genes) -> float:
         """The completion time of the planning orders. The search never sees the held-back ones."""

@@ -133,7 +133,8 @@ def test_a_benchmark_file_takes_further_limits_but_no_tables(tmp_path):
 
 def test_the_tables_of_a_cart_worked_on_paper(cli, lines, tmp_path):
     status, out, _ = cli("solve batching --capacity 9 --wave day --unit m --variant savings --out out", lines)
-    assert (status, out.splitlines()[0]) == (0, "batching: total tour length 22 m")
+    assert status == 0
+    assert "batching: total tour length 22 m" in out.splitlines()
     assert (tmp_path / "out/picks.csv").read_text().splitlines() == [
         "batch,stop,aisle,cell,sku,quantity,order,location,tote,wave,description",
         "1,1,1,2,K3,1,3,A01-02-1,3,mon,'=1+1",
@@ -180,7 +181,7 @@ def test_a_location_beside_aisle_and_cell_changes_no_identity(tmp_path):
 def test_the_summary_leads_with_the_saving_against_the_export_itself(cli, lines, tmp_path):
     # Today's tours take 19, 19 and 22.
     _, out, _ = cli("solve batching --capacity 9 --unit m --variant savings --out out --current", lines, lines)
-    assert out.splitlines()[0].endswith("22 m, 63.3% less than today's plan, which saves 38 m of 60 m")
+    assert out.startswith("This plan saves 63.3% of the total tour length against today's carts: 38 of 60 m.\n")
     assert json.loads((tmp_path / "out/result.json").read_text())["baselines"]["current"] == 60
 
 

@@ -160,7 +160,7 @@ def test_todays_pickers_are_kept_and_their_lateness_is_shown(cli):
     write("today.csv", "order,cart,picker,sequence\nA,x,<b>Ann,2\nB,y,<b>Ann,1\nC,z,Bob,1\n")
     status, out, _ = cli(f"{SOLVE} --pickers 2 --objective time --current today.csv --no-report")
     assert status == 0
-    assert "total time 400 s, the same as today's plan. Today's plan has 1 order late, by 1 min 40 s" in out
+    assert "both bring the total time to 400 s; today's plan has 1 order late, by 1 min 40 s." in out
 
     assert cli(f"solve {FLAGS} --pickers 2 --current today.csv --variant current --out out")[0] == 3
     page = Path("out/report.html").read_text()
