@@ -14,6 +14,8 @@ A comment on the line before a block changes how it is taken:
     <!-- output -->                        this text block is more of what the last command printed, after some prose
     <!-- figures vary -->                  no figure of this text block is compared, as after a run with a time limit
 
+A tutorial that goes on from another says `<!-- files from: variant.md -->`, and then starts with that page's files.
+
 To see all that a page's examples print, with their times: `python tests/support/manual.py docs/PAGE.md [FOLDER]`.
 """
 
@@ -109,6 +111,8 @@ def follow(page: Path, folder: Path, launcher: Launcher) -> Iterator[tuple[Block
     examples = DOCS / "examples" / page.stem
     if examples.is_dir():
         shutil.copytree(examples, folder, dirs_exist_ok=True)
+    for earlier in re.findall(r"^<!-- files from: (\S+) -->$", page.read_text(encoding="utf-8"), re.MULTILINE):
+        write_files(page.parent / earlier, folder)
     for block in blocks(page):
         if block.file:
             _write(block, folder / block.file)
