@@ -23,6 +23,7 @@ from evo_wh._base.interrupts import careful
 from evo_wh._base.settings import checked
 from evo_wh._base.words import some
 from evo_wh._model.problem import Problem
+from evo_wh._report import notebook_progress
 from evo_wh._search import baselines
 from evo_wh._search.islands import IslandEvolution
 from evo_wh._search.loop import Evolution
@@ -63,7 +64,7 @@ def solve(
     checkpoint: str | os.PathLike[str] | None = None,
     resume: bool = False,
 ) -> Result:
-    """Run the baselines, then a variant.
+    """Run the baselines, then a variant. In a notebook, a bar shows the progress.
 
     Args:
         problem: An instance from `load`.
@@ -83,6 +84,9 @@ def solve(
         resume: Go on from that checkpoint. All else but `map` and `callbacks` must be as it was, except that the
             budget may be larger.
 
+    Returns:
+        The best plan that was found, with its figures and those of the baselines.
+
     Raises:
         InputError: Before the run, for a variant, budget or starting plan that is not valid.
         OperatorError: An operator failed.
@@ -100,18 +104,18 @@ def solve(
         if start is not None:
             name = choice.variant.name
             raise InputError(f"{name} does not evolve, so it cannot start from a plan. Leave --start out.")
-        return _apply(problem, choice.variant, seed, budget)
+        with notebook_progress.bar(problem.name):
+            return _apply(problem, choice.variant, seed, budget)
 
     check_front(problem, choice.variant)
     starts = [] if start is None else [_starting_solution(problem, start)]
     request = _Request(problem, variant, choice, seed, budget, starts)
-    if checkpoint is None:
-        return _search(request, callbacks, map, None)
-    folder = Path(checkpoint)
-    Folder(folder, "result").check([])
-    with held(folder):
-        request, resumed = _as_recorded(request, folder, resume)
-        return _search(request, callbacks, map, Checkpoint(folder, request.identity(), request.choice.forms, resumed))
+    with notebook_progress.bar(problem.name) as update:
+        if update is not None:
+            callbacks = [*callbacks, notebook_progress.following(update)]
+        if checkpoint is None:
+            return _search(request, callbacks, map, None)
+        return _search_with_checkpoint(request, callbacks, map, Path(checkpoint), resume)
 
 
 @dataclass(frozen=True)
@@ -143,6 +147,15 @@ class _Request:
     def warnings(self) -> list[str]:
         idle = completion.idle_rates(self.problem, self.recipe, Path(), self.variant)
         return [self.choice.notice, *idle] if self.choice.notice else idle
+
+
+def _search_with_checkpoint(
+    request: _Request, callbacks: Sequence[Rule], map_: Callable[..., Any], folder: Path, resume: bool
+) -> Result:
+    Folder(folder, "result").check([])
+    with held(folder):
+        request, resumed = _as_recorded(request, folder, resume)
+        return _search(request, callbacks, map_, Checkpoint(folder, request.identity(), request.choice.forms, resumed))
 
 
 def _as_recorded(request: _Request, folder: Path, resume: bool) -> tuple[_Request, dict[str, Any] | None]:

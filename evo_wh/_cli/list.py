@@ -9,7 +9,9 @@ from evo_wh._base.settings import REQUIRED, parameters, summary
 from evo_wh._base.words import figure
 from evo_wh._cli import parsing
 from evo_wh._cli.terminal import say, say_table
+from evo_wh._model.explanation import explanation_of
 from evo_wh._model.problem import Problem
+from evo_wh._report import legend
 from evo_wh._variants import plugins, recipes, registry, steps
 from evo_wh._variants.registry import Operator
 from evo_wh._variants.variant import Numbers
@@ -48,6 +50,18 @@ def _problem(problem: type[Problem]) -> None:
     say_table(_settings(Numbers.__init__))
     encodings = [data["encoding"] for data in variants.values() if "encoding" in data]
     _operators([each for each in registry.registered() if each.suits(problem.name, encodings)])
+    _explain(problem)
+
+
+def _explain(problem: type[Problem]) -> None:
+    """What a summary of this problem compares with, and what it measures."""
+    for title, meanings in (
+        ("Baselines", legend.baseline_roles(problem)),
+        ("Metrics", explanation_of(problem).metrics),
+    ):
+        if meanings:
+            say(f"\n{title} in plain words")
+            say_table(list(meanings.items()))
 
 
 def _operators(operators: Sequence[Operator]) -> None:

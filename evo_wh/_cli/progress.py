@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
-from evo_wh._base.words import figure
-from evo_wh._search.run import Run
-
-Update = Callable[[float | None, str], None]
+from evo_wh._report.notebook_progress import Update
 
 
 @contextmanager
@@ -30,12 +27,3 @@ def bar(title: str, *, remaining: bool = False) -> Iterator[Update]:
         yield lambda share, text: shown.update(
             task, description=f"{title}: {text}", completed=share, total=None if share is None else 1
         )
-
-
-def following(update: Update) -> Callable[[Run], None]:
-    """A callback that moves the bar after each generation."""
-
-    def callback(run: Run) -> None:
-        update(run.progress, f"generation {run.generation:,}, best {figure(run.logbook[-1]['best'])}")
-
-    return callback

@@ -12,7 +12,6 @@ from evo_wh._base.settings import plain
 from evo_wh._base.words import counted
 from evo_wh._cli import parsing
 from evo_wh._cli.terminal import notify, say, say_table
-from evo_wh._model.explanation import explanation_of
 from evo_wh._model.problem import provenance
 from evo_wh._report import legend, wording
 
@@ -31,7 +30,7 @@ def run(arguments: Sequence[str]) -> int:
         say(json.dumps(plain({**asdict(scored), "feasible": scored.feasible}), indent=2))
     else:
         say(f"{problem.name}: {problem.measure} {scored.objective:.12g} {problem.measure_unit}".rstrip())
-        say_table(legend.metric_rows(scored.metrics, explanation_of(problem).metrics), right=(1,))
+        say_table(legend.metric_rows(scored.metrics, scored.meanings), right=(1,))
         trouble = wording.trouble(problem, solution) if only_misses_a_goal(problem, solution, scored) else None
         if scored.feasible:
             say("The plan keeps every rule.")

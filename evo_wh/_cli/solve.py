@@ -18,6 +18,7 @@ from evo_wh._cli.terminal import notify, say, say_table
 from evo_wh._model.explanation import explanation_of
 from evo_wh._model.problem import Problem, provenance
 from evo_wh._report import legend, opening, wording
+from evo_wh._report.notebook_progress import following
 from evo_wh._search.stopping import Budget
 from evo_wh._storage.saving import room_for_results, save
 from evo_wh._tables.output import held
@@ -75,7 +76,7 @@ def search(problem: Problem, variant: Recipe, **how: Any) -> Result:
     """Solve under a progress bar. Ctrl-C gives the best plan so far."""
     try:
         with progress.bar(problem.name) as update:
-            return solve(problem, variant, callbacks=[progress.following(update)], **how)
+            return solve(problem, variant, callbacks=[following(update)], **how)
     except Interrupted as interrupt:
         return interrupt.result
 
@@ -107,8 +108,7 @@ def _say_baselines(result: Result) -> None:
         return
     rows = [("baseline", "objective", "this plan has", "what the baseline is")]
     for row in legend.baseline_rows(result):
-        remarks = [row.meaning, f"it {row.flaw}" if row.flaw else ""]
-        rows.append((row.name, figure(row.objective), row.comparison, "; ".join(filter(None, remarks))))
+        rows.append((row.name, figure(row.objective), row.comparison, row.description))
     say()
     say_table(rows, right=(1, 2))
 

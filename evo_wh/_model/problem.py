@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -13,12 +14,15 @@ from evo_wh._base import sources
 from evo_wh._base.arrays import Floats, Genes
 from evo_wh._base.errors import InputError
 from evo_wh._base.origins import is_built_in
+from evo_wh._base.settings import plain, summary
 from evo_wh._model.encoding import Encoding
 from evo_wh._model.explanation import Explanation
 from evo_wh._model.section import Section
+from evo_wh._tables import snippets
 from evo_wh._tables.inputs import Inputs
 from evo_wh._tables.reader import Provenance
 from evo_wh._tables.table import Table
+from evo_wh._tables.understanding import in_words
 
 defined: dict[str, type[Problem]] = {}
 _RESERVED = ("batching", "levels", "pods", "putaway", "retrieval", "sites", "zones")
@@ -316,6 +320,21 @@ class Problem(ABC):
         """
         return None, {}
 
+    def _repr_html_(self) -> str:
+        """What was read, and under which options."""
+        goal = "least" if self.direction == "min" else "most"
+        unit = f", in {self.measure_unit}" if self.measure_unit else ""
+        options = {name: value for name, value in shown_options(self).items() if value is not None}
+        listed = snippets.table({"option": list(options), "value": list(options.values())})
+        return snippets.block(
+            snippets.paragraph(f"{self.name}: {summary(type(self))}".removesuffix(": "), bold=True),
+            snippets.paragraph(f"The best plan has the {goal} {self.measure}{unit}."),
+            *map(snippets.paragraph, in_words(provenance(self).tables)),
+            snippets.bullets("Notices", self.notices),
+            snippets.paragraph(f"Variants: {', '.join(self.variants)}."),
+            snippets.folded("Options", listed) if options else "",
+        )
+
 
 def _gives_way(ours: type[Problem], theirs: type[Problem]) -> bool:
     """Whether a built-in problem is newer than the first release, so that a plug-in may have had its name first."""
@@ -330,6 +349,15 @@ def provenance(problem: Problem) -> Provenance:
     """How an instance was read. That is kept out of its public attributes, whose names are the problem's to choose."""
     origin: Provenance = vars(problem).get(_PROVENANCE) or Provenance()
     return origin
+
+
+def shown_options(problem: Problem) -> dict[str, Any]:
+    """The options as plain values, with words in the place of a table that was given in memory."""
+    options = dict(problem.options)
+    for name in provenance(problem).table_options:
+        if not isinstance(options[name], str | os.PathLike):
+            options[name] = "given in memory"
+    return dict(plain(options))
 
 
 def set_provenance(problem: Problem, origin: Provenance) -> None:

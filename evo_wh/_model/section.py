@@ -14,6 +14,8 @@ class Section:
     """One part of a report. All text in it is escaped, so it may hold the user's own words.
 
     Attributes:
+        title: The heading.
+        text: A paragraph under it.
         draw: A function that draws on the matplotlib `Axes` that it is given.
         svg: A drawing as a whole SVG document, where matplotlib would be too slow or too large.
         table: Long tables are cut short, with a note.

@@ -32,6 +32,12 @@ class BaselineRow(NamedTuple):
     meaning: str
     flaw: str
 
+    @property
+    def description(self) -> str:
+        """The meaning and the flaw in one line."""
+        remarks = [self.meaning, f"it {self.flaw}" if self.flaw else ""]
+        return "; ".join(filter(None, remarks))
+
 
 def metric_rows(metrics: Mapping[str, Any], meanings: Mapping[str, str]) -> list[MetricRow]:
     """The metrics that are single figures. One named `..._share` is a percentage."""
@@ -40,25 +46,25 @@ def metric_rows(metrics: Mapping[str, Any], meanings: Mapping[str, str]) -> list
         if isinstance(value, Mapping | list | tuple | None):
             continue
         shown = f"{value:.1%}" if name.endswith("_share") else figure(value)
-        rows.append(MetricRow(metric_name(name), shown, meanings.get(name, "")))
+        rows.append(MetricRow(name.removesuffix("_share").replace("_", " "), shown, meanings.get(name, "")))
     return rows
-
-
-def metric_name(name: str) -> str:
-    return name.removesuffix("_share").replace("_", " ")
 
 
 def baseline_rows(result: Record) -> list[BaselineRow]:
-    meanings, usual = baseline_meanings(result.problem), comparing.usual_practice(result.problem)
-    is_comparable = comparing.is_comparable(result)
+    meanings, is_comparable = baseline_roles(result.problem), comparing.is_comparable(result)
     rows = []
     for name, objective in result.baselines.items():
-        meaning = meanings.get(name, "")
-        if name == usual:
-            meaning = f"usual practice: {meaning}".removesuffix(": ")
         comparison = wording.against(result, objective) if is_comparable else "not comparable"
-        rows.append(BaselineRow(name, objective, comparison, meaning, flaw_of(result, name)))
+        rows.append(BaselineRow(name, objective, comparison, meanings.get(name, ""), flaw_of(result, name)))
     return rows
+
+
+def baseline_roles(problem: Problem | type[Problem]) -> dict[str, str]:
+    """What each baseline is, with usual practice marked as such."""
+    meanings, usual = baseline_meanings(problem), comparing.usual_practice(problem)
+    if usual in meanings:
+        meanings[usual] = f"usual practice: {meanings[usual]}".removesuffix(": ")
+    return meanings
 
 
 def baseline_meanings(problem: Problem | type[Problem]) -> dict[str, str]:

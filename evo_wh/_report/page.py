@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 import textwrap
 from collections.abc import Sequence
 from functools import partial
@@ -15,7 +14,7 @@ from evo_wh._base.settings import plain
 from evo_wh._base.version import version
 from evo_wh._base.words import figure
 from evo_wh._model.explanation import explanation_of
-from evo_wh._model.problem import provenance
+from evo_wh._model.problem import provenance, shown_options
 from evo_wh._model.section import Section
 from evo_wh._report import drawing, legend, opening, wording
 from evo_wh._search.history import LOG_COLUMNS
@@ -86,12 +85,8 @@ def _search(result: Record) -> Sequence[Section]:
         given = {name: figure(value) for name, value in plain(values).items() if value not in (None, "none")}
         return Table({"setting": given, "value": [text.removeprefix("name = ") for text in given.values()]})
 
-    options = dict(result.problem.options)
-    for name in provenance(result.problem).table_options:
-        if not isinstance(options[name], str | os.PathLike):
-            options[name] = "given in memory"
     cards = [
-        Section("Options", table=settings(options)),
+        Section("Options", table=settings(shown_options(result.problem))),
         Section("Variant", table=settings(result.variant)),
     ]
     work = [

@@ -41,11 +41,12 @@ class Record:
 
     @property
     def feasible(self) -> bool:
+        """Whether the plan keeps every rule."""
         return not self.violations
 
     @property
     def optimal(self) -> bool:
-        """Whether the plan is proven to be the best there is."""
+        """Whether the plan is proven to be the best there is, under the problem's model and options."""
         return self.feasible and reaches(self.objective, self.bound, self.problem.direction)
 
     @cached_property
@@ -55,6 +56,7 @@ class Record:
 
     @cached_property
     def plan(self) -> Table:
+        """The rows of `plan.csv`."""
         return self.problem.plan(self.solution)
 
     @cached_property
@@ -70,7 +72,7 @@ class Record:
 
     @property
     def front_plans(self) -> dict[str, Table]:
-        """Those plans, by their names."""
+        """The plans of the `front`, by their names."""
         return {} if self._front is None else self._front.plans
 
     @property

@@ -58,7 +58,7 @@ class Finder:
             if not fitting and len({grid.name for grid in self._sources.all_grids}) < len(layouts):
                 names = "; ".join(some(column.name for column in layout) for layout in layouts)
                 raise InputError(f"{len(layouts)} tables are needed, with these columns: {names}. Give each.")
-            table = self._read(fitting or headers[-1:], columns)  # the nearest header, to say what it lacks
+            table = self._read(fitting or [self._meant(headers, layouts)], columns)  # which then says what it lacks
             if not len(table):
                 raise InputError(f"{table.source} has no rows under its header. Give at least one.")
             tables.append(table)
@@ -103,6 +103,14 @@ class Finder:
         """The header of every grid, the best last."""
         headers = [find_header(grid, columns, self.renames) for grid in self._sources.all_grids]
         return sorted(headers, key=lambda header: header.merit)
+
+    def _meant(self, headers: list[Header], layouts: Sequence[list[Column]]) -> Header:
+        """Of headers that all lack a column, the nearest that is not already another of the tables."""
+        others = {each.grid.name for columns in layouts for each in self._all_headers(columns) if not each.missing}
+        free = [header for header in headers if header.grid.name not in others] or headers
+        filled = {header.grid.name for header in free if any(header.titles)}
+        empty_files = [header for header in free if not header.grid.sheet and header.grid.name not in filled]
+        return empty_files[0] if empty_files and not free[-1].places else free[-1]
 
     def _fitting(self, headers: list[Header], columns: list[Column], remarks: Remarks) -> list[Header]:
         """Of a text file, only the best reading."""

@@ -5,12 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, overload
 
+from evo_wh._tables import snippets
+
 
 class Table(Sequence[dict[str, Any]]):
     """Named columns of one length, read as a sequence of rows: `Table({"sku": skus, "bins": bins})`.
 
-    Each row is a dict, so `pandas.DataFrame(table)` works. `columns` holds the lists themselves.
-    In a workbook, a new printed page starts wherever the column named `page_by` changes.
+    Each row is a dict, so `pandas.DataFrame(table)` works. A slice is a table again.
+
+    Args:
+        columns: Each column's values under its name. NumPy's values become plain ones.
+        page_by: In a workbook, a new printed page starts wherever this column changes.
+
+    Attributes:
+        columns: The lists themselves, by name.
+
+    Raises:
+        ValueError: The columns differ in length.
     """
 
     page_by: str | None = None
@@ -24,9 +35,26 @@ class Table(Sequence[dict[str, Any]]):
 
     @classmethod
     def from_rows(cls, names: Sequence[str], rows: Iterable[Sequence[Any]]) -> Table:
+        """Make a table from its rows.
+
+        Args:
+            names: The names of the columns.
+            rows: Each has a value for each name. There may be none.
+
+        Returns:
+            The table.
+
+        Raises:
+            ValueError: A row has too few or too many values.
+        """
         return cls(dict(zip(names, list(zip(*rows, strict=True)) or [()] * len(names), strict=True)))
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
+        """Go through the rows without their names.
+
+        Returns:
+            A tuple for each row, in the order of the columns.
+        """
         return zip(*self.columns.values(), strict=True)
 
     def __len__(self) -> int:
@@ -48,6 +76,9 @@ class Table(Sequence[dict[str, Any]]):
 
     def __repr__(self) -> str:
         return f"<Table of {len(self):,} rows: {', '.join(self.columns)}>"
+
+    def _repr_html_(self) -> str:
+        return snippets.block(snippets.table(self.columns))
 
 
 def _values(column: Iterable[Any]) -> list[Any]:

@@ -20,8 +20,9 @@ from evo_wh.experiments._studies.findings.concluding import Findings, conclude
 from evo_wh.experiments._studies.format import Source
 from evo_wh.experiments._studies.gaps import Gaps
 from evo_wh.experiments._studies.jobs import Outcome
-from evo_wh.experiments._studies.runner import Progress, Runner, open_runner
+from evo_wh.experiments._studies.runner import Runner, open_runner
 from evo_wh.experiments._studies.study import Study
+from evo_wh.experiments._studies.watching import Progress
 
 Made = frozenset[Place]  # the changes that a variant on the way has made
 _COLUMNS = ("kind", "step", "change", "gap_before", "gap_after", "gain", "low", "high", "p_holm", "verdict")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -16,15 +16,15 @@ from evo_wh.experiments._studies.findings.concluding import FILES, PAGES
 from evo_wh.experiments._studies.jobs import Job, Outcome
 from evo_wh.experiments._studies.journal import Journal, open_journal
 from evo_wh.experiments._studies.study import Study
+from evo_wh.experiments._studies.watching import Progress, watched
 
-Progress = Callable[[int, int], object]
 _REPORT_BYTES, _RUN_BYTES = 200_000, 3_000  # about what a study needs on the disk
 
 
 class Runner:
     """Gives the outcome of each job, from the journal or from running it. A run that failed before is tried again."""
 
-    def __init__(self, study: Study, folder: Folder, journal: Journal, pool: Pool, progress: Progress | None) -> None:
+    def __init__(self, study: Study, folder: Folder, journal: Journal, pool: Pool, progress: Progress) -> None:
         self.folder = folder
         self._study = study
         self._journal = journal
@@ -56,14 +56,10 @@ class Runner:
     def _perform(self, due: Sequence[Job]) -> None:
         self.folder.check([], _REPORT_BYTES + _RUN_BYTES * len(due))
         total = self.new + len(due)
-        self._show_progress(total)
+        self._progress(self.new, total)
         tasks = [one_run.Task(job.instance.problem, job.variant, job.settings) for job in due]
         for at, figures in each(self._pool, one_run.perform, tasks, [job.timeout for job in due]):
             self._record(due[at], {"error": str(figures)} if isinstance(figures, WorkerError) else figures)
-            self._show_progress(total)
-
-    def _show_progress(self, total: int) -> None:
-        if self._progress:
             self._progress(self.new, total)
 
     def _record(self, job: Job, figures: dict[str, Any]) -> None:
@@ -85,6 +81,6 @@ def open_runner(
     """Take the folder `out` for a study. From here on, its named variants are as that folder has recorded them."""
     folder = Folder(out, kind, study.files)
     folder.check([*files, *PAGES], _REPORT_BYTES)
-    with open_journal(out) as journal:
+    with open_journal(out) as journal, watched(progress, "runs") as tell:
         study.keep_forms(journal.records)
-        yield Runner(study, folder, journal, pool or Pool(), progress)
+        yield Runner(study, folder, journal, pool or Pool(), tell)

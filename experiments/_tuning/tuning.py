@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import os
+import warnings
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -18,8 +19,9 @@ from evo_wh.experiments._studies.findings.concluding import Findings
 from evo_wh.experiments._studies.format import Source
 from evo_wh.experiments._studies.instances import Instance
 from evo_wh.experiments._studies.jobs import Job, Outcome
-from evo_wh.experiments._studies.runner import Progress, Runner, open_runner
+from evo_wh.experiments._studies.runner import Runner, open_runner
 from evo_wh.experiments._studies.study import Study
+from evo_wh.experiments._studies.watching import Progress, watched
 from evo_wh.experiments._tuning import report, space
 from evo_wh.experiments._tuning.best_file import standing_alone
 from evo_wh.experiments._tuning.space import Changes, Trial
@@ -54,7 +56,9 @@ def tune(
     Returns:
         The findings, with the tables `verdict`, `importance`, `trials` and `runs`.
     """
-    from evo_wh.experiments._tuning.trials import Search
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "IProgress not found")  # in a notebook, of a bar of Optuna's that is not used
+        from evo_wh.experiments._tuning.trials import Search
 
     trials = _TRIALS.check(trials, "--trials")
     trials = min(trials, _QUICK_TRIALS) if quick else trials
@@ -68,9 +72,12 @@ def tune(
     if loaded.grid or any(each.variants for each in loaded.instances):
         logging.getLogger("evo_wh").warning("Tuning leaves out the grid, and the instances' own variants.")
 
-    with open_runner(loaded, Path(out), pool, None, "tuning", report.FILES) as runner:
+    with (
+        watched(progress, "trials") as tell,
+        open_runner(loaded, Path(out), pool, None, "tuning", report.FILES) as runner,
+    ):
         search = Search(dimensions, tuning.resolvers, partial(tuning.evaluate, runner))
-        search.run(trials, lambda done: progress and progress(done, trials))
+        search.run(trials, lambda done: tell(done, trials))
         complete = [each for each in search.trials if each.state == "complete"]
         if not complete:
             raise InputError(f"{loaded.place}: no trial gave a valid variant. Mend the space. {search.trials[0].fault}")

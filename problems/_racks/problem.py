@@ -29,7 +29,7 @@ PAPER = {
 STOCK_METRICS = {
     "unplaced": "pallets of the order that the plan leaves out",
     "to_reorder": "products at or under their minimum stock afterwards",
-    "occupancy_share": "of the shelves are full afterwards",
+    "occupancy_share": "the share of the shelves that are full afterwards",
 }
 
 

@@ -21,6 +21,5 @@ def similarity_by_order(plan: Genes, orders: Orders, sku_count: int) -> Floats:
     for first in range(0, orders.total, _ORDERS_AT_ONCE):
         chosen = slice(first, first + _ORDERS_AT_ONCE)
         together = wants[chosen] @ holds  # by order and pod, how many of its SKUs are there
-        together.data *= (together.data - 1) / 2
-        pairs[chosen] = together.sum(axis=1)
+        pairs[chosen] = (together * together - together).sum(axis=1) / 2
     return pairs

@@ -17,9 +17,9 @@ EXPLANATION = Explanation(
     metrics={
         "completion": "the time until the last order leaves the lines",
         "stockouts": "times that a picker waits for a SKU to be refilled",
-        "utilisation_share": "of the pickers' time is spent picking",
-        "blocked_share": "of their time, they wait for room in the next zone",
-        "refill_share": "of their time, they wait for a refill",
+        "utilisation_share": "the share of the pickers' time that is spent picking",
+        "blocked_share": "the share spent waiting for room in the next zone",
+        "refill_share": "the share spent waiting for a refill",
         "worst_zone_waiting_share": "both waits in a line's worst zone, averaged over the lines",
         "orders": "orders that the plan is judged on",
         "skus": "different products",

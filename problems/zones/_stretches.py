@@ -1,7 +1,8 @@
 """The completion time, taken apart into stretches of orders.
 
 Single orders are not independent: one waits behind another, and empties the rack for a later one. Long stretches of
-them nearly are. This is the method of batch means.
+them nearly are. This is the method of batch means. A queue that one stretch builds up, the next may work off,
+so the interval errs on the wide side.
 """
 
 from __future__ import annotations

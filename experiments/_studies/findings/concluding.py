@@ -10,16 +10,21 @@ from typing import NamedTuple
 
 from evo_wh import Section, Table
 from evo_wh._base.words import counted
+from evo_wh._tables import snippets
 from evo_wh._tables.output import Folder, csv_bytes
 from evo_wh.experiments._studies.findings import markup
 from evo_wh.experiments._studies.findings.notes import notes
-from evo_wh.experiments._studies.findings.sections import sections
+from evo_wh.experiments._studies.findings.sections import KEYS, sections
 from evo_wh.experiments._studies.findings.tables import OWN_TABLES, published, usual_tables
 from evo_wh.experiments._studies.jobs import Outcome
 from evo_wh.experiments._studies.study import Study
 
 FILES = tuple(f"{name}.csv" for name in OWN_TABLES)
 PAGES = ("tables.md", "tables.tex", "report.html")
+# In a notebook:
+_MOST_ROWS = 60
+_DETAILS = ("runs", "trials", "operators")
+_DETAILS_OF_ABLATION = (*_DETAILS, "summary", "comparisons")
 
 
 class Page(NamedTuple):
@@ -49,6 +54,20 @@ class Findings:
     new: int
     failed: int
     files: list[Path]
+
+    def _repr_html_(self) -> str:
+        """The notes, then each table. The details come last, and are folded away."""
+        total = f"{counted(len(self.tables.get('runs', ())), 'run')}, of which {self.new:,} new"
+        if self.failed:
+            total += f" and {self.failed:,} failed"
+        pieces = [snippets.paragraph(f"{total}.", bold=True), snippets.bullets("Notes", self.notes)]
+        details = _DETAILS_OF_ABLATION if "ablation" in self.tables else _DETAILS
+        for title in sorted(self.tables, key=details.__contains__):
+            if len(self.tables[title]):
+                table = snippets.table(self.tables[title].columns, most_rows=_MOST_ROWS)
+                key = snippets.paragraph(KEYS.get(title, ""))
+                pieces.append(snippets.folded(title, key + table, is_open=title not in details))
+        return snippets.block(*pieces)
 
 
 def conclude(

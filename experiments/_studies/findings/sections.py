@@ -16,6 +16,17 @@ _MOST_ROWS = 40  # of a plot
 _MOST_CURVES = 8
 _MOST_FRONTS = 3  # instances whose fronts are drawn
 
+#: How to read a table, by its name.
+KEYS = {
+    "summary": "A gap is the distance to the best on the instance, in percent. Low and high bound its mean at 95%.",
+    "comparisons": (
+        "The difference is the first's mean gap less the second's. The effect is rank-biserial, or Kendall's W. "
+        "Verdicts go by rank, at the 5% level after Holm's correction. Intervals are of the mean, uncorrected."
+    ),
+    "operators": "An improvement is a child that beat its parent.",
+    "ablation": "A gain is what one change takes off the gap, in points: alone, or as a step on the greedy path.",
+}
+
 
 def sections(study: Study, outcomes: Sequence[Outcome], gaps: Gaps, tables: Mapping[str, Table]) -> Iterator[Section]:
     yield from (Section(title, table=table) for title, table in tables.items() if title not in OWN_TABLES)
@@ -30,16 +41,14 @@ def sections(study: Study, outcomes: Sequence[Outcome], gaps: Gaps, tables: Mapp
     draw = partial(plots.gaps, best_first[:_MOST_ROWS], gaps)
     yield Section("Gaps", f"A dot for each {unit}, and a bar at the mean.", draw=draw)
     if len(tables["comparisons"]) and "ablation" not in tables:
-        text = "The difference is the first's mean gap less the second's. The effect is rank-biserial, or Kendall's W."
-        key = "Verdicts go by rank, at the 5% level after Holm's correction. Intervals are of the mean, uncorrected."
-        yield Section("Comparisons", f"{text} {key}", table=tables["comparisons"])
+        yield Section("Comparisons", KEYS["comparisons"], table=tables["comparisons"])
     if gaps.front is None:
         yield from _convergence(outcomes, gaps, best_first)
         yield from _within_target(outcomes, gaps, best_first, study.spec.within)
     else:
         yield from _fronts(outcomes, gaps.front, best_first)
     if len(tables["operators"]):
-        yield Section("Operators", "An improvement is a child that beat its parent.", table=tables["operators"])
+        yield Section("Operators", KEYS["operators"], table=tables["operators"])
     if study.how_read or study.notices:
         yield Section("The input", table=Table({"what was read": [*study.how_read, *study.notices]}))
 
