@@ -17,14 +17,30 @@ class FloorOptions(TypedDict, total=False):
     """What a problem takes as `**floor: Unpack[FloorOptions]`. An option that is not given is None, or False."""
 
     routing: Annotated[Routing | None, Setting("How a picker walks (default: s-shape on one block, else optimal).")]
-    aisles: Annotated[int | None, Setting("By default, the highest seen.", min=1, max=MOST_AISLES)]
-    cells: Annotated[int | None, Setting("In an aisle; by default, the highest seen.", min=1, max=MOST_CELLS)]
-    aisle_pitch: Annotated[float | None, Setting("From aisle to aisle (default: 5).", above=0, max=FAR)]
-    cell_pitch: Annotated[float | None, Setting("From cell to cell (default: 1).", above=0, max=FAR)]
-    end_gap: Annotated[float | None, Setting("From an end cell to the cross aisle (default: 1.5).", min=0, max=FAR)]
+    aisles: Annotated[
+        int | None,
+        Setting("The number of aisles; by default, the highest that the input names.", min=1, max=MOST_AISLES),
+    ]
+    cells: Annotated[
+        int | None,
+        Setting("The cells in an aisle; by default, the highest that the input names.", min=1, max=MOST_CELLS),
+    ]
+    aisle_pitch: Annotated[
+        float | None, Setting("The distance from one aisle to the next (default: 5).", above=0, max=FAR)
+    ]
+    cell_pitch: Annotated[
+        float | None, Setting("The distance from one cell to the next (default: 1).", above=0, max=FAR)
+    ]
+    end_gap: Annotated[
+        float | None, Setting("The distance from an end cell to the cross aisle (default: 1.5).", min=0, max=FAR)
+    ]
     depot_aisle: Annotated[int | None, Setting("The aisle at the depot (default: 1).", min=1, max=MOST_AISLES)]
-    depot_gap: Annotated[float | None, Setting("From the depot to its cross aisle (default: 0).", min=0, max=FAR)]
-    depot_side: Annotated[Literal["front", "back"] | None, Setting("The depot's end (default: front).")]
+    depot_gap: Annotated[
+        float | None, Setting("The distance from the depot to its cross aisle (default: 0).", min=0, max=FAR)
+    ]
+    depot_side: Annotated[
+        Literal["front", "back"] | None, Setting("The end of the aisles at which the depot lies (default: front).")
+    ]
     cross_aisles: Annotated[
         str | int | list[int | str] | None, Setting("Further cross aisles, after these cells, such as 15,30.")
     ]

@@ -33,7 +33,7 @@ _HOT_VISITS = 1.5
 
 @operator("evaluate", problem="pods", direction="max")
 def similarity(genes: Genes, problem: Pods, rng: Generator) -> float:
-    """Eq. 1 on the planning orders: the support counts of the pairs in each pod."""
+    """Over each pair of SKUs in a pod, the sum of the planning orders that have both (Guan and Li 2018, Eq. 1)."""
     faults = problem.infeasibility(genes)
     return -faults if faults else problem.similarity(genes)
 

@@ -19,7 +19,7 @@ Lanes = Annotated[int, Setting("Futures to judge a move on; rounded down to a po
 
 @operator("evaluate", problem="zones", direction="max")
 def balance(genes: Genes, problem: Zones, rng: Generator) -> float:
-    """1/SAD, the sum of the zones' absolute deviations from the mean workload (Eq. 12)."""
+    """One over the sum of the zones' absolute deviations from the mean workload (Pan et al. 2015, Eq. 12)."""
     plan = genes if genes.ndim == 2 else np.column_stack([genes, problem.vector.sizes.astype(np.int64)])
     if faults := problem.infeasibility(plan):
         return -faults

@@ -77,7 +77,7 @@ def cool(
     cold: Cold = 0.2,
     doubt: Doubt = 5.0,
 ) -> Genes:
-    """A stretch of the same annealing, at a temperature that falls as the run's budget is spent."""
+    """A stretch of the annealing of `anneal`, at a temperature that falls as the run's budget is spent."""
     search = _open(problem, problem.model, genes, doubt, rng)
     prepared = _prepared(problem)
     work = prepared.work(swaps)
