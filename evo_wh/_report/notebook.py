@@ -21,6 +21,7 @@ def result_html(result: Record) -> str:
         snippets.bullets(trouble.headline if trouble else "Not everything could be planned", result.violations),
         *map(snippets.paragraph, trouble.advice if trouble else ()),
         snippets.paragraph(f"{problem.name}: {problem.measure} {wording.amount(problem, result.objective)}"),
+        snippets.paragraph(wording.on_held_back(problem)),
         _baselines(result),
         metrics_html(result.metrics, explanation_of(problem).metrics),
         *map(snippets.paragraph, (wording.assurance(result), wording.trade_off(result), wording.effort(result))),

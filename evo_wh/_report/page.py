@@ -48,6 +48,7 @@ def page(result: Record) -> str:
         first_sentence=opening.first_sentence(result),
         second_sentence=opening.second_sentence(result),
         trouble=wording.trouble(problem, result.solution),
+        held_back=wording.on_held_back(problem),
         assurance=wording.assurance(result),
         metrics=legend.metric_rows(result.metrics, explanation_of(problem).metrics),
         read=in_words(provenance(problem).tables),
@@ -85,10 +86,9 @@ def _search(result: Record) -> Sequence[Section]:
         given = {name: figure(value) for name, value in plain(values).items() if value not in (None, "none")}
         return Table({"setting": given, "value": [text.removeprefix("name = ") for text in given.values()]})
 
-    cards = [
-        Section("Options", table=settings(shown_options(result.problem))),
-        Section("Variant", table=settings(result.variant)),
-    ]
+    options = settings(shown_options(result.problem))
+    cards = [Section("Options", table=options)] if options else []
+    cards.append(Section("Variant", table=settings(result.variant)))
     work = [
         (label, each["calls"], round(each["seconds"], 3), each["improvements"])
         for label, each in result.operators.items()
@@ -96,7 +96,12 @@ def _search(result: Record) -> Sequence[Section]:
     if work:
         cards.append(Section("Operators", table=Table.from_rows(("operator", "calls", "seconds", "gains"), work)))
     draw = partial(_convergence, result.logbook) if len(result.logbook) > 1 else None
-    return [Section("The search", wording.effort(result), draw=draw), Section("Settings", cards=cards)]
+    text = wording.effort(result)
+    if draw is not None:
+        text += " Fitness is what the search ranks plans by."
+        if explanation_of(result.problem).held_back:
+            text += " It leaves out what was held back, so it differs from the figures above."
+    return [Section("The search", text, draw=draw), Section("Settings", cards=cards)]
 
 
 def _convergence(logbook: Any, axes: Any) -> None:

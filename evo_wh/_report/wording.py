@@ -80,6 +80,17 @@ def assurance(result: Record) -> str:
     return f"No plan can do better than {best}, which is {gap} away, under this model: {model}."
 
 
+def on_held_back(problem: Problem) -> str:
+    """What it means that the objective is measured on held-back data, or an empty string if it is not."""
+    held_back = explanation_of(problem).held_back
+    if not held_back:
+        return ""
+    return (
+        f"Every plan here is judged on {held_back} that it was not made from. A 95% interval says how far chance may "
+        "have moved a saving on so many. It does not allow for a change in what is ordered."
+    )
+
+
 def trade_off(result: Record) -> str:
     """The two ends of the front, or an empty string if none was asked for."""
     if result.front is None:

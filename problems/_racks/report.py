@@ -17,7 +17,7 @@ _MOST_LABELS = 40
 
 def plan_sections(warehouse: Warehouse, stops: Genes, plan: Table, inbound: bool) -> list[Section]:
     """The floor with the route through the shelves `stops`, and the plan with the place of each."""
-    way = "from the gate I through the stops" if inbound else "from the first stop to the gate O"
+    way = "from the entrance (gate I) through the stops" if inbound else "from the first stop to the exit (gate O)"
     text = f"The route runs {way}. Rings mark the chosen shelves, with the number of the first stop there."
     shelves = warehouse.shelves
     places = {"row": shelves.row[stops], "col": shelves.col[stops], "level": shelves.level[stops]}

@@ -9,14 +9,14 @@ from evo_wh.problems._racks.problem import STOCK_METRICS
 
 EXPLANATION = Explanation(
     usual_practice="oldest",
-    baselines={"oldest": "the oldest pallets, fetched from one to the nearest next"},
+    baselines={"oldest": "strictly the oldest pallets, in a nearest-neighbour walk"},
     metrics={
         "route": "steps on the floor plan, from the first stop to the exit",
         "mean_rank": "how fresh the pallets are; 1 if each is among its product's first to go",
         "pallets": "pallets that are fetched",
         **STOCK_METRICS,
     },
-    unit="in steps on your floor plan and ranks of age",
+    unit="in steps on your floor plan plus ranks of age",
     model="one walk from the first stop to the exit fetches all pallets, and their mean rank of age is added",
 )
 _FIRST_TO_GO = {"fifo": "the oldest pallets", "fefo": "the pallets that expire first", "lifo": "the newest pallets"}
@@ -29,7 +29,7 @@ def explanation_for(rotation: str) -> Explanation:
     first = _FIRST_TO_GO[rotation]
     return replace(
         EXPLANATION,
-        baselines={"oldest": f"{first}, fetched from one to the nearest next"},
+        baselines={"oldest": f"{first}, in a nearest-neighbour walk"},
         unit="steps on your floor plan",
         model=f"one walk from the first stop to the exit fetches all pallets, and {first} must go",
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Annotated, Any, Literal
 
@@ -75,6 +75,11 @@ class Retrieval(RackProblem):
         self.shelf = Route(held.spot, [*shelves_by_product, []], kinds)  # with nothing due, one idle gene
         self.measure = "walk" if held.strict else "walk plus mean age rank"
         self.explanation = explanation_for(rotation)
+
+    @classmethod
+    def example(cls, settings: Mapping[str, Any]) -> tuple[Sequence[str], Mapping[str, Any]]:
+        inputs, _ = super().example(settings)
+        return inputs, _generator.options(settings)
 
     @property
     def steps(self) -> Steps:

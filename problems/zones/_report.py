@@ -29,7 +29,7 @@ def sections(
     found = [
         Section(
             "Workload of each zone",
-            f"Picking time on the {orders:,} orders {which}.",
+            f"Picking time on the {orders:,} orders {which}. The table at the top says what each method is.",
             draw=partial(_workloads, metrics),
             table=Table.from_rows(("method", "completion", "stockouts", *percentages), methods),
         ),

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 from evo_wh import Section, Table
+from evo_wh._report.legend import baseline_roles
 from evo_wh.experiments._studies.findings import plots
 from evo_wh.experiments._studies.findings.tables import OWN_TABLES
 from evo_wh.experiments._studies.gaps import Gaps
@@ -36,6 +37,7 @@ def sections(study: Study, outcomes: Sequence[Outcome], gaps: Gaps, tables: Mapp
         yield Section("New records", "These runs beat the best known value.", table=tables["new_records"])
     text = f"A gap is the distance to {gaps.origin} on the instance, in percent. Low and high bound the mean at 95%."
     yield Section("Ranks", text, table=_rounded(tables["summary"]))
+    yield from _baselines(outcomes)
     best_first = tables["summary"].columns["variant"]
     unit = "instance" if len({each.job.instance.name for each in outcomes}) > 1 else "seed"
     draw = partial(plots.gaps, best_first[:_MOST_ROWS], gaps)
@@ -51,6 +53,16 @@ def sections(study: Study, outcomes: Sequence[Outcome], gaps: Gaps, tables: Mapp
         yield Section("Operators", KEYS["operators"], table=tables["operators"])
     if study.how_read or study.notices:
         yield Section("The input", table=Table({"what was read": [*study.how_read, *study.notices]}))
+
+
+def _baselines(outcomes: Sequence[Outcome]) -> Iterator[Section]:
+    meanings = {}
+    for job in (each.job for each in outcomes if not each.job.evolves):
+        if job.label not in meanings:
+            meanings[job.label] = baseline_roles(type(job.instance.problem)).get(job.variant["baseline"]["name"])
+    rows = [(label, meaning) for label, meaning in meanings.items() if meaning]
+    if rows:
+        yield Section("The baselines", table=Table.from_rows(("variant", "what it is"), rows))
 
 
 def _ablation(table: Table) -> Iterator[Section]:
