@@ -19,6 +19,7 @@ theme:
     - navigation.footer
     - navigation.sections
     - navigation.tabs
+    - toc.integrate  # leaves the width to tables and output
 extra_css:
   - manual.css
 
@@ -34,7 +35,8 @@ validation:  # a strict build fails at any warning
   anchors: warn
 
 markdown_extensions:
-  - pymdownx.highlight
+  - pymdownx.highlight:
+      pygments_lang_class: true
   - pymdownx.superfences
   - toc:
       permalink: true

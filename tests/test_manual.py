@@ -1,5 +1,7 @@
 """Every example of the manual runs, and prints what its page shows. `support/manual.py` has the convention."""
 
+import re
+
 import manual
 import pytest
 from launcher import Launcher
@@ -49,3 +51,8 @@ def test_a_page_that_is_wrong_is_found_out(launcher, tmp_path):
     write("page.md", "\n\n".join(parts))
     followed = manual.follow(tmp_path / "page.md", tmp_path, launcher)
     assert [len(faults) for _, _, faults in followed] == [0, 1, 1, 1]
+
+
+def test_no_example_escapes_under_another_name_for_its_language():
+    other_names = re.compile(r"^ *```(bash|shell|console|py|python3|pycon)$", re.MULTILINE)
+    assert [page.name for page in manual.pages() if other_names.search(page.read_text(encoding="utf-8"))] == []

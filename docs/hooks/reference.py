@@ -15,6 +15,7 @@ import logging
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from importlib import import_module
+from itertools import groupby
 from typing import Any
 from unittest import mock
 
@@ -66,27 +67,28 @@ def _with_plain_bars(markdown: str) -> str:
 def commands() -> Iterator[str]:
     """Each command, with the arguments and flags that its --help lists."""
     for command, purpose in COMMANDS.items():
-        parser = _parser_of(command)
         yield f"## {command}"
         yield _prose(_sentence(purpose))
-        actions: list[argparse.Action] = [each for each in parser._actions if each.dest != "help"]  # noqa: SLF001
-        actions.sort(key=lambda each: (bool(each.option_strings), not each.required))
-        rows = []
-        for action in actions:
-            is_needed = action.required and action.option_strings
-            meaning = _sentence((action.help or "").replace("%%", "%")) + (" Required." if is_needed else "")
-            rows.append((f"`{_as_typed(action)}`", _prose(meaning)))
+        actions = _actions(command)
+        arguments = [each for each in actions if not each.option_strings]
+        if any(each.dest == "problem" and each.required for each in arguments):  # its inputs are declared after it
+            arguments = [each for each in _actions(command, "batching") if not each.option_strings]
+        flags = sorted((each for each in actions if each.option_strings), key=lambda each: not each.required)
+        rows = [(f"`{_as_typed(each)}`", _meaning(each)) for each in arguments + flags]
         yield _table(("Argument", "Meaning"), rows)
-        if parser.epilog:
-            yield _prose(parser.epilog)
 
 
-def _parser_of(command: str) -> Parser:
+def _actions(command: str, *arguments: str) -> list[argparse.Action]:
     """A command builds its parser as it runs, so catch that as it is about to print its help."""
     with mock.patch.object(Parser, "print_help", autospec=True) as print_help, contextlib.suppress(SystemExit):
-        import_module(f"evo_wh._cli.{command}").run(["--help"])
+        import_module(f"evo_wh._cli.{command}").run([*arguments, "--help"])
     parser: Parser = print_help.call_args.args[0]
-    return parser
+    return [each for each in parser._actions if each.dest != "help"]  # noqa: SLF001
+
+
+def _meaning(action: argparse.Action) -> str:
+    text = _prose(_sentence((action.help or "").replace("%%", "%")))
+    return f"{text} Required." if action.required and action.option_strings else text
 
 
 def _as_typed(action: argparse.Action) -> str:
@@ -128,9 +130,7 @@ def problem(name: str) -> Iterator[str]:
     yield _variants(kind)
     yield "## Baselines and exact methods"
     yield "Each can be named as a `--variant`, to get its plan."
-    for each in own:
-        if each.slot not in registry.SLOTS:
-            yield from _operator(each, "###")
+    yield from _by_name([each for each in own if each.slot not in registry.SLOTS], "###")
     yield "## Operators"
     yield "These are the problem's own. The [general operators](../operators.md) of its encodings work on it too."
     yield from _by_slot(own, "###")
@@ -173,15 +173,17 @@ def _by_slot(chosen: Sequence[Operator], level: str) -> Iterator[str]:
         in_slot = sorted((each for each in chosen if each.slot == slot), key=lambda each: each.name.lower())
         if in_slot:
             yield f"{level} {slot}"
-        for each in in_slot:
-            yield from _operator(each, f"{level}#")
+            yield from _by_name(in_slot, f"{level}#")
 
 
-def _operator(operator: Operator, level: str) -> Iterator[str]:
-    yield f"{level} `{operator.name}`"
-    encodings = f" *Encodings: {', '.join(operator.encodings)}.*" if operator.encodings else ""
-    yield _docstring(operator.function) + encodings
-    yield _settings(operator.function, "Setting")
+def _by_name(chosen: Sequence[Operator], level: str) -> Iterator[str]:
+    """One heading serves the operators that share a name, each for its own encodings."""
+    for name, namesakes in groupby(chosen, key=lambda each: each.name):
+        yield f"{level} `{name}`"
+        for operator in namesakes:
+            scope = f"*For {', '.join(operator.encodings)} genes.* " if operator.encodings else ""
+            yield scope + _docstring(operator.function)
+            yield _settings(operator.function, "Setting")
 
 
 def _settings(function: Callable[..., Any], title: str) -> str:

@@ -66,7 +66,7 @@ def test_an_installed_package_brings_a_problem_and_its_broken_parts_are_named(tm
     solved = run(
         "evo-wh solve docks t.csv --doors 2 --out out; evo-wh score docks t.csv --doors 2 --plan out/plan.xlsx"
     )
-    assert solved.stdout.count("leaves 60\n") == 2
+    assert solved.stdout.count("leaves 60 minutes\n") == 2
     study = 'problem = "docks"\ninstances = ["t.csv"]\nseeds = 2\ngenerations = 2\noptions.doors = 2\n[variants]\n'
     write(tmp_path / "s.toml", study + 'a = { population = 4 }\nb = { population = 6, mutate = "swap" }\n')
     studied = run("evo-wh run s.toml --out s --workers 2; evo-wh ablate s.toml --from a --to b --out s")
