@@ -89,6 +89,7 @@ def flaw_of(result: Record, baseline: str) -> str:
     missed = result.problem.missed_goal(solution)
     if missed:
         return f"has {missed}"
-    if result.problem.violations(solution):
-        return "breaks a rule"
+    violations = result.problem.violations(solution)
+    if violations:
+        return f"breaks a rule ({next(iter(violations)).removesuffix('.')})"
     return "has no value" if result.baselines[baseline] is None else ""

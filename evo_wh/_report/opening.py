@@ -59,6 +59,8 @@ def second_sentence(result: Record) -> str:
         return f"{subject}, and this plan is level with it."
     size = _with_unit(result.problem, abs(saving.amount)) if saving.share is None else wording.percent(saving.share)
     verdict = "better" if saving.amount > 0 else "worse"
+    if flaw or not result.feasible:  # then the objective is not all that counts
+        verdict += f" in {result.problem.measure}"
     certainty = _interval(saving, in_percent=True) + _doubt(result.problem, saving)
     return f"{subject}, and this plan is {size} {verdict}{certainty}."
 

@@ -43,7 +43,14 @@ class RackProblem(ReadOnlyModel, Problem):
 
     @abstractmethod
     def assess(self, genes: Genes) -> tuple[float, Floats]:
-        """The cost of genes, and their penalty for each of `Shelf.RULES`."""
+        """The cost of genes, and their penalty for each of `Shelf.RULES`.
+
+        Args:
+            genes: In the encoding `shelf`.
+
+        Returns:
+            The cost, and an array of the penalties. `fitness` is their sum.
+        """
 
     @abstractmethod
     def _stops(self, solution: Genes) -> Genes:
@@ -66,11 +73,25 @@ class RackProblem(ReadOnlyModel, Problem):
         return float(cost + penalties.sum())
 
     def unplaced(self, solution: Genes) -> Table:
-        """The pallets of the order that the plan leaves out, each with the rule that stops it."""
+        """The pallets of the order that the plan leaves out, each with the rule that stops it.
+
+        Args:
+            solution: A plan, such as `result.solution`.
+
+        Returns:
+            The rows of `unplaced.csv`.
+        """
         return Table.from_rows(("pallet", "product", "rule", "reason"), self._left_out(solution))
 
     def reorder(self, solution: Genes) -> Table:
-        """The products that are at or under their minimum after the order."""
+        """The products that are at or under their minimum after the order.
+
+        Args:
+            solution: A plan, such as `result.solution`.
+
+        Returns:
+            The rows of `reorder.csv`.
+        """
         products, counts = self._warehouse.products, self._counts(solution)
         low = np.flatnonzero(counts <= products.least)
         maxima = ["" if most == NO_MAXIMUM else most for most in products.most[low].tolist()]

@@ -88,6 +88,12 @@ class Batching(CartModel, Problem):
             genes: The batch of each part.
             picker: For each batch number up to `len(genes) - 1`, its picker, counted from 0; -1 if it is not in use.
             sequence: The same for its turn among that picker's batches.
+
+        Returns:
+            The plan, with its batches numbered as they start.
+
+        Raises:
+            ValueError: The instance has no pickers.
         """
         if self.shift is None:
             raise ValueError("Only an instance with pickers has a schedule.")
@@ -172,24 +178,59 @@ class Batching(CartModel, Problem):
         return _plans.plan_table(self._instance, solution)
 
     def picks(self, solution: Batches) -> Table:
-        """A row for each order line, in walking order."""
+        """A row for each order line, in walking order.
+
+        Args:
+            solution: A plan, such as `result.solution`.
+
+        Returns:
+            The rows of `picks.csv`.
+        """
         return _pick_lists.picks_table(self._instance, self._carts(solution))
 
     def batches(self, solution: Batches) -> Table:
-        """A row for each cart."""
+        """A row for each cart.
+
+        Args:
+            solution: A plan, such as `result.solution`.
+
+        Returns:
+            The rows of `batches.csv`.
+        """
         lengths = self.batch_lengths(solution.of_part)
         return _pick_lists.batches_table(self._instance, self._carts(solution), lengths, self._turns(solution))
 
     def pick_lists(self, solution: Batches) -> Table:
-        """The lists to print: a line for each location and SKU, with its split over the totes."""
+        """The lists to print: a line for each location and SKU, with its split over the totes.
+
+        Args:
+            solution: A plan, such as `result.solution`.
+
+        Returns:
+            The rows of `pick_lists.csv`.
+        """
         return _pick_lists.printed_table(self._instance, self._handed_out(solution))
 
     def picker_lists(self, solution: Batches) -> Table:
-        """Each picker's carts in order."""
+        """Each picker's carts in order.
+
+        Args:
+            solution: A plan, such as `result.solution`.
+
+        Returns:
+            The rows of `picker_lists.csv`.
+        """
         return picker_lists(self._turns(solution), self._instance.clock)
 
     def late(self, solution: Batches) -> Table | None:
-        """A row for each late order, or None if there is none."""
+        """A row for each late order, or None if there is none.
+
+        Args:
+            solution: A plan, such as `result.solution`.
+
+        Returns:
+            The rows of `late.csv`, or None.
+        """
         return self._lateness(solution).table()
 
     def read_plan(self, inputs: Inputs) -> Batches:

@@ -110,14 +110,28 @@ class Pods(ReadOnlyModel, Problem):
         return float(count(genes, self.orders.packed, len(self.skus)).visits.sum())
 
     def similarity(self, genes: Genes) -> float:
-        """Eq. 1 of Guan and Li (2018) on the planning orders."""
+        """Eq. 1 of Guan and Li (2018) on the planning orders.
+
+        Args:
+            genes: The SKU in each bin of each pod.
+
+        Returns:
+            The pairs of an order's SKUs that share a pod, over all orders and pods.
+        """
         weights = _pairs.weights_of(self.orders, self.matrix.shape[1], 0.0)
         if weights.complete:
             return _pairs.similarity(genes, weights.pairs)
         return count(genes, self.orders.packed, len(self.skus)).similarity
 
     def infeasibility(self, genes: Genes) -> float:
-        """How far genes are from the rules: the bins that SKUs lack, and the changes beyond `max_moves`."""
+        """How far genes are from the rules: the bins that SKUs lack, and the changes beyond `max_moves`.
+
+        Args:
+            genes: The SKU in each bin of each pod.
+
+        Returns:
+            Their count, which is 0 for genes that keep the rules.
+        """
         held = np.bincount(genes.ravel(), minlength=self.matrix.values)
         faults = np.maximum(self.matrix.least - held, 0).sum()
         if self.max_moves is not None and self._changes(genes) > self.max_moves:

@@ -107,6 +107,9 @@ class Putaway(RackProblem):
         Args:
             seconds: The time that it may take. Once begun it cannot be stopped, so for an order of hundreds of
                 pallets that would probably take longer, the answer is None.
+
+        Returns:
+            The best plan if the order's own pallets never clashed, with its cost and bound; or None.
         """
         if self._relaxation is None and self._can_relax(seconds):
             plan = assign(self.costs)
@@ -148,7 +151,14 @@ class Putaway(RackProblem):
         return Table.from_rows(("stop", "pallet", "product", "shelf"), rows)
 
     def stock(self, solution: Genes) -> Table:
-        """The stock after the order."""
+        """The stock after the order.
+
+        Args:
+            solution: A plan, such as `result.solution`.
+
+        Returns:
+            The rows of `stock.csv`.
+        """
         before = self._warehouse.stock
         return self._warehouse.stock_table((before, before.shelf), (self._order, solution))
 

@@ -87,7 +87,11 @@ class Retrieval(RackProblem):
         return self._warehouse.steps
 
     def optimum(self) -> Genes | None:
-        """The best route, which is worked out once; or None if there are more than 16 candidates."""
+        """The best route, which is worked out once; or None if there are more than 16 candidates.
+
+        Returns:
+            The shelves in the order of their visits, or None.
+        """
         return None if self._optimum is None else self._optimum.copy()
 
     def decode(self, genes: Genes) -> Genes:
@@ -164,7 +168,14 @@ class Retrieval(RackProblem):
         return Table.from_rows(("stop", "pallet", "product", "shelf"), rows)
 
     def stock(self, solution: Genes) -> Table:
-        """The stock after the order."""
+        """The stock after the order.
+
+        Args:
+            solution: A plan, such as `result.solution`.
+
+        Returns:
+            The rows of `stock.csv`.
+        """
         before = self._warehouse.stock
         return self._warehouse.stock_table((before, np.where(np.isin(before.shelf, solution), -1, before.shelf)))
 

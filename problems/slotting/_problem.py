@@ -119,7 +119,15 @@ class Slotting(ReadOnlyModel, Problem):
         return genes
 
     def repair(self, genes: Genes, rng: Generator) -> Genes:
-        """These genes if they keep every rule, and else new ones near them that do."""
+        """These genes if they keep every rule, and else new ones near them that do.
+
+        Args:
+            genes: The place of each SKU, then the empty places.
+            rng: The operator's generator.
+
+        Returns:
+            Genes that keep every rule.
+        """
         if self.permutation.faults(genes):
             genes = self.encode(self.decode(genes))
         return repaired(self.model, self.fallback, genes, rng)
@@ -179,11 +187,25 @@ class Slotting(ReadOnlyModel, Problem):
         return plans.plan_table(self._instance, solution)
 
     def moves(self, solution: Ints) -> Table:
-        """The steps from today's places to the plan, in an order that can be carried out."""
+        """The steps from today's places to the plan, in an order that can be carried out.
+
+        Args:
+            solution: A plan, such as `result.solution`.
+
+        Returns:
+            The rows of `moves.csv`.
+        """
         return self._worklist(solution).moves()
 
     def savings(self, solution: Ints) -> Table:
-        """What is saved by stopping after one of those steps."""
+        """What is saved by stopping after one of those steps.
+
+        Args:
+            solution: A plan, such as `result.solution`.
+
+        Returns:
+            The rows of `savings.csv`.
+        """
         return self._worklist(solution).savings
 
     def read_plan(self, inputs: Inputs) -> Ints:

@@ -147,7 +147,14 @@ class Zones(ReadOnlyModel, Problem):
         return simulate(plan, self.orders.packed, self.system).completion
 
     def infeasibility(self, plan: Genes) -> float:
-        """How far a plan is from the rules: the racks too many, the SKUs without one, and the moves too many."""
+        """How far a plan is from the rules: the racks too many, the SKUs without one, and the moves too many.
+
+        Args:
+            plan: Each SKU's zone and racks.
+
+        Returns:
+            Their count, which is 0 for a plan that keeps the rules.
+        """
         overflow = np.maximum(self._used(plan) - self.system.racks, 0).sum()
         without_rack = (plan[:, RACKS] < 1).sum()
         extra_moves = 0 if self.max_moves is None else max(0, self._moved(plan) - self.max_moves)
@@ -219,7 +226,14 @@ class Zones(ReadOnlyModel, Problem):
         return Table({"sku": self._names.names, "line": line + 1, "zone": zone + 1, "racks": solution[:, RACKS]})
 
     def moves(self, solution: Genes) -> Table:
-        """The SKUs that change their zone. Those that only gain or lose racks are not moves."""
+        """The SKUs that change their zone. Those that only gain or lose racks are not moves.
+
+        Args:
+            solution: A plan, such as `result.solution`.
+
+        Returns:
+            The rows of `moves.csv`.
+        """
         assert self.current is not None
         old, new = self.plan(self.current), self.plan(solution)
         moved = np.flatnonzero(solution[:, ZONE] != self.current[:, ZONE]).tolist()

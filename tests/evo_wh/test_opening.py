@@ -104,8 +104,8 @@ def test_todays_plan_comes_first_with_hours_and_the_strongest_baseline_follows()
 @pytest.mark.parametrize(
     ("how", "ending"),
     [
-        ({"faults": {"current": "No."}}, "(as ever): 50 of 200; today's plan is left out, as it breaks a rule."),
-        ({"faults": {"current": "No."}, "yardstick": as_walked}, "150 of 300; today's plan breaks a rule."),
+        ({"faults": {"current": "No."}}, "(as ever): 50 of 200; today's plan is left out, as it breaks a rule (No)."),
+        ({"faults": {"current": "No."}, "yardstick": as_walked}, "150 of 300; today's plan breaks a rule (No)."),
         (
             {"late": {"ours": "1 order late", "current": "2 orders late"}, "yardstick": as_walked},
             "150 of 300; this plan has 1 order late; today's plan has 2 orders late.",
@@ -117,6 +117,12 @@ def test_todays_plan_comes_first_with_hours_and_the_strongest_baseline_follows()
 def test_broken_rules_and_missed_goals_are_in_the_sentence(how, ending):
     result = solved(150, {"habit": 200, "current": 300}, explanation=Explanation(**WORDS), **how)
     assert result.summary.endswith(ending)
+
+
+def test_a_late_baseline_is_compared_in_the_objective_alone():
+    late = {"habit": "9 orders late", "quick": "1 order late"}
+    result = solved(150, {"habit": 200, "quick": 100}, late=late, yardstick=as_walked, explanation=Explanation(**WORDS))
+    assert opening.second_sentence(result).endswith("which has 1 order late, and this plan is 50.0% worse in walk.")
 
 
 def test_a_plan_that_leaves_work_undone_claims_no_saving_anywhere():
