@@ -24,6 +24,12 @@ class Grouping(Vector):
 
     Every operator keeps those rules and any `further_limits`, as `Vector` describes them, and numbers
     the groups from 0 without gaps.
+
+    Args:
+        sizes: The size of each item.
+        capacity: What one group holds.
+        kinds: A kind for each item. Items of different kinds cannot share a group.
+        further_limits: For each other limit, a pair of the items' sizes and the capacity of a group.
     """
 
     def __init__(

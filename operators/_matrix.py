@@ -16,6 +16,12 @@ class Matrix(Encoding):
 
     The operators here only exchange bins, so they keep the counts. Unless these are `fixed`, a problem's own
     operators may change them, as long as each item keeps a bin. `least` has the bins that each value must have.
+
+    Args:
+        rows: The number of rows, such as pods.
+        columns: The bins in each row.
+        counts: How many bins each item fills.
+        fixed: Whether every plan must have exactly those counts.
     """
 
     def __init__(self, rows: int, columns: int, counts: ArrayLike, *, fixed: bool = True) -> None:

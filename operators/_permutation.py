@@ -11,7 +11,11 @@ from evo_wh import Encoding, Genes, kernel, operator
 
 
 class Permutation(Encoding):
-    """The numbers from 0 to `length - 1`, each once."""
+    """The numbers from 0 to `length - 1`, each once.
+
+    Args:
+        length: How many things are put in order.
+    """
 
     def __init__(self, length: int) -> None:
         super().__init__(length, length)

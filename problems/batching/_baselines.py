@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from operator import add, le
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,7 +37,7 @@ def due_date(problem: Batching, rng: Generator) -> Any:
         return NotImplemented
     by_due = np.lexsort((shift.ready, shift.due))
     genes = np.zeros(len(by_due), np.int64)
-    genes[by_due] = _next_fit(data.sizes[by_due], data.limits, data.wave[by_due], int(data.wave.max()) + 1)
+    genes[by_due] = _next_fit(data.sizes[by_due], data.limits, data.wave[by_due])
     times = in_turn(shift, genes, problem.batch_lengths(genes))
     return problem.scheduled(genes, times.picker, times.sequence)
 
@@ -51,24 +52,19 @@ def single(problem: Batching, rng: Generator) -> Batches:
 def next_fit(problem: Batching, rng: Generator) -> Batches:
     """First come, first served: an order joins the latest cart of its wave, or opens a new one."""
     data = problem.kernel_data
-    return problem.decode(_next_fit(data.sizes, data.limits, data.wave, int(data.wave.max()) + 1))
+    return problem.decode(_next_fit(data.sizes, data.limits, data.wave))
 
 
-@kernel
-def _next_fit(sizes: Ints, limits: Ints, waves: Ints, wave_count: int) -> Ints:
-    genes, latest = np.zeros(len(waves), np.int64), np.full(wave_count, -1)
-    load = np.zeros((wave_count, len(limits)), np.int64)  # of each wave's latest cart
-    for part, wave in enumerate(waves):
-        fits = latest[wave] >= 0
-        for limit in range(len(limits)):
-            load[wave, limit] += sizes[part, limit]
-            fits = fits and load[wave, limit] <= limits[limit]
-        if not fits:
-            latest[wave] = part
-            for limit in range(len(limits)):
-                load[wave, limit] = sizes[part, limit]
-        genes[part] = latest[wave]
-    return genes
+def _next_fit(sizes: Ints, limits: Ints, waves: Ints) -> Ints:
+    most = limits.tolist()
+    latest: dict[int, tuple[int, list[int]]] = {}  # each wave's latest cart, and its load under each limit
+    genes = []
+    for part, (wave, size) in enumerate(zip(waves.tolist(), sizes.tolist(), strict=True)):
+        cart, load = latest.get(wave, (part, [0] * len(most)))
+        load = list(map(add, load, size))
+        latest[wave] = (cart, load) if all(map(le, load, most)) else (part, size)
+        genes.append(latest[wave][0])
+    return np.array(genes, np.int64)
 
 
 @operator("baseline", problem="batching", name="first-fit")
@@ -163,15 +159,18 @@ def _by_wave(waves: Ints) -> Iterator[Ints]:
     yield from np.split(np.argsort(waves, kind="stable"), np.cumsum(np.bincount(waves))[:-1])
 
 
-@kernel
 def _alone(parts: Ints, floor: Block, loads: Loads) -> _Wave:
     count = len(parts)
-    marks = np.zeros((count, len(floor.depth)), np.int64)
-    load, length = np.zeros(count, np.int64), np.zeros(count)
-    for at, part in enumerate(parts):
-        mark(loads, part, marks, at)
-        load[at], length[at] = loads.size[part], joint_length(floor, marks, at, at)
-    return _Wave(marks, load, np.arange(count), length, np.full(count, -1), np.full(count, np.inf))
+    marks, length = np.zeros((count, len(floor.depth)), np.int64), np.zeros(count)
+    _mark_each(parts, floor, loads, marks, length)
+    return _Wave(marks, loads.size[parts], np.arange(count), length, np.full(count, -1), np.full(count, np.inf))
+
+
+@kernel
+def _mark_each(parts: Ints, floor: Block, loads: Loads, marks: Ints, length: Floats) -> None:
+    for at in range(len(parts)):
+        mark(loads, parts[at], marks, at)
+        length[at] = joint_length(floor, marks, at, at)
 
 
 @kernel(inner=True)

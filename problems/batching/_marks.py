@@ -51,7 +51,7 @@ def mark_data(instance: Instance) -> MarkData | None:
     np.bitwise_or.at(bits, entry, marked.bits[stops].ravel())
     start = np.searchsorted(keys // row_words, np.arange(len(parts) + 1))
     loads = Loads(limit.most, parts.sizes[:, 0].copy(), parts.wave, start[:-1], start[1:], keys % row_words, bits)
-    return MarkData(marked.block, loads, floor.layout.divisor, instance.penalty)
+    return MarkData(marked.block.narrowed(), loads, floor.layout.divisor, instance.penalty)
 
 
 @kernel(inner=True, inline=True)

@@ -53,7 +53,8 @@ def improve_regions(
     """
     room = room_left(genes, store)
     rank = np.empty_like(by_cost)
-    rank[by_cost] = np.arange(len(by_cost))
+    for at, cell in enumerate(by_cost):
+        rank[cell] = at
     contents = _Contents(np.full(len(room), -1), np.full(len(genes), -1))
     _enter(contents, genes, np.arange(len(genes)))
     while work > 0:
@@ -62,9 +63,10 @@ def improve_regions(
         cells, items = _region(contents, rivals, _FEWEST_ITEMS + rng.random() * (size - _FEWEST_ITEMS))
         movable = items
         if len(items) > 2 * size:
-            movable = items[np.argsort(rng.random(len(items)))[: 2 * size]]
+            movable = _some_of(items, 2 * size, rng)
         _rearrange(genes, store, room, cells, movable, schedule, rng)
-        contents.first[cells] = -1
+        for cell in cells:
+            contents.first[cell] = -1
         _enter(contents, genes, items)
         work -= len(movable)
     return genes
@@ -89,21 +91,43 @@ def _rivals(store: Store, by_cost: Ints, rank: int, item: int, rng: Generator) -
     unlikeness = np.empty(len(cells))
     for at, cell in enumerate(cells):
         unlikeness[at] = (abs(move_cost(store, item, home, cell)) + 1e-100) * rng.random() if cell != home else -1
-    return cells[np.argsort(unlikeness)]
+    return _least_first(cells, unlikeness, len(cells))
+
+
+@kernel
+def _some_of(items: Ints, count: int, rng: Generator) -> Ints:
+    lots = np.empty(len(items))
+    for at in range(len(items)):
+        lots[at] = rng.random()
+    return _least_first(items, lots, count)
+
+
+@kernel
+def _least_first(values: Ints, keys: Floats, count: int) -> Ints:
+    """The few values with the least keys, sorted by insertion."""
+    least, chosen = np.empty(count + 1), np.empty(count + 1, np.int64)
+    for at in range(len(values)):
+        place = min(at, count)
+        while place and least[place - 1] > keys[at]:
+            least[place], chosen[place] = least[place - 1], chosen[place - 1]
+            place -= 1
+        least[place], chosen[place] = keys[at], values[at]
+    return chosen[:count]
 
 
 @kernel
 def _region(contents: _Contents, rivals: Ints, size: float) -> tuple[Ints, Ints]:
     """The first cells that together hold so many items, and those items."""
-    items: list[int] = []
-    count = 0
-    while count < len(rivals) and (count < _FEWEST_CELLS or len(items) < size):
+    items = np.empty(len(contents.following), np.int64)
+    count = held = 0
+    while count < len(rivals) and (count < _FEWEST_CELLS or held < size):
         item = contents.first[rivals[count]]
         while item >= 0:
-            items.append(item)
+            items[held] = item
+            held += 1
             item = contents.following[item]
         count += 1
-    return rivals[:count], np.array(items)
+    return rivals[:count], items[:held]
 
 
 @kernel
@@ -112,13 +136,16 @@ def _rearrange(
 ) -> None:
     """Anneal some items over their cells, and bring `genes` and `room` up to date."""
     costs = np.empty((len(items), len(cells)))  # beyond what each item costs now
-    plan = np.empty(len(items), np.int64)
+    plan, volume, free = np.empty(len(items), np.int64), np.empty(len(items)), np.empty(len(cells))
+    for place, cell in enumerate(cells):
+        free[place] = room[cell]
     for at, item in enumerate(items):
+        volume[at] = store.volume[item]
         for place, cell in enumerate(cells):
             costs[at, place] = move_cost(store, item, genes[item], cell)
             if cell == genes[item]:
                 plan[at] = place
-    best = _anneal(plan, costs, store.volume[items], room[cells], schedule, rng)
+    best = _anneal(plan, costs, volume, free, schedule, rng)
     for at, item in enumerate(items):
         room[genes[item]] += store.volume[item]
         genes[item] = cells[best[at]]
@@ -135,10 +162,12 @@ def _anneal(plan: Ints, costs: Floats, volume: Floats, room: Floats, schedule: S
     best = plan.copy()
     spread = 0.0
     for item in range(items):
-        spread += costs[item].std() / items
+        spread += _deviation(costs[item]) / items
     spread = spread or 1.0
-    price = np.full(cells, _FIRST_PRICE * spread / max(volume.mean(), SLACK))
-    overloaded = np.count_nonzero(room < -SLACK)
+    price = np.full(cells, _FIRST_PRICE * spread / max(_mean(volume), SLACK))
+    overloaded = 0
+    for cell in range(cells):
+        overloaded += int(room[cell] < -SLACK)
     total = 0.0
     least = np.inf if overloaded else 0.0
     epochs = max(2, schedule.moves // _EPOCH)
@@ -176,6 +205,22 @@ def _anneal(plan: Ints, costs: Floats, volume: Floats, room: Floats, schedule: S
         for cell in range(cells):
             price[cell] *= _RISE if room[cell] < -SLACK else _FALL
     return best
+
+
+@kernel(inner=True)
+def _mean(values: Floats) -> float:
+    total = 0.0
+    for value in values:
+        total += value
+    return total / len(values)
+
+
+@kernel(inner=True)
+def _deviation(values: Floats) -> float:
+    mean, squares = _mean(values), 0.0
+    for value in values:
+        squares += (value - mean) * (value - mean)
+    return float((squares / len(values)) ** 0.5)
 
 
 @kernel(inner=True, inline=True)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from evo_wh import Ints, kernel
+from evo_wh import Floats, Ints, kernel
 from evo_wh.problems._racks.floor import Steps
 from evo_wh.problems._racks.routes import Stops, leg
 
@@ -18,19 +18,26 @@ def splice_stretch(stops: Stops, steps: Steps, route: Ints, stretch: Ints) -> In
     The stretch goes in before the stop that is nearest to one of its ends, and runs the way the route does.
     """
     is_given = np.zeros(len(stops.spot), np.bool_)
-    is_given[stretch] = True
+    for stop in stretch:
+        is_given[stop] = True
     entry = _nearest(stops, steps, route, stretch[0])
     leave = _nearest(stops, steps, route, stretch[-1])
     if leave < entry:
         entry = leave
         stretch = stretch[::-1].copy()
-    head, tail = route[:entry], route[entry:]
-    child = np.concatenate((head[~is_given[head]], stretch, tail[~is_given[tail]]))
+    child, count = np.zeros(len(route) + len(stretch), np.int64), 0
+    for at in range(len(route) + 1):
+        if at == entry:
+            for stop in stretch:
+                child[count] = stop
+                count += 1
+        if at < len(route) and not is_given[route[at]]:
+            child[count] = route[at]
+            count += 1
 
     surplus = -stops.need
-    for stop in child:
+    for stop in child[:count]:
         surplus[stops.group[stop]] += 1
-    count = len(child)
     while True:
         dearest, place = -np.inf, -1
         for at in range(count):
@@ -74,7 +81,8 @@ def untangle(stops: Stops, steps: Steps, given: Ints) -> Ints:
     """Reverse stretches of a route until none shortens it (2-opt). Stops in one place stay together."""
     count = len(given)
     route = np.full(count + 2, -1)
-    route[1:-1] = given
+    for at in range(count):
+        route[at + 1] = given[at]
     legs = np.zeros(count + 1)
     for at in range(count + 1):
         legs[at] = leg(stops, steps, route[at], route[at + 1])
@@ -90,17 +98,31 @@ def untangle(stops: Stops, steps: Steps, given: Ints) -> Ints:
                 way_in = leg(stops, steps, route[first], route[last])
                 way_out = leg(stops, steps, route[first + 1], route[last + 1])
                 if way_in + way_out < (legs[first] + legs[last]) * (1 - _GAIN):
-                    route[first + 1 : last + 1] = route[first + 1 : last + 1][::-1].copy()
-                    legs[first + 1 : last] = legs[first + 1 : last][::-1].copy()
+                    _reverse(route, first + 1, last)
+                    _reverse(legs, first + 1, last - 1)
                     legs[first], legs[last] = way_in, way_out
                     has_gained = True
     return route[1:-1].copy()
 
 
-@kernel
+@kernel(inner=True)
+def _reverse(values: Ints | Floats, first: int, last: int) -> None:
+    while first < last:
+        values[first], values[last] = values[last], values[first]
+        first += 1
+        last -= 1
+
+
 def unshared_legs(first: Ints, second: Ints, spot: Ints) -> float:
     """The share of the legs in two lists of shelves that the other list lacks. Direction does not count."""
     ours, theirs = _legs(first, spot), _legs(second, spot)
+    ours.sort()
+    theirs.sort()
+    return _unshared(ours, theirs)
+
+
+@kernel
+def _unshared(ours: Ints, theirs: Ints) -> float:
     shared = at = 0
     for each in ours:
         while at < len(theirs) and theirs[at] < each:
@@ -114,7 +136,7 @@ def unshared_legs(first: Ints, second: Ints, spot: Ints) -> float:
 
 @kernel
 def _legs(shelves: Ints, spot: Ints) -> Ints:
-    """A number for each leg from one spot to another, or at last to the exit, in rising order."""
+    """A number for each leg from one spot to another, or at last to the exit."""
     legs = np.zeros(len(shelves), np.int64)
     count = 0
     after = -1
@@ -123,4 +145,4 @@ def _legs(shelves: Ints, spot: Ints) -> Ints:
             legs[count] = (max(spot[shelf], after) << 32) + min(spot[shelf], after)
             count += 1
             after = spot[shelf]
-    return np.sort(legs[:count])
+    return legs[:count]

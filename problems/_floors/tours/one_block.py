@@ -28,6 +28,7 @@ class Block(NamedTuple):
     """The layout as the kernels need it. `across` is by aisle, and `depth` by word and bit of a row.
 
     Where every cell has a bit, `pitch` is the depth from one bit to the next. Else it is 0.
+    Where `any_routing` is None, the kernels are compiled for S-shape alone, which takes much less time.
     """
 
     routing: int
@@ -39,6 +40,11 @@ class Block(NamedTuple):
     pitch: float
     across: Floats
     depth: Floats
+    any_routing: bool | None = True
+
+    def narrowed(self) -> Block:
+        """The same block, for kernels that need no other routing than its own."""
+        return self._replace(any_routing=None) if self.routing == S_SHAPE else self
 
 
 class MarkedStops(NamedTuple):
@@ -96,14 +102,21 @@ def length_in_block(marked: MarkedStops, stops: Ints) -> float:
 @kernel(inner=True)
 def joint_length(floor: Block, marks: Ints, one: int, other: int) -> float:
     """The length of the tour through the picks of two rows of `marks`."""
+    return _joint_length(floor, marks, one, other, floor.any_routing)
+
+
+@kernel(inner=True, inline=True)
+def _joint_length(floor: Block, marks: Ints, one: int, other: int, any_routing: bool | None) -> float:
+    """Numba leaves out the branch of an argument that is None."""
     count, first, last = marked_aisles(floor, marks, one, other)
     if count == 0:
         return 0.0
-    if floor.routing == OPTIMAL and count > 1:
-        return 2 * floor.depot_gap + _shortest(floor, marks, one, other)
     walk = walk_outside(floor, first, last)
-    if floor.routing != S_SHAPE and count > 1:
-        return walk + _in_aisles(floor, marks, one, other, first, last)
+    if any_routing is not None:
+        if floor.routing == OPTIMAL and count > 1:
+            return 2 * floor.depot_gap + _shortest(floor, marks, one, other)
+        if floor.routing != S_SHAPE and count > 1:
+            return walk + _in_aisles(floor, marks, one, other, first, last)
     odd = count & 1
     return walk + (count - odd) * floor.length + 2 * odd * _deepest(floor, marks, one, other, last)
 

@@ -58,14 +58,12 @@ class Nodes(NamedTuple):
     reduced: Floats
 
 
-@kernel
 def beam(pool: Pool, needs: Floats, limits: Limits) -> Ints:
     """The batch of each part in the cheapest plan found, or -1 for each."""
-    budget, step, spare, width, pull = limits
-    rows, size, slots = len(needs), len(pool.cost), 2 * width + 1
+    rows, size, slots = len(needs), len(pool.cost), 2 * limits.width + 1
     nodes = Nodes(
         value=np.zeros(slots),
-        spare=np.full(slots, spare),
+        spare=np.full(slots, limits.spare),
         live=np.zeros(slots, np.int64),
         basis=np.full((slots, rows), -1),
         fixed=np.full((slots, rows + 1), -1),
@@ -73,13 +71,22 @@ def beam(pool: Pool, needs: Floats, limits: Limits) -> Ints:
         alive=np.zeros((slots, size), np.int64),
         reduced=np.zeros((slots, size)),
     )
-    best, pivots, weights = np.full(rows - 1, -1), np.zeros(size), np.zeros(rows)
-    for row in range(rows):
-        nodes.table[0, row, row], nodes.table[0, row, rows + 1] = 1.0, needs[row]
-    for column in range(size):
-        nodes.alive[0, column], nodes.reduced[0, column] = column, pool.cost[column]
-    nodes.live[0] = size
-    slot, shares = np.arange(slots), np.zeros(rows)  # the parents' slots, the children's, and one to work in
+    nodes.table[0, :, :rows], nodes.table[0, :, rows + 1] = np.eye(rows), needs
+    nodes.alive[0], nodes.reduced[0], nodes.live[0] = np.arange(size), pool.cost, size
+    best = np.full(rows - 1, -1)
+    _descend(nodes, pool, limits, np.arange(slots), best)
+    return best
+
+
+@kernel
+def _descend(nodes: Nodes, pool: Pool, limits: Limits, slot: Ints, best: Ints) -> None:
+    """Search from node 0, and write the cheapest plan to `best`.
+
+    `slot` has the parents' places in `nodes`, the children's, and one to work in.
+    """
+    budget, step, _, width, pull = limits
+    rows = len(best) + 1
+    pivots, weights, shares = np.zeros(len(pool.cost)), np.zeros(rows), np.zeros(rows)
     parents = int(_solve(nodes, 0, pool, budget, pivots, weights))
     while parents:
         children = 0
@@ -111,7 +118,6 @@ def beam(pool: Pool, needs: Floats, limits: Limits) -> Ints:
         for at in range(children):
             slot[at], slot[width + at] = slot[width + at], slot[at]
         parents = children
-    return best
 
 
 @kernel(inner=True)

@@ -24,7 +24,21 @@ class Listing(NamedTuple):
     crowded: bool
 
 
-@kernel
+class _Search(NamedTuple):
+    """The arrays of a `Listing`, and those that its search works in.
+
+    `marks` has a row for each part, and then for the batch at each depth. `heaps` has the listing's rows for each
+    first part, with the dearest on top.
+    """
+
+    gains: Floats
+    marks: Ints
+    batches: Ints
+    lengths: Floats
+    reduced: Floats
+    heaps: Ints
+
+
 def cheapest(
     floor: Block, loads: Loads, order: Ints, prices: Floats, spare: int, below: float, keep: int, steps: int
 ) -> Listing:
@@ -35,19 +49,36 @@ def cheapest(
     reduced cost under the bar.
     """
     count = len(order)
-    gains = _most_gain(loads, order, prices)
-    marks = np.zeros((2 * count + 2, len(floor.depth)), np.int64)  # the parts, then the batch at each depth
-    for at, part in enumerate(order):
-        mark(loads, part, marks, at)
-    batches = np.zeros((count * keep, (len(prices) - 1) // BITS + 1), np.int64)
-    lengths, reduced = np.zeros(count * keep), np.full(count * keep, np.inf)
-    path, room = np.zeros(count + 1, np.int64), np.full(count + 1, loads.capacity)
+    search = _Search(
+        gains=np.zeros((count + 1, loads.capacity + 1)),
+        marks=np.zeros((2 * count + 2, len(floor.depth)), np.int64),
+        batches=np.zeros((count * keep, (len(prices) - 1) // BITS + 1), np.int64),
+        lengths=np.zeros(count * keep),
+        reduced=np.full(count * keep, np.inf),
+        heaps=np.arange(count * keep).reshape(count, keep),
+    )
+    whole, crowded = _list(search, floor, loads, order, prices, spare, below, steps)
+    return Listing(search.batches, search.lengths, search.reduced, whole, crowded)
+
+
+@kernel
+def _list(
+    search: _Search, floor: Block, loads: Loads, order: Ints, prices: Floats, spare: int, below: float, steps: int
+) -> tuple[bool, bool]:
+    """Fill the search's batches, and say whether the listing is `whole` and whether it is `crowded`."""
+    gains, marks, batches, lengths, reduced, heaps = search
+    count = len(order)
+    _most_gain(loads, order, prices, gains)
+    for at in range(count):
+        mark(loads, order[at], marks, at)
+    path, room = np.zeros(count + 1, np.int64), np.zeros(count + 1, np.int64)
     earned, walked = np.zeros(count + 1), np.zeros(count + 1)
+    room[0] = loads.capacity
     whole, crowded, used = True, False, 0
     for first in range(count - 1, -1, -1):  # the small searches first, which leaves their share to the large
         allowed = used + (steps - used) // (first + 1) * min(first + 1, 3)
         depth, at, bar = 0, first, below
-        heap = np.arange(first * keep, (first + 1) * keep)  # the rows for this first part, the dearest on top
+        heap = heaps[first]
         while depth or at == first:
             if at == count or walked[depth] - earned[depth] - gains[at, room[depth]] >= bar or used > allowed:
                 whole = whole and used <= allowed
@@ -77,19 +108,17 @@ def cheapest(
                     room[depth], earned[depth], walked[depth] = left, price, length
             at += 1
         crowded = crowded or bar < below
-    return Listing(batches, lengths, reduced, whole, crowded)
+    return whole, crowded
 
 
-@kernel
-def _most_gain(loads: Loads, order: Ints, prices: Floats) -> Floats:
-    """A knapsack table: the most that the parts from each place on can earn in each amount of room."""
-    gains = np.zeros((len(order) + 1, loads.capacity + 1))
+@kernel(inner=True)
+def _most_gain(loads: Loads, order: Ints, prices: Floats, gains: Floats) -> None:
+    """Fill a knapsack table: the most that the parts from each place on can earn in each amount of room."""
     for at in range(len(order) - 1, -1, -1):
         size = loads.size[order[at]]
         for room in range(loads.capacity + 1):
             taken = gains[at + 1, room - size] + prices[order[at]] if room >= size else 0.0
             gains[at, room] = max(gains[at + 1, room], taken)
-    return gains
 
 
 @kernel(inner=True)

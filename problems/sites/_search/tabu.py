@@ -109,11 +109,21 @@ def _swap_savings(closing: int, ranking: Ranking, service: _Service, savings: Fl
 
 
 @kernel
+def _open_sites(genes: Genes) -> Genes:
+    opened, count = np.zeros(len(genes), np.int64), 0
+    for site in range(len(genes)):
+        if genes[site]:
+            opened[count] = site
+            count += 1
+    return opened[:count]
+
+
+@kernel
 def _best_move(
     genes: Genes, ranking: Ranking, free: NDArray[np.bool_], record: float, may_close: bool, swaps_only: bool
 ) -> tuple[int, int]:
     """The one or two sites to flip, or -1. One that is not `free` is taken only for a change under `record`."""
-    opened, service = np.flatnonzero(genes), _service(genes, ranking)
+    opened, service = _open_sites(genes), _service(genes, ranking)
     flip = _flips(genes, ranking, service)
     one = other = -1
     change = best_opening = np.inf

@@ -90,17 +90,26 @@ def _move(work: Work, loads: Floats, price: Floats, zones: int, sku: int, source
     return change
 
 
+@kernel(inner=True)
+def _highest(counts: Ints) -> int:
+    """As `counts.max()`, which takes a second longer to compile."""
+    highest = 0
+    for each in counts:
+        highest = max(highest, each)
+    return highest
+
+
 @kernel
 def descend(zone_of: Ints, work: Work, price: Floats, system: System, effort: int, rng: Generator) -> Ints:
     """Shift a SKU, or swap it with one of like demand, and keep what lowers the cost."""
     count, zones = len(zone_of), system.zones
     start, by_demand = work.start, work.by_demand
-    loads = np.zeros((len(price), work.order.max() + 1))
+    loads = np.zeros((len(price), _highest(work.order) + 1))
     held = np.zeros(system.lines * zones, np.int64)
     for sku, zone in enumerate(zone_of):
         _move(work, loads, price, zones, sku, -1, zone)
         held[zone] += 1
-    most = min(system.racks, max(held.max(), 3 * count // (2 * len(held))))  # a crowded zone runs out of stock
+    most = min(system.racks, max(_highest(held), 3 * count // (2 * len(held))))  # a crowded zone runs out of stock
     while effort > 0:
         rank = int(rng.random() * count)
         swap = rng.random() < 0.7
