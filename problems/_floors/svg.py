@@ -237,7 +237,7 @@ def _depot_and_drop_off(floor_map: Map, view: _View) -> tuple[str, str]:
     (x, y), (end_x, end_y) = view.pixels(floor_map.spots[-2:])
     marks = f"M{x - 4:g} {y - 4:g}h8v8h-8z"
     is_at_the_top = y < view.height / 3
-    names = f'<text x="{x:g}" y="{y - 8 if is_at_the_top else y + 14:g}">depot</text>'
+    names = f'<text x="{x:g}" y="{y - 8 if is_at_the_top else y + 12:g}">depot</text>'
     if (x, y) != (end_x, end_y):
         marks += f"M{end_x:g} {end_y - 6:g}l6 6l-6 6l-6-6z"
         name_x = min(max(end_x, 22), view.width - 22)

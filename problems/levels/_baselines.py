@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from numpy.random import Generator
 
@@ -10,6 +12,12 @@ from evo_wh.operators import SLACK
 from evo_wh.problems._fitting import pack_in_time
 from evo_wh.problems.levels._model import by_sensitivity
 from evo_wh.problems.levels._problem import Levels
+
+
+@operator("baseline", problem="levels")
+def current(problem: Levels, rng: Generator) -> Any:
+    """Today's plan, if it is given."""
+    return NotImplemented if problem.current is None else problem.current
 
 
 @operator("baseline", problem="levels")

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
-from evo_wh import Genes, Inputs, Problem, Section, Table
+from evo_wh import Genes, Inputs, Problem, Section, Setting, Table
 from evo_wh.operators import SLACK, Vector
+from evo_wh.problems._assignments import Assignments
 from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems._read_only import ReadOnlyModel
 from evo_wh.problems.levels import _generator, _report
@@ -25,6 +26,7 @@ class Levels(ReadOnlyModel, Problem):
     Attributes:
         vector: The encoding. A gene is an item's cell.
         store: The volumes, capacities, distances and costs.
+        current: Each item's cell today, or None.
     """
 
     name = "levels"
@@ -34,8 +36,16 @@ class Levels(ReadOnlyModel, Problem):
     earlier_variants = earlier_variants(name)
     generate = staticmethod(_generator.generate)
 
-    def __init__(self, inputs: Inputs) -> None:
+    def __init__(
+        self,
+        inputs: Inputs,
+        *,
+        current: Annotated[Any, Setting("Today's plan, as a table of item and cell, to compare with.")] = None,
+    ) -> None:
         self._items, self._cells, self.store = read(inputs)
+        self._assignments = Assignments(ITEM, self._items, CELL, self._cells)
+        self.current = None if current is None else self._assignments.read_today(inputs, current)
+        self.side_tables = () if current is None else ("moves",)
         store = self.store
         self.vector = Vector(len(self._items), len(self._cells), sizes=store.volume, capacities=store.capacity)
         if len(self._items) > FEW:
@@ -75,11 +85,17 @@ class Levels(ReadOnlyModel, Problem):
             "horizontal_cost": horizontal,
             "vertical_cost": vertical,
             "cells_used": len(set(solution.tolist()) - {-1}),
+            **({} if self.current is None else {"moves": int((solution != self.current).sum())}),
         }
 
     def plan(self, solution: Genes) -> Table:
         pairs = zip(self._items, solution.tolist(), strict=True)
         return Table.from_rows(("item", "cell"), ((item, self._cells[at]) for item, at in pairs if at >= 0))
+
+    def moves(self, solution: Genes) -> Table:
+        """The rows of `moves.csv`: each item whose cell is not today's."""
+        assert self.current is not None
+        return self._assignments.moves(self.current, solution)
 
     def read_plan(self, inputs: Inputs) -> Genes:
         return inputs.assignment(ITEM, self._items, CELL, self._cells)

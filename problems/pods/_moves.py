@@ -9,6 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from evo_wh import Genes, Ints, Table
+from evo_wh.problems.pods._labels import Labels
 
 
 def aligned(plan: Genes, current: Genes) -> Genes:
@@ -45,15 +46,15 @@ def take_back(plan: Genes, current: Genes, least: Ints, most: int, rng: Generato
             bin_ = lost[sku][-1] if owned[sku] < least[sku] and lost[sku] else None
 
 
-def moves_table(plan: Genes, current: Genes, names: Sequence[str]) -> Table:
+def moves_table(plan: Genes, current: Genes, names: Sequence[str], places: Labels) -> Table:
     """A row for each bin that changes. `from_pod` and `from_bin` name a bin that the new SKU gives up, if any."""
     changed, labels = np.argwhere(plan != current).tolist(), [*names, ""]
     given_up = defaultdict(list)
     for pod, bin_ in reversed(changed):
-        given_up[labels[current[pod, bin_]]].append((pod + 1, bin_ + 1))
+        given_up[labels[current[pod, bin_]]].append(places.of(pod, bin_))
     rows = []
     for pod, bin_ in changed:
         sku = labels[plan[pod, bin_]]
         source = given_up[sku].pop() if sku and given_up[sku] else (None, None)
-        rows.append((pod + 1, bin_ + 1, labels[current[pod, bin_]], sku, *source))
+        rows.append((*places.of(pod, bin_), labels[current[pod, bin_]], sku, *source))
     return Table.from_rows(("pod", "bin", "old_sku", "new_sku", "from_pod", "from_bin"), rows)

@@ -179,16 +179,17 @@ class Pods(ReadOnlyModel, Problem):
         }
 
     def plan(self, solution: Genes) -> Table:
-        pod, bin_ = np.indices(solution.shape).reshape(2, -1) + 1
-        labels = [*self.skus, ""]
-        return Table({"pod": pod, "bin": bin_, "sku": [labels[sku] for sku in solution.flat]})
+        labels, skus = self._instance.labels, [*self.skus, ""]
+        pod = [label for label, bins in zip(labels.pods, labels.bins, strict=True) for _ in bins]
+        bin_ = [label for bins in labels.bins for label in bins]
+        return Table({"pod": pod, "bin": bin_, "sku": [skus[sku] for sku in solution.flat]})
 
     def moves(self, solution: Genes) -> Table:
         assert self.current is not None
-        return _moves.moves_table(solution, self.current, self.skus)
+        return _moves.moves_table(solution, self.current, self.skus, self._instance.labels)
 
     def read_plan(self, inputs: Inputs) -> Genes:
-        plan, faults = read_bins(inputs, None, self._instance.names, self._instance.shape)
+        plan, faults = read_bins(inputs, self._instance.names, self._instance.labels)
         inputs.violations += faults
         return plan
 

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from evo_wh import Column, Genes, InputError, Inputs, Ints, some
+from evo_wh import Column, Genes, InputError, Inputs, Ints, Records, some
 from evo_wh.problems._orders import SKU, History, Names, read_order_lines, split, titles
+from evo_wh.problems.pods._labels import Label, Labels, has_names, in_order, named_bins
 
 MOST_BINS = 2_000_000
 MOST_POD_SIZE = 200
@@ -33,6 +35,7 @@ class Instance:
     history: History
     demand: Ints
     shape: tuple[int, int]
+    labels: Labels
     counts: Ints
     given: bool
     current: Genes | None
@@ -46,9 +49,9 @@ def read(
     history = split(lines, test_share, inputs)
     names = Names(lines.sku_names)
     counts = None if bins is None else _read_counts(inputs, bins, names)
-    current = None
+    current = labels = None
     if today is not None:
-        current, faults = read_bins(inputs, today, names, (pods, size), grow=counts is None)
+        current, labels, faults = _read_today(inputs, today, names, pods, size, grow=counts is None)
         pods, size = current.shape
         faults += count_faults(current, names, counts)
         if faults:
@@ -64,7 +67,8 @@ def read(
         )
     demand = np.bincount(history.planning.sku, minlength=len(names))
     shared = share_out(demand, pods, size) if counts is None else counts
-    return Instance(names, history, demand, (pods, size), shared, counts is not None, current)
+    labels = labels or Labels.numbered(pods, size)
+    return Instance(names, history, demand, (pods, size), labels, shared, counts is not None, current)
 
 
 def share_out(demand: Ints, pods: int, size: int) -> Ints:
@@ -103,32 +107,94 @@ def _read_counts(inputs: Inputs, source: Any, names: Names) -> Ints:
     return counts
 
 
-def read_bins(
-    inputs: Inputs, source: Any, names: Names, shape: tuple[int | None, int | None], *, grow: bool = False
-) -> tuple[Genes, list[str]]:
-    """A plan, and what is wrong with its rows. If it may `grow`, SKUs that nobody ordered join the names."""
+def read_bins(inputs: Inputs, names: Names, labels: Labels) -> tuple[Genes, list[str]]:
+    """A plan for these pods, and what is wrong with its rows."""
+    table = inputs.table(_POD, _BIN, SKU, sheet="plan")
+    pods = _cells(table, "pod", isinstance(labels.pods[0], str))
+    bins = _cells(table, "bin", isinstance(labels.bins[0][0], str))
+    return _filled(table, pods, bins, labels, names.codes_in(table, inputs, blank=True), names, grow=False)
+
+
+def _read_today(
+    inputs: Inputs, source: Any, names: Names, count: int | None, size: int | None, *, grow: bool
+) -> tuple[Genes, Labels, list[str]]:
+    """Today's plan, the labels that it gives to `count` pods of `size` bins, and what is wrong with its rows."""
     table = inputs.table(_POD, _BIN, SKU, source=source, sheet="plan")
-    pod_column = table.integers("pod", min=1, max=MOST_BINS)
-    bin_column = table.integers("bin", min=1, max=MOST_POD_SIZE)
-    pods, size = shape
-    pods = pods or int(pod_column.max(initial=1))
-    size = size or int(bin_column.max(initial=1))
-    _check_size(pods, size)
-    cells = names.codes_in(table, inputs, blank=True)
+    pod_of_row = _cells(table, "pod", has_names(table, "pod"))
+    bin_of_row = _cells(table, "bin", has_names(table, "bin"))
+    if count == len(set(pod_of_row)) and any(isinstance(pod, int) and pod > count for pod in pod_of_row):
+        pod_of_row = _cells(table, "pod", are_names=True)  # such as 101 to 112, with --pods 12
+
+    pods = _labels_from(pod_of_row, count)
+    bins = [_labels_from(bin_of_row, size)] * len(pods)
+    if isinstance(bins[0][0], str):
+        bins = list(named_bins(pods, pod_of_row, bin_of_row))
+    labels = Labels(pods, bins)
+    _check_labels(labels, count, size)
+    unlisted = len(pods) - len(set(pod_of_row))
+    if count is None and unlisted:
+        inputs.notice(
+            f"{table.source} numbers its pods up to {len(pods):,}, and has no row for {unlisted:,} of them, which are "
+            f"taken as empty pods. If there are only the {len(pods) - unlisted:,}, give --pods {len(pods) - unlisted}."
+        )
+    skus = names.codes_in(table, inputs, blank=True)
+    plan, faults = _filled(table, pod_of_row, bin_of_row, labels, skus, names, grow=grow)
+    return plan, labels, faults
+
+
+def _cells(table: Records, column: str, are_names: bool) -> Sequence[Label]:
+    if are_names:
+        return table.text(column)
+    return list(table.integers(column, min=1, max=MOST_BINS if column == "pod" else MOST_POD_SIZE).tolist())
+
+
+def _labels_from(cells: Sequence[Label], count: int | None) -> Sequence[Label]:
+    """The names in a column, or else the numbers up to `count` or to its highest."""
+    if cells and isinstance(cells[0], str):
+        return in_order(cells)
+    return range(1, (count or max(map(int, cells), default=1)) + 1)
+
+
+def _check_labels(labels: Labels, count: int | None, size: int | None) -> None:
+    named_count, named_size = labels.shape
+    if (count or named_count, size or named_size) != labels.shape:
+        raise InputError(
+            f"The current plan names {named_count:,} pods of {named_size:,} bins. Leave out --pods and --pod-size, "
+            "and for an empty pod or bin, add a row with no SKU."
+        )
+    if named_size > MOST_POD_SIZE:
+        raise InputError(f"The current plan names {named_size:,} bins in a pod. The limit is {MOST_POD_SIZE}.")
+    _check_size(named_count, named_size)
+
+
+def _filled(
+    table: Records,
+    pod_of_row: Sequence[Label],
+    bin_of_row: Sequence[Label],
+    labels: Labels,
+    cells: Sequence[str],
+    names: Names,
+    *,
+    grow: bool,
+) -> tuple[Genes, list[str]]:
+    """The plan in a table whose SKUs are `cells`. If it may `grow`, SKUs that nobody ordered join the names."""
+    pods, size = labels.shape
     number_of = names.add if grow else names.find
     skus = [number_of(cell) if cell else -1 for cell in cells]
+    pod_at = {pod: at for at, pod in enumerate(labels.pods)}
     plan = np.full((pods, size), len(names))
     seen, faults = set(), []
-    for row, (pod, bin_, sku) in enumerate(zip(pod_column.tolist(), bin_column.tolist(), skus, strict=True)):
+    for row, (pod, bin_, sku) in enumerate(zip(pod_of_row, bin_of_row, skus, strict=True)):
         what = f"{table.place(row)}: bin {bin_} of pod {pod}"
-        if pod > pods or bin_ > size:
+        own_bins = labels.bins[pod_at[pod]] if pod in pod_at else ()
+        if bin_ not in own_bins:
             faults.append(f"{what} is outside the {pods:,} pods of {size} bins.")
         elif (pod, bin_) in seen:
             faults.append(f"{what} is there twice.")
         elif sku is None:
             faults.append(f"{what} holds {cells[row]}, which the input does not have.")
         elif sku >= 0:
-            plan[pod - 1, bin_ - 1] = sku
+            plan[pod_at[pod], own_bins.index(bin_)] = sku
         seen.add((pod, bin_))
     return plan, faults
 

@@ -25,7 +25,8 @@ def sections(instance: Instance, plan: Genes, baselines: Mapping[str, Genes], mo
     which = "held back from planning" if instance.history.held_back else "that the plan was made from"
     demand = np.append(instance.demand, 0)
     busiest = np.argsort(-demand[plan].sum(axis=1), kind="stable")
-    listed = [(pod + 1, ", ".join(names[sku] for sku in plan[pod] if names[sku])) for pod in busiest[:_NAMED_PODS]]
+    labels = instance.labels.pods
+    listed = [(labels[pod], ", ".join(names[sku] for sku in plan[pod] if names[sku])) for pod in busiest[:_NAMED_PODS]]
     cut = f" These are the first {_MOST_PODS} pods." if len(plan) > _MOST_PODS else ""
     found = [
         Section(

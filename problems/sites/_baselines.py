@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -11,6 +12,12 @@ from evo_wh import Genes, Run, operator
 from evo_wh.problems.sites._model import Limits, within_capacity
 from evo_wh.problems.sites._problem import Sites
 from evo_wh.problems.sites._search.tabu import tabu_search
+
+
+@operator("baseline", problem="sites")
+def current(problem: Sites, rng: Generator) -> Any:
+    """Today's plan, if it is given."""
+    return NotImplemented if problem.current is None else problem.current
 
 
 @operator("baseline", problem="sites")

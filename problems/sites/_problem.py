@@ -13,6 +13,7 @@ import numpy as np
 
 from evo_wh import Genes, Inputs, Problem, Section, Setting, Table
 from evo_wh.operators import Binary, Vector
+from evo_wh.problems._assignments import Assignments
 from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems._read_only import ReadOnlyModel, read_only
 from evo_wh.problems.sites import _generator, _report
@@ -36,6 +37,7 @@ class Sites(ReadOnlyModel, Problem):
         network: The names, costs, demands and capacities as they were read.
         ranking: Each customer's sites from the cheapest on, for kernels.
         limits: The instance with its capacities, for kernels; or None if no site could ever be overloaded.
+        current: Each customer's site today, or None.
     """
 
     name = "sites"
@@ -53,8 +55,12 @@ class Sites(ReadOnlyModel, Problem):
             bool | None,
             Setting("Keep to the sites' capacities. By default, those in tables but not in OR-Library files."),
         ] = None,
+        current: Annotated[Any, Setting("Today's plan, as a table of customer and site, to compare with.")] = None,
     ) -> None:
         self.network = network = read_only(read(inputs, capacities))
+        self._assignments = Assignments(CUSTOMER, network.customers, SITE, network.sites)
+        self.current = None if current is None else self._assignments.read_today(inputs, current)
+        self.side_tables = () if current is None else ("moves",)
         self.binary = Binary(len(network.sites))
         self.ranking = ranking_of(network)
         self.limits = limits_of(network, self.ranking.ranked)
@@ -103,6 +109,8 @@ class Sites(ReadOnlyModel, Problem):
         metrics = {"open_sites": len(opened), "fixed_cost": fixed, "service_cost": service}
         if self.network.capacity is not None:
             metrics["highest_utilisation"] = float(self.network.utilisation(solution).max())
+        if self.current is not None:
+            metrics["moves"] = int((solution != self.current).sum())
         return metrics
 
     def violations(self, solution: Genes) -> list[str]:
@@ -125,6 +133,11 @@ class Sites(ReadOnlyModel, Problem):
     def plan(self, solution: Genes) -> Table:
         pairs = zip(self.network.customers, solution.tolist(), strict=True)
         return Table.from_rows(("customer", "site"), ((name, self.network.sites[at]) for name, at in pairs if at >= 0))
+
+    def moves(self, solution: Genes) -> Table:
+        """The rows of `moves.csv`: each customer whose site is not today's."""
+        assert self.current is not None
+        return self._assignments.moves(self.current, solution)
 
     def read_plan(self, inputs: Inputs) -> Genes:
         return inputs.assignment(CUSTOMER, self.network.customers, SITE, self.network.sites)

@@ -108,7 +108,7 @@ class Zones(ReadOnlyModel, Problem):
         self.options = {"lines": system.lines, "zones": system.zones}
         self.measure = "completion time on unseen orders" if self.holds_back else "completion time"
         self.explanation = explanation_for(self._history)
-        self.side_tables = () if current is None else ("moves",)
+        self.side_tables = () if current is None else ("moves", "rack_changes")
         if max_moves is not None:
             self.variants, self.earlier_variants = RESLOTTING, earlier_variants(self.name, "reslotting")
         elif not self.holds_back:
@@ -244,6 +244,24 @@ class Zones(ReadOnlyModel, Problem):
             before, after = old[sku], new[sku]
             rows.append((self.skus[sku], *(before[name] for name in place), *(after[name] for name in place)))
         return Table.from_rows(names, rows)
+
+    def rack_changes(self, solution: Genes) -> Table:
+        """The SKUs that stay in their zone, and gain or lose racks there.
+
+        Args:
+            solution: A plan, such as `result.solution`.
+
+        Returns:
+            The rows of `rack_changes.csv`.
+        """
+        assert self.current is not None
+        stays = solution[:, ZONE] == self.current[:, ZONE]
+        changed = np.flatnonzero(stays & (solution[:, RACKS] != self.current[:, RACKS])).tolist()
+        plan, rows = self.plan(solution), []
+        for sku in changed:
+            after = plan[sku]
+            rows.append((after["sku"], after["line"], after["zone"], int(self.current[sku, RACKS]), after["racks"]))
+        return Table.from_rows(("sku", "line", "zone", "from_racks", "to_racks"), rows)
 
     def read_plan(self, inputs: Inputs) -> Genes:
         rows, faults = _reader.read_rows(inputs, None, self._names)
