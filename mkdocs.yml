@@ -117,6 +117,7 @@ nav:
   - Reference:
       - The command line:
           - commands.md
+          - compiling.md
           - reference/commands.md
       - Problems and operators:
           - reference/problems/batching.md

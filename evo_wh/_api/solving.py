@@ -22,6 +22,7 @@ from evo_wh._base.errors import UNDERSTOOD, InputError
 from evo_wh._base.interrupts import careful
 from evo_wh._base.settings import checked
 from evo_wh._base.words import some
+from evo_wh._compiling import ahead
 from evo_wh._model.problem import Problem
 from evo_wh._report import notebook_progress
 from evo_wh._search import baselines
@@ -104,13 +105,13 @@ def solve(
         if start is not None:
             name = choice.variant.name
             raise InputError(f"{name} does not evolve, so it cannot start from a plan. Leave --start out.")
-        with notebook_progress.bar(problem.name):
+        with ahead.for_run(problem, choice.variant.uses), notebook_progress.bar(problem.name):
             return _apply(problem, choice.variant, seed, budget)
 
     check_front(problem, choice.variant)
     starts = [] if start is None else [_starting_solution(problem, start)]
     request = _Request(problem, variant, choice, seed, budget, starts)
-    with notebook_progress.bar(problem.name) as update:
+    with ahead.for_run(problem, choice.variant.uses), notebook_progress.bar(problem.name) as update:
         if update is not None:
             callbacks = [*callbacks, notebook_progress.following(update)]
         if checkpoint is None:
@@ -192,12 +193,15 @@ def _begin(problem: Problem, seed: int, budget: Budget) -> tuple[Run, State]:
 
 def _apply(problem: Problem, method: Method, seed: int, budget: Budget) -> Result:
     run, state = _begin(problem, seed, budget)
+    is_exact = method.use.operator.slot == "exact"  # it may take all the time, so the baselines go first
+    others = baselines.solutions(run, state, {}) if is_exact else None
     solution = baselines.apply(method.use, run, state)
     if solution is NotImplemented:
         raise InputError(f"{method.name} does not apply with these options. See evo-wh list {problem.name}.")
     if solution is None:
         raise InputError(f"{method.name} found no plan in the time. Raise --time-limit, or use default.")
-    others = baselines.solutions(run, state, {method.use.operator.name: solution})
+    if others is None:
+        others = baselines.solutions(run, state, {method.use.operator.name: solution})
     return conclude(Result, run, state, method.as_data(), solution, others, "done")
 
 

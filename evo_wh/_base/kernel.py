@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar, overload
 
 import numba
+from numba.core.compiler_lock import global_compiler_lock
 
 from evo_wh._base import sources
 from evo_wh._base.kernel_cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
+_NEW_OBJECTS = 100_000  # between two collections while numba compiles, which makes millions
 
 
 @overload
@@ -37,8 +41,32 @@ def kernel(function: Any = None, /, *, inner: bool = False, inline: bool = False
     compiled = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True, **options)
     if numba.config.DISABLE_JIT:
         return compiled
-    compiled._cache = KernelCache(compiled, stored=not inner)  # noqa: SLF001  (numba has no other way in)
+    compiled._cache = cache = KernelCache(compiled)  # noqa: SLF001  (numba has no other way in)
+    _compile_in_turn(compiled, cache)
     return _without_literals(compiled)
+
+
+def _compile_in_turn(dispatcher: Any, cache: KernelCache) -> None:
+    """Have a kernel wait for another process that is compiling it, and then load what that has stored."""
+    compile_now = dispatcher.compile
+
+    def compile_in_turn(signature: Any) -> Any:
+        if signature in dispatcher.overloads:
+            return compile_now(signature)
+        with global_compiler_lock, cache.turn(signature), _rare_collections():  # the lock also stops the run's clock
+            return compile_now(signature)
+
+    dispatcher.compile = compile_in_turn
+
+
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    usual = gc.get_threshold()
+    gc.set_threshold(usual[0] and max(usual[0], _NEW_OBJECTS))
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _without_literals(dispatcher: Any) -> Any:

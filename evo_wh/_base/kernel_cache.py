@@ -1,7 +1,8 @@
 """The cache of compiled kernels. An entry is named by all that went into it, so none can be stale.
 
-numba's own cache watches the kernel's file alone, and raises when its files are damaged or cannot be written.
-This one keeps numba's folders and file format, and leans on `numba.core.caching`.
+numba's own cache watches the kernel's file alone, raises when its files are damaged or cannot be written, and lets
+several processes compile the same kernel at once. This one keeps numba's folders and file format, and leans on
+`numba.core.caching`.
 """
 
 from __future__ import annotations
@@ -9,9 +10,11 @@ from __future__ import annotations
 import glob
 import hashlib
 import logging
+import os
 import pickle
+import time
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from types import ModuleType
@@ -20,49 +23,79 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core import caching, serialize
+from numba.core.compiler import CompileResult
 
 from evo_wh._base import origins
 from evo_wh._base.fingerprint import Walk
+from evo_wh._base.locks import try_lock
 
 _KEPT_FILES = 24  # of one kernel, for its signatures and its latest versions
+_PATIENCE = 120  # seconds of waiting for a process that compiles the same kernel, and may have been suspended
+_POLL = 0.02  # seconds
 _log = logging.getLogger("evo_wh")
 
 
 class KernelCache(caching.NullCache):  # type: ignore[misc]
-    """numba asks `load_overload` before each compilation. A kernel that is not `stored` only notes its version."""
+    """numba asks `load_overload` before each compilation, and calls `save_overload` after it."""
 
-    def __init__(self, kernel: Any, stored: bool) -> None:
-        self._kernel, self._stored = kernel, stored
+    def __init__(self, kernel: Any) -> None:
+        self._kernel = kernel
+        self._names: dict[Any, str] = {}  # of the entries, by signature
         self.version: str | None = None
 
     @property
     def cache_path(self) -> str | None:
         return self._numba.locator.get_cache_path() if self._numba else None
 
+    def has(self, signature: Any) -> bool:
+        """Whether the kernel is stored for these types of arguments."""
+        return self._folder_with(signature) is not None
+
+    def is_being_compiled(self, signature: Any) -> bool:
+        """Whether another process has its `turn`."""
+        with suppress(OSError), self._lock_file(signature).open("rb") as file:
+            return not try_lock(file.fileno())
+        return False
+
+    @contextmanager
+    def turn(self, signature: Any) -> Iterator[None]:
+        """Wait for any process that compiles this entry, and keep others from doing so during the block.
+
+        Where that fails, the block runs all the same: compiling twice costs time and does no harm.
+        """
+        with ExitStack() as undo:
+            if self._numba is not None and not self.has(signature):
+                with suppress(OSError):
+                    self._numba.locator.ensure_cache_path()
+                    _lock(self._lock_file(signature), undo)
+            yield
+
     def load_overload(self, signature: Any, context: Any) -> Any:
-        self._fix_version()
-        if not self._stored or self._numba is None:
+        folder = self._folder_with(signature)
+        if folder is None:
             return None
         context.refresh()
         try:
-            entry = self._entry(signature, context.codegen()).load(self.version)
+            entry = self._entry(folder, signature).load(self.version)
             if entry is None:
                 return None
             checksum, data = entry
-            return self._numba.rebuild(context, pickle.loads(data)) if _digest(data) == checksum else None
+            if _digest(data) != checksum:
+                return None
+            return CompileResult._rebuild(context, *pickle.loads(data))  # noqa: SLF001
         except Exception as error:
             _log.debug("Compiling %s again, since its cache is damaged: %r", self._kernel.__name__, error)
             return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        if not self._stored or self._numba is None or not self._numba.check_cachable(compiled):
+        if self._numba is None or not self._numba.check_cachable(compiled):
             return
         if not _is_up_to_date(self._kernel):
             return
         try:
             self._numba.locator.ensure_cache_path()
             data = serialize.dumps(self._numba.reduce(compiled))
-            entry = self._entry(signature, compiled.codegen)
+            entry = self._entry(str(self.cache_path), signature)
             entry.flush()  # which mends a damaged index
             entry.save(self.version, (_digest(data), data))
             self._prune()
@@ -89,19 +122,60 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
         file = Path(self._kernel.py_func.__code__.co_filename)
         return f"{file.stem}.{self._kernel.__name__.strip('<>')}-"
 
-    def _entry(self, signature: Any, codegen: Any) -> Any:
+    def _entry(self, folder: str, signature: Any) -> Any:
         """Each entry has files of its own, so processes that compile at the same time cannot mix theirs up."""
-        machine = (numba.__version__, np.__version__, numba.config.BOUNDSCHECK, codegen.magic_tuple())
+        return caching.IndexDataCacheFile(folder, self._name(signature), self.version)
+
+    def _folder_with(self, signature: Any) -> str | None:
+        """Where an entry is. In an image, that can be a folder which is read-only by now, and which numba passes by."""
+        source = self._kernel.py_func.__code__.co_filename
+        first_choice = str(Path(source).parent / "__pycache__")
+        if numba.config.CACHE_DIR:
+            below = caching._CacheLocator.get_suitable_cache_subpath(source)  # noqa: SLF001
+            first_choice = str(Path(numba.config.CACHE_DIR, below))
+        name = f"{self._name(signature)}.1.nbc"  # the file that numba writes last
+        folders = filter(None, (self.cache_path, first_choice))
+        return next((folder for folder in folders if os.access(Path(folder, name), os.R_OK)), None)
+
+    def _lock_file(self, signature: Any) -> Path:
+        return Path(str(self.cache_path), f"{self._name(signature)}.lock")
+
+    def _name(self, signature: Any) -> str:
+        if signature not in self._names:
+            self._names[signature] = self._new_name(signature)
+        return self._names[signature]
+
+    def _new_name(self, signature: Any) -> str:
+        self._fix_version()
+        processor = self._kernel.targetctx.codegen().magic_tuple()
+        machine = (numba.__version__, np.__version__, numba.config.BOUNDSCHECK, processor)
         arguments = _KernelWalk(self._kernel).fingerprint(str(signature), *_classes_in(signature))
         inputs = (self._kernel.__module__, self.version, arguments, machine)
-        name = self._stem + _digest(repr(inputs).encode())[:32]
-        return caching.IndexDataCacheFile(self.cache_path, name, self.version)
+        return self._stem + _digest(repr(inputs).encode())[:32]
 
     def _prune(self) -> None:
         files = Path(str(self.cache_path)).glob(f"{glob.escape(self._stem)}*.nb[ic]")
         for file in sorted(files, key=lambda file: file.stat().st_mtime)[:-_KEPT_FILES]:
-            with suppress(OSError):
-                file.unlink()
+            _remove(file)
+
+
+def cache_of(kernel: Any) -> KernelCache:
+    cache: KernelCache = kernel._cache  # noqa: SLF001
+    return cache
+
+
+def _lock(file: Path, undo: ExitStack) -> None:
+    """Lock a file, unless that takes too long. `undo` removes and frees it."""
+    opened = undo.enter_context(file.open("ab"))
+    undo.callback(_remove, file)
+    end = time.monotonic() + _PATIENCE
+    while not try_lock(opened.fileno()) and time.monotonic() < end:
+        time.sleep(_POLL)
+
+
+def _remove(file: Path) -> None:
+    with suppress(OSError):
+        file.unlink()
 
 
 class _KernelWalk(Walk):
@@ -133,7 +207,7 @@ def _is_up_to_date(root: Any) -> bool:
 
 def outdated_version(kernel: Any) -> str | None:
     """The version that a kernel was compiled as, if its code or constants in memory have changed since."""
-    compiled = getattr(kernel._cache, "version", None)  # noqa: SLF001
+    compiled = getattr(cache_of(kernel), "version", None)
     return None if compiled is None or compiled == _version(kernel) else str(compiled)
 
 

@@ -6,6 +6,7 @@ import datetime as dt
 import inspect
 import math
 import os
+import re
 import typing
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
@@ -68,8 +69,12 @@ class Parameter:
         if self.allowed:
             return " | ".join(map(str, self.allowed))
         limits = {"above": self.note.above, "at least": self.note.min, "at most": self.note.max}
-        words = " and ".join(f"{word} {limit:,}" for word, limit in limits.items() if limit is not None)
-        kind = _KINDS.get(self.type) or ("a file or table" if self.type is Any else inspect.formatannotation(self.type))
+        words = " and ".join(f"{word} {limit:,.16g}" for word, limit in limits.items() if limit is not None)
+        kind = _KINDS.get(self.type) or inspect.formatannotation(self.type)
+        if self.type is Any:
+            kind = "a file or table"
+        elif {str, list} <= {typing.get_origin(each) or each for each in typing.get_args(self.type)}:
+            kind = "a list, with commas between its values"
         return f"{kind}, {words}" if words else kind
 
     def check(self, value: Any, place: str) -> Any:
@@ -77,6 +82,8 @@ class Parameter:
         if self.type in (Any, object) or (value is None and self.optional):
             return value
         value = value.tolist() if hasattr(value, "tolist") else value  # NumPy scalars and arrays
+        if self.type is float and isinstance(value, str) and re.fullmatch(r"-?\.[0-9]+", value):
+            value = value.replace(".", "0.")  # msgspec reads numbers as JSON does
         try:
             as_text = self.type is str and (type(value) in (int, float) or isinstance(value, dt.date | dt.time))
             converted = str(value) if as_text else msgspec.convert(value, self.type, strict=False)

@@ -10,5 +10,6 @@ COMMANDS = {
     "run": "run a study of variants, instances and seeds; run it again to resume",
     "ablate": "find which of the differences between two variants matter",
     "tune": "search a study's space for a better form of a variant",
+    "compile": "compile the searches ahead of their first run, as for an image or a cluster",
     "benchmark": "measure the figures that the documentation gives",
 }

@@ -28,7 +28,8 @@ def run(arguments: Sequence[str]) -> int:
     write(files, given.out)
     say(f"Wrote {some(files, 20)} to {given.out}")
     inputs, options = usage(problem, settings, {name: given.out / name for name in files})
-    say(f"Try: {command(problem.name, inputs, options)} --out out")
+    plugins = "".join(f" --plugin {shlex.quote(str(each))}" for each in given.plugin)
+    say(f"Try: {command(problem.name, inputs, options)}{plugins} --out out")
     return 0
 
 

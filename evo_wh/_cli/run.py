@@ -55,7 +55,9 @@ def carry_out(
             say()
     for note in findings.notes:
         say(note)
-    say(f"{counted(len(findings.tables['runs']), 'run')}, of which {findings.new:,} new.")
+    runs = len(findings.tables["runs"])
+    others = " The others were on record, or are shared by equal variants." if 0 < findings.new < runs else ""
+    say(f"{counted(runs, 'run')}, of which {findings.new:,} new.{others}")
     pooling.summarise(pool)
     say(f"Wrote {some((file.name for file in findings.files), 20)} to {out}")
     return 1 if findings.failed else 0

@@ -50,7 +50,8 @@ class Problem(ABC):
         direction: Whether less or more of the objective is better.
         explanation: Plain words for the baselines, the metrics and the model. A problem need not have one.
         side_tables: Methods that take a solution and give a further table to write, or None.
-        further_demos: Further instances for `evo-wh demo`, by name: each as settings of `generate`.
+        further_demos: Further instances for `evo-wh demo`, by name: each as settings of `generate`. Those under
+            an empty name are for the problem's first example.
         options: The options in force. A constructor may set those that it worked out from the data.
         notices: What the reader had to say about the input.
         files: The files that it read.

@@ -22,6 +22,7 @@ from typing import Any
 
 import zmq
 
+from evo_wh._base.cores import usable_cores
 from evo_wh._workers.limits import TICK
 
 MARK = "evo-wh-agent "  # before each message, which parts it from what a shell or an operator prints
@@ -54,9 +55,8 @@ def main(socket: Path, remote: bool) -> None:
             folder = Path(tempfile.mkdtemp(prefix="evo-wh-", dir=socket.parent))
             stack.callback(shutil.rmtree, folder, ignore_errors=True)
             socket = socket.rename(folder / "broker")
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         try:
-            tell("hello", versions(), cores)
+            tell("hello", versions(), usable_cores())
             match _hear(_SECONDS_FOR_ORDERS):
                 case ["start", orders]:
                     workers = _Workers(socket, orders, remote)

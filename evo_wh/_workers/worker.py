@@ -20,10 +20,12 @@ def main(socket: str, name: str, skew: float, agent: int) -> None:
     if os.getppid() != agent:
         return
     gc.set_threshold(_NEW_OBJECTS)
+    from evo_wh._compiling import ahead
     from evo_wh._search import loop  # noqa: F401  (before the run's clock starts)
     from evo_wh._variants import plugins
     from evo_wh._workers import scooping, tasks
 
+    ahead.forgo()
     plugins.load_operators()
     line = scooping.Line(socket, name)
     tasks.become_worker(name, line.shared, skew)

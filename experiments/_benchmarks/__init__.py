@@ -16,6 +16,7 @@ from evo_wh.experiments._benchmarks import (
     slotting,
     small_problems,
     verdicts,
+    waiting,
     workers,
     zones,
 )
@@ -48,7 +49,8 @@ BENCHMARKS: dict[str, Callable[[Bench], Table]] = {
     "workers-islands": workers.islands,
     "workers-memory": workers.memory,
     "engine": engine.against_deap,
-    "waiting": engine.waiting,
+    "waiting": waiting.each_example,
+    "first-run": waiting.first_run,
     "peers": peers.at_equal_time,
     "fronts-sites": fronts.sites,
     "fronts-peers": fronts.against_pymoo,

@@ -24,6 +24,7 @@ class Bench:
 
     data: Annotated[str | None, Setting("The folder of public data (default: $EVO_WH_DATA).")] = None
     seeds: Annotated[int, Setting("Runs of each case.", min=1)] = 3
+    earlier: Annotated[str | None, Setting("For first-run: the evo-wh command of version 0.1.0.")] = None
     quick: Annotated[bool, Setting("A token run, to see that it works. Its figures mean nothing.")] = False
 
     def path(self, relative: str) -> Path:

@@ -1,12 +1,8 @@
-"""The engine's own speed: against plain DEAP, at the start of a command, and at the first compilation."""
+"""The engine's own speed, against plain DEAP."""
 
 from __future__ import annotations
 
-import os
 import random
-import subprocess
-import sys
-import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
@@ -17,20 +13,10 @@ from deap import algorithms, base, creator, tools
 
 import evo_wh
 from evo_wh import Table
-from evo_wh._variants.plugins import problem_names
 from evo_wh.experiments._benchmarks.bench import Bench
 
 _CAPACITY, _AISLES, _LENGTH, _PITCH, _END_GAP = 75, 10, 47.0, 5.0, 1.5
 _PENALTY = 100.0  # for each unit too many on a cart
-_COMPILE = """
-import sys
-import evo_wh
-from evo_wh import testing
-from evo_wh._base import clock
-
-evo_wh.solve(testing.example(sys.argv[1]), generations=12).tables
-print(clock.paused())
-"""
 
 
 def against_deap(bench: Bench) -> Table:
@@ -53,19 +39,6 @@ def against_deap(bench: Bench) -> Table:
     ]
     with_speed = [(name, seconds, reference / seconds, length) for name, seconds, length in rows]
     return Table.from_rows(("code", "seconds", "speed", "length"), with_speed)
-
-
-def waiting(bench: Bench) -> Table:
-    """Seconds for evo-wh --help beside a bare Python, and for each problem's first and second compilation."""
-    rows: list[tuple[Any, ...]] = []
-    for name, words in {"python -c pass": ["-c", "pass"], "evo-wh --help": ["-m", "evo_wh", "--help"]}.items():
-        start = partial(subprocess.run, [sys.executable, *words], check=True, capture_output=True)
-        rows.append((name, None, median(_timed(start).seconds for _ in range(9))))
-    for name in [] if bench.quick else problem_names():
-        with tempfile.TemporaryDirectory() as cache:
-            command, variables = [sys.executable, "-c", _COMPILE, name], {**os.environ, "NUMBA_CACHE_DIR": cache}
-            rows.append((name, *(float(subprocess.check_output(command, env=variables)) for _ in range(2))))
-    return Table.from_rows(("what", "first", "later"), rows)
 
 
 class _Timed(NamedTuple):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
+from types import MappingProxyType
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -35,6 +36,7 @@ class Retrieval(RackProblem):
     explanation = EXPLANATION
     variants = VARIANTS
     earlier_variants = earlier_variants(name)
+    further_demos = MappingProxyType({"": {"dated": True}})
     generate = staticmethod(_generator.generate)
     _inbound = False
 

@@ -1,6 +1,7 @@
 """Each command is a new process, so that it meets the cache that the last one left."""
 
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numba
 import pytest
@@ -58,12 +59,25 @@ def test_a_kernel_follows_the_constants_and_tuples_of_another_file(run, tmp_path
 def test_a_damaged_cache_is_rebuilt_and_one_that_cannot_be_written_is_passed_by(run, tmp_path):
     run()
     for pattern, damage in (("*.nbi", lambda data: b""), ("*.nbc", lambda data: data[:-999] + bytes(99) + data[-900:])):
-        (file,) = tmp_path.rglob(pattern)
+        (file,) = tmp_path.rglob(f"outer.{pattern}")
         write(file, damage(file.read_bytes()))
         assert run() == "21 compiled"
     assert run() == "21 cached"
     full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (9, 9))"
     assert run(f"import outer; {full}; outer.show()", cache="other") == "21 compiled"
+
+
+def test_a_cache_is_read_after_its_folder_has_become_read_only(run):
+    run()
+    refuse = "import tempfile; tempfile.TemporaryFile = lambda **_: open('/no/such/file')"  # root can write anywhere
+    assert run(f"{refuse}; import outer; outer.show(); print(outer.total._cache.cache_path)") == "21 cached\nNone"
+
+
+def test_of_two_processes_that_need_a_kernel_one_compiles_it(run):
+    meet = "import outer, os, time; open(f'{os.getpid()}.here', 'w')"
+    meet += "\nwhile sum(name.endswith('.here') for name in os.listdir()) < 2: time.sleep(0.001)\nouter.show()"
+    with ThreadPoolExecutor(2) as threads:
+        assert sorted(threads.map(run, [meet, meet])) == ["21 cached", "21 compiled"]
 
 
 def test_code_compiled_with_an_old_constant_is_not_stored_as_new(run):

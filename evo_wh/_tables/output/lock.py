@@ -6,7 +6,6 @@ leaves behind locks nothing.
 
 from __future__ import annotations
 
-import errno
 import logging
 import os
 import sys
@@ -17,9 +16,9 @@ from itertools import takewhile
 from pathlib import Path
 
 from evo_wh._base.errors import InputError
+from evo_wh._base.locks import try_lock
 
 FILE = ".lock"  # studies of version 0.1.0 lock the same file in the same way
-_BUSY = (errno.EACCES, errno.EAGAIN, errno.EWOULDBLOCK)
 _ATTEMPTS = 5  # a run that ends removes the file, and perhaps the folder, just as we open it
 _descriptors: dict[tuple[str, int], int] = {}  # of each lock that this process holds, by folder and thread
 
@@ -85,20 +84,14 @@ def _open(file: Path) -> tuple[int, bool]:
 
 def _lock(descriptor: int, folder: Path) -> None:
     try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        is_ours = try_lock(descriptor)
     except OSError as error:
-        if error.errno in _BUSY:
-            raise InputError(f"Another run is writing to {folder}. Wait for it, or choose another --out.") from None
         logging.getLogger("evo_wh").warning(
             "Cannot lock %s: %s. Start no other run with this --out until this one has ended.", folder, error.strerror
         )
+        return
+    if not is_ours:
+        raise InputError(f"Another run is writing to {folder}. Wait for it, or choose another --out.")
 
 
 def _leave(holder: tuple[str, int], own_file: Path | None) -> None:

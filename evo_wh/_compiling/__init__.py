@@ -1,0 +1,1 @@
+"""Compiling the built-in kernels ahead of their first call, on several cores."""
