@@ -27,7 +27,7 @@ class Assignments(NamedTuple):
         table.text(item, unique=True)
         today = np.full(len(self.items), -1)
         today[item_of_row] = table.lookup(place, self.places)
-        missing = [self.items[at] for at in np.flatnonzero(today < 0)]
+        missing = [self.items[at] for at in np.flatnonzero(today < 0).tolist()]
         if missing:
             raise InputError(f"{table.source} gives no {place} for {some(missing)}. Add a row for each {item}.")
         return read_only(today)
@@ -35,5 +35,6 @@ class Assignments(NamedTuple):
     def moves(self, today: Genes, plan: Genes) -> Table:
         """A row for each item that changes its place. One that the plan leaves out goes nowhere."""
         places = [*self.places, ""]
-        rows = [(self.items[at], places[today[at]], places[plan[at]]) for at in np.flatnonzero(plan != today)]
+        changed = np.flatnonzero(plan != today).tolist()
+        rows = [(self.items[at], places[today[at]], places[plan[at]]) for at in changed]
         return Table.from_rows((self.item.name, f"from_{self.place.name}", f"to_{self.place.name}"), rows)

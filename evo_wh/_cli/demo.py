@@ -66,7 +66,8 @@ def _chosen(names: Sequence[str]) -> dict[str, Demo]:
 
 def _kernels(examples: Mapping[str, Demo]) -> list[str]:
     """What other cores compile meanwhile: one example after the other, and each from its last kernel to its first."""
-    recorded, keys = catalogue.examples(), []
+    recorded = catalogue.examples()
+    keys: list[str] = []
     for name, demo in examples.items():
         if name in recorded and is_built_in(demo.kind.__module__):
             keys += reversed(recorded[name].kernels_of(recorded[name].default))
