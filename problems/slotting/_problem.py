@@ -11,6 +11,7 @@ from numpy.random import Generator
 
 from evo_wh import Floats, Genes, InputError, Inputs, Ints, Problem, Section, Setting, Table, counted
 from evo_wh.operators import Permutation
+from evo_wh.problems._earlier import earlier_variants
 from evo_wh.problems._floors import FloorOptions
 from evo_wh.problems._orders import MOST_UNITS, Baskets, TestShare
 from evo_wh.problems._read_only import ReadOnlyModel, read_only
@@ -50,6 +51,7 @@ class Slotting(ReadOnlyModel, Problem):
     name = "slotting"
     explanation = EXPLANATION
     variants = VARIANTS
+    earlier_variants = earlier_variants(name)
     front_variants = FRONTS
     further_demos = MappingProxyType({"rules": {"rules": True}})
     generate = staticmethod(_generator.generate)
@@ -92,7 +94,7 @@ class Slotting(ReadOnlyModel, Problem):
         self.side_tables = ("moves", "savings") if instance.has_today else ()
         self._latest_worklist: Worklist | None = None
         if min(len(self.skus), self.model.max_moves + int((self.model.home < 0).sum())) > MANY:
-            self.variants = LARGE
+            self.variants, self.earlier_variants = LARGE, earlier_variants(self.name, "large")
 
         self.measure, self.measure_unit = self._measure(), instance.unit
         forced_moves = count_moves(self.model, self.fallback)

@@ -132,6 +132,12 @@ def test_the_earlier_variants_resolve(name):
         assert all(editions.form(problem, variant, forms) for variant in forms)
 
 
+@pytest.mark.parametrize("name", plugins.problem_names())
+def test_each_named_variant_has_a_first_form_by_which_studies_know_it(name):
+    problem = small(name)
+    assert set(problem.variants) <= {variant for forms in problem.earlier_variants.values() for variant in forms}
+
+
 def test_a_problems_own_option_wins_over_a_later_flag():
     class Own(Levels):
         name = "own"

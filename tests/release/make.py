@@ -23,14 +23,22 @@ from evo_wh import experiments
 STOP, END = 1, 5  # the generation of each checkpoint, and that of its run's end
 SMALL = 6  # the population of other variants than `default`, which keeps their checkpoints small
 RACKS = "--areas 40 --levels 3 --occupancy 0.7 --pallets 30"
-# For each problem: the generator's flags, the inputs and the options.
+SHIFT = {"capacity": 15, "cells": 45, "cross_aisles": "22", "pickers": 2, "speed": 1, "pick_time": 10}
+# Each instance has its generator's flags, its inputs and its options. Its name starts with that of its problem.
 INSTANCES = {
     "batching": ("--orders 50 --min-lines 4 --max-lines 12", ["input/orders.csv"], {"capacity": 30}),
+    "batching-shift": (
+        "--orders 30 --min-lines 2 --max-lines 6 --cross-aisles 22 --departures 2 --pickers 2",
+        ["input/orders.csv"],
+        SHIFT | {"setup_time": 120, "shift_start": "2025-03-31 06:00"},
+    ),
     "levels": ("--items 60 --fill 0.95", ["input/items.csv", "input/cells.csv"], {}),
     "pods": ("--items 24 --orders 120", ["input/orders.csv"], {"bins": "input/bins.csv"}),
     "putaway": (RACKS, ["input", "input/order.csv"], {}),
     "retrieval": (RACKS, ["input", "input/order.csv"], {}),
     "sites": ("--sites 25 --customers 30 --costs random", ["input/sites.csv", "input/costs.csv"], {}),
+    "sites-capacities": ("--sites 10 --customers 30 --capacity-ratio 1.5", ["input/sites.csv", "input/costs.csv"], {}),
+    "slotting": ("--items 40 --orders 150 --aisles 4", ["input/orders.csv"], {"slots": "input/slots.csv"}),
     "zones": ("--items 40", ["input/demand.csv"], {"lines": 2, "zones": 4}),
 }
 ALSO_KEPT = {"putaway/default": ["stock.csv"], "retrieval/default": ["stock.csv"], "sites/default": ["plan.xlsx"]}
@@ -115,11 +123,11 @@ def main():
     folder.mkdir()
     with contextlib.chdir(folder):
         problems = {name: instance(name) for name in INSTANCES}
-        write_json("surface.json", public_surface(problems))
+        write_json("surface.json", public_surface({name: problems[name] for name in surface.PROBLEMS}))
         Path("study").mkdir()
         Path("study/plugin.py").write_text(PLUGIN)
         Path("study/mine.toml").write_text(VARIANT)
-        runs = [run(each, name, variant) for name, each in problems.items() for variant in each.variants]
+        runs = [run(each, name, variant) for name, each in problems.items() for variant in variants_of(name, each)]
         evo_wh.load_plugin("study/plugin.py")
         runs.append(run(problems["levels"], "levels", "study/mine.toml", "--plugin", "study/plugin.py"))
         write_json("runs.json", runs)
@@ -127,6 +135,15 @@ def main():
         study()
     for cache in folder.rglob("__pycache__"):
         shutil.rmtree(cache)
+
+
+def problem_of(name):
+    return name.partition("-")[0]
+
+
+def variants_of(name, problem):
+    """A problem's further instances are there for the form that `default` takes on them."""
+    return problem.variants if name == problem.name else ["default"]
 
 
 def write_json(file, content):
@@ -146,15 +163,19 @@ def json_lines(content, levels):
 def arguments(name):
     """The inputs and options of an instance, with paths from the release's folder."""
     _, inputs, options = INSTANCES[name]
-    options = {key: f"{name}/{value}" if isinstance(value, str) else value for key, value in options.items()}
+    options = {key: f"{name}/{value}" if is_path(value) else value for key, value in options.items()}
     return {"inputs": [f"{name}/{each}" for each in inputs], "options": options}
 
 
+def is_path(value):
+    return str(value).endswith(".csv")
+
+
 def instance(name):
-    surface.printed(f"generate {name} {INSTANCES[name][0]} --out {name}/input")
+    surface.printed(f"generate {problem_of(name)} {INSTANCES[name][0]} --out {name}/input")
     Path(name, "input/.evo-wh.json").unlink()
     given = arguments(name)
-    return evo_wh.load(name, *given["inputs"], **given["options"])
+    return evo_wh.load(problem_of(name), *given["inputs"], **given["options"])
 
 
 def run(problem, name, variant, *flags):
@@ -208,9 +229,10 @@ def study():
         given = arguments(name)
         files = json.dumps([f"../{each}" for each in given["inputs"]])
         variants = json.dumps(["default", "mine", "changed"] if name == "levels" else ["default"])
-        text += f'\n[[instances]]\nname = "{name}"\nproblem = "{name}"\nfiles = {files}\nvariants = {variants}\n'
+        text += f'\n[[instances]]\nname = "{name}"\nproblem = "{problem_of(name)}"\n'
+        text += f"files = {files}\nvariants = {variants}\n"
         for key, value in given["options"].items():
-            text += f"options.{key} = {json.dumps(f'../{value}' if isinstance(value, str) else value)}\n"
+            text += f"options.{key} = {json.dumps(f'../{value}' if is_path(value) else value)}\n"
     file = Path("study/study.toml")
     file.write_text(text.replace("seeds = 2", "seeds = 3"))
     with tempfile.TemporaryDirectory() as out:

@@ -13,15 +13,15 @@ import evo_wh
 from evo_wh import experiments, testing
 from evo_wh.operators import Permutation
 
-PROBLEMS = ("batching", "levels", "pods", "putaway", "retrieval", "sites", "zones")
+PROBLEMS = ("batching", "levels", "pods", "putaway", "retrieval", "sites", "slotting", "zones")
 MODULES = (
     "evo_wh",
     *(f"evo_wh.{name}" for name in ("operators", "experiments", "testing")),
     *(f"evo_wh.problems.{name}" for name in PROBLEMS),
 )
 COMMANDS = (
-    *("demo", "list", "run", "ablate", "benchmark"),
-    *(f"{command} {name}" for command in ("solve", "score", "generate") for name in PROBLEMS),
+    *("demo", "list", "run", "ablate", "tune", "compile", "benchmark"),
+    *(f"{command} {name}" for command in ("inspect", "solve", "score", "generate") for name in PROBLEMS),
 )
 _TINY = {
     "batching": {"orders": 5},
@@ -30,6 +30,7 @@ _TINY = {
     "putaway": {"areas": 12, "levels": 2, "products": 2, "pallets": 2},
     "retrieval": {"areas": 12, "levels": 2, "products": 2, "pallets": 2},
     "sites": {"sites": 4, "customers": 5},
+    "slotting": {"items": 8, "orders": 20, "aisles": 2},
     "zones": {"items": 20},
 }
 _SPECIAL = ("__call__", "__contains__", "__enter__", "__eq__", "__exit__", "__getitem__", "__iter__", "__len__")

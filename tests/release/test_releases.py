@@ -44,13 +44,14 @@ def rows(file, *columns):
 
 def load(release, name):
     given = stored(release, "instances.json")[name]
-    return evo_wh.load(name, *given["inputs"], **given["options"])
+    return evo_wh.load(name.partition("-")[0], *given["inputs"], **given["options"])
 
 
 def instance(release, name):
     """The words that name an instance on the command line."""
     given = stored(release, "instances.json")[name]
-    return [name, *given["inputs"], *(f"--{key}={value}" for key, value in given["options"].items())]
+    flags = [f"--{key.replace('_', '-')}={value}" for key, value in given["options"].items()]
+    return [name.partition("-")[0], *given["inputs"], *flags]
 
 
 def lacking(old, new, place=""):
