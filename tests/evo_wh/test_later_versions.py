@@ -111,8 +111,8 @@ def test_a_new_option_or_setting_changes_no_identity_at_its_default(tmp_path, mo
     evo_wh.solve(testing.example("levels", items=8), generations=1, checkpoint=tmp_path)
     old_init, old = Levels.__init__, registry.find("improve", "anneal", "levels", "vector", "")
 
-    def init(self, inputs, *, lifts: int = 1):
-        old_init(self, inputs)
+    def init(self, inputs, *, current=None, lifts: int = 1):
+        old_init(self, inputs, current=current)
 
     def anneal(genes, problem, rng, *, moves=2000, hot=0.06, cold=0.004, reheats: int | None = 0):
         return genes

@@ -18,11 +18,11 @@ from evo_wh.problems.sites._search import tabu as sites
 #: These pass over the input once, and take a fraction of a second on the largest that is allowed.
 QUICK = {
     "batching": {"current", "due-date", "single", "next-fit"},
-    "levels": set(),
+    "levels": {"current"},
     "pods": {"current", "random"},
     "putaway": {"nearest", "random"},
     "retrieval": {"oldest"},
-    "sites": {"nearest"},
+    "sites": {"current", "nearest"},
     "zones": {"current"},
 }
 SIZES = {"batching": {"orders": 1500}}
