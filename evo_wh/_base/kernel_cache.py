@@ -13,7 +13,7 @@ import logging
 import os
 import pickle
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
@@ -33,6 +33,7 @@ _KEPT_FILES = 24  # of one kernel, for its signatures and its latest versions
 _PATIENCE = 120  # seconds of waiting for a process that compiles the same kernel, and may have been suspended
 _POLL = 0.02  # seconds
 _log = logging.getLogger("evo_wh")
+_errand: Callable[[], bool] | None = None
 
 
 class KernelCache(caching.NullCache):  # type: ignore[misc]
@@ -63,11 +64,13 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
 
         Where that fails, the block runs all the same: compiling twice costs time and does no harm.
         """
+        errand = _errand
         with ExitStack() as undo:
+            undo.enter_context(while_waiting(None))  # within a turn, an errand could wait for that very turn
             if self._numba is not None and not self.has(signature):
                 with suppress(OSError):
                     self._numba.locator.ensure_cache_path()
-                    _lock(self._lock_file(signature), undo)
+                    _lock(self._lock_file(signature), undo, errand)
             yield
 
     def load_overload(self, signature: Any, context: Any) -> Any:
@@ -164,13 +167,25 @@ def cache_of(kernel: Any) -> KernelCache:
     return cache
 
 
-def _lock(file: Path, undo: ExitStack) -> None:
+@contextmanager
+def while_waiting(errand: Callable[[], bool] | None) -> Iterator[None]:
+    """During the block, call `errand` in place of waiting for a turn. It says whether it had anything left to do."""
+    global _errand
+    usual, _errand = _errand, errand
+    try:
+        yield
+    finally:
+        _errand = usual
+
+
+def _lock(file: Path, undo: ExitStack, errand: Callable[[], bool] | None) -> None:
     """Lock a file, unless that takes too long. `undo` removes and frees it."""
     opened = undo.enter_context(file.open("ab"))
     undo.callback(_remove, file)
     end = time.monotonic() + _PATIENCE
     while not try_lock(opened.fileno()) and time.monotonic() < end:
-        time.sleep(_POLL)
+        if errand is None or not errand():
+            time.sleep(_POLL)
 
 
 def _remove(file: Path) -> None:

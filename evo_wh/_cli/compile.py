@@ -21,7 +21,7 @@ from evo_wh._compiling.helper import compile_if_free
 from evo_wh._model.problem import Problem
 from evo_wh._variants.plugins import load_plugin, problem_class, working_problems
 
-_MOST_CORES = 8  # unless more are asked for; each takes some 400 MiB
+_MOST_CORES = 8  # unless more are asked for; each takes up to 700 MiB
 _GENERATIONS = 2  # of a plug-in's example, which is enough to call each of its operators
 
 

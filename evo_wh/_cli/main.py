@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import logging
 import os
 import signal
@@ -26,6 +28,8 @@ evo-wh --version gives the version."""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:  # the process ends with the command
+        atexit.register(_spare_the_last_collection)
     log, handler = logging.getLogger("evo_wh"), Messages()
     log.addHandler(handler)
     log.setLevel(logging.INFO)
@@ -53,6 +57,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     finally:
         signal.signal(signal.SIGTERM, on_termination)
         log.removeHandler(handler)
+
+
+def _spare_the_last_collection() -> None:
+    """Python would take over a second to free numba's objects. A plug-in may count on that to close its files."""
+    sources = sys.modules.get("evo_wh._base.sources")
+    if sources is not None and not sources.known:
+        gc.freeze()
 
 
 def _dispatch(arguments: list[str]) -> int:

@@ -8,15 +8,17 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from functools import partial
 from typing import Any
 
 import numba
 from numba.core import event
 
 from evo_wh._base.cores import usable_cores
-from evo_wh._base.kernel_cache import cache_of
+from evo_wh._base.kernel_cache import cache_of, while_waiting
 from evo_wh._base.origins import is_built_in
 from evo_wh._compiling import catalogue
+from evo_wh._compiling.helper import compile_if_free
 from evo_wh._model.problem import Problem
 from evo_wh._variants.steps import Use
 
@@ -63,6 +65,7 @@ def for_run(problem: Problem, uses: Sequence[Use]) -> AbstractContextManager[Non
 def if_needed(keys: Callable[[], Sequence[str]]) -> Iterator[None]:
     """Start helpers on these kernels as soon as the block has to compile one of evo-wh's own.
 
+    Whenever the block would wait for a helper, it compiles from the other end of their list.
     With a full cache, this does nothing. Nor does it within another such block.
     """
     global _is_helped
@@ -70,8 +73,14 @@ def if_needed(keys: Callable[[], Sequence[str]]) -> Iterator[None]:
         yield
         return
     with ExitStack() as undo:
-        count = min(usable_cores() - 1, _MOST_HELPERS)
-        undo.enter_context(event.install_listener("numba:compile", _FirstMiss(lambda: helpers(keys(), count), undo)))
+        left: list[str] = []
+
+        def start_helpers() -> None:
+            left.extend(keys())
+            undo.enter_context(helpers(left, min(usable_cores() - 1, _MOST_HELPERS)))
+
+        undo.enter_context(event.install_listener("numba:compile", _FirstMiss(start_helpers)))
+        undo.enter_context(while_waiting(partial(_compile_last, left)))
         _is_helped = True
         try:
             yield
@@ -79,17 +88,25 @@ def if_needed(keys: Callable[[], Sequence[str]]) -> Iterator[None]:
             _is_helped = False
 
 
-class _FirstMiss(event.Listener):  # type: ignore[misc]
-    """Enters a context at the first compilation of a built-in kernel that can be stored."""
+def _compile_last(keys: list[str]) -> bool:
+    """Take the last kernel off the list and compile it. False if there is none."""
+    if not keys:
+        return False
+    compile_if_free(keys.pop())
+    return True
 
-    def __init__(self, context: Callable[[], Any], undo: ExitStack) -> None:
-        self._context, self._undo, self._has_begun = context, undo, False
+
+class _FirstMiss(event.Listener):  # type: ignore[misc]
+    """Calls `action` at the first compilation of a built-in kernel that can be stored."""
+
+    def __init__(self, action: Callable[[], None]) -> None:
+        self._action, self._has_begun = action, False
 
     def on_start(self, compilation: Any) -> None:
         kernel = compilation.data["dispatcher"]
         if not self._has_begun and is_built_in(kernel.__module__) and cache_of(kernel).cache_path:
             self._has_begun = True
-            self._undo.enter_context(self._context())
+            self._action()
 
     def on_end(self, _: object) -> None:
         pass

@@ -102,6 +102,33 @@ print(len(flood.stats.cache_hits), len(flood.stats.cache_misses))
     assert in_new_cache(tmp_path, "-c", script) == "1 0\n"
 
 
+def test_a_run_that_would_wait_for_a_helper_compiles_a_later_kernel(tmp_path):
+    script = """
+import numpy as np
+from numba.core import event
+from evo_wh._base.kernel_cache import cache_of
+from evo_wh._base.locks import try_lock
+from evo_wh._compiling import ahead, catalogue
+from evo_wh.operators import renumber
+
+ahead.usable_cores = lambda: 1
+later = "problems._racks.floor:_flood"
+flood, signature = catalogue.kernel_and_signature(later)
+with ahead.if_needed(lambda: [later]):
+    renumber(np.zeros(1, np.int64))
+    assert not cache_of(flood).has(signature)
+    key = catalogue.for_problems(["sites"])[0]
+    needed, its_signature = catalogue.kernel_and_signature(key)
+    cache_of(needed)._numba.locator.ensure_cache_path()
+    helper = cache_of(needed)._lock_file(its_signature).open("ab")
+    assert try_lock(helper.fileno())
+    with event.install_listener("numba:compile", ahead._FirstMiss(helper.close)):  # it ends as the errand begins
+        needed.compile(its_signature)
+print(cache_of(flood).has(signature))
+"""
+    assert in_new_cache(tmp_path, "-c", script) == "True\n"
+
+
 def test_after_compile_a_run_compiles_nothing(tmp_path):
     script = """
 from numba.core import event
@@ -147,6 +174,26 @@ def test_compile_runs_the_example_of_a_plugin(cli, tmp_path):
     status, out, _ = cli("compile depots --plugin", write(tmp_path / "depots.py", PLUGIN))
     assert (status, out) == (0, "depots is ready, as far as its variants go on its example.\n")
     assert list(tmp_path.rglob("depots.opened-*.nbc")) or os.environ.get("NUMBA_CACHE_DIR")
+
+
+def test_the_quick_exit_loses_nothing_that_a_plugin_has_written(tmp_path):
+    plugin = """
+class Log:
+    def __init__(self):
+        self.open = open
+        self.say = self.write  # a cycle, which only a collection frees
+
+    def write(self, text):
+        with self.open("log.txt", "w") as file:
+            file.write(text)
+
+    def __del__(self):
+        self.say("the end")
+
+log = Log()
+"""
+    in_new_cache(tmp_path, "-m", "evo_wh", "list", "--plugin", write(tmp_path / "log.py", plugin))
+    assert (tmp_path / "log.txt").read_text() == "the end"
 
 
 def test_compile_and_demo_name_what_they_do_not_know(cli):
