@@ -49,8 +49,9 @@ def shortest_round_trip(distances: Floats) -> float:
     ones, each = np.ones(nodes), np.eye(nodes)
     rules = [LinearConstraint(np.kron(each, ones), 1, 1), LinearConstraint(np.kron(ones, each), 1, 1)]
     allowed = Bounds(0, (1 - each).ravel())
+    lengths, whole = distances.ravel(), np.ones(nodes * nodes, np.int64)
     while True:
-        found = milp(distances.ravel(), integrality=1, bounds=allowed, constraints=rules, options={"mip_rel_gap": 0})
+        found = milp(lengths, integrality=whole, bounds=allowed, constraints=rules, options={"mip_rel_gap": 0})
         assert found.x is not None
         steps = found.x.reshape(nodes, nodes) > 0.5
         loops, loop_of_node = connected_components(steps)
