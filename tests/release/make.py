@@ -268,11 +268,12 @@ def variant(problem, name):
 
 def operators(problems):
     """Each operator that `evo-wh list` shows, with the problem on which to try each of its encodings."""
-    for slot, name, scope in dict.fromkeys(each for title in ("", *problems) for each in listed(title)):
+    titles = dict.fromkeys(["", *map(problem_of, problems)])
+    for slot, name, scope in dict.fromkeys(each for title in titles for each in listed(title)):
         owner = next((word for word in scope if word in problems), None)
         encodings = [word for word in scope if word != owner]
         tried_on = {}
-        for title in [owner] if owner else problems:
+        for title in [each for each in problems if owner in (None, problem_of(each))]:
             for encoding in surface.encodings(problems[title]):
                 if encoding in encodings or not (encodings or tried_on):
                     tried_on.setdefault(encoding, title)

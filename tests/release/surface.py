@@ -11,7 +11,7 @@ from unittest import mock
 
 import evo_wh
 from evo_wh import experiments, testing
-from evo_wh.operators import Permutation
+from evo_wh.operators import Permutation, Real
 
 PROBLEMS = ("batching", "levels", "pods", "putaway", "retrieval", "sites", "slotting", "zones")
 MODULES = (
@@ -30,6 +30,7 @@ _TINY = {
     "putaway": {"areas": 12, "levels": 2, "products": 2, "pallets": 2},
     "retrieval": {"areas": 12, "levels": 2, "products": 2, "pallets": 2},
     "sites": {"sites": 4, "customers": 5},
+    "sites-capacities": {"sites": 4, "customers": 5, "capacity_ratio": 2},
     "slotting": {"items": 8, "orders": 20, "aisles": 2},
     "zones": {"items": 20},
 }
@@ -146,7 +147,7 @@ def study_keys():
 
 
 def tiny_problems():
-    """An instance of each problem that any method solves at once, and one with the encoding that none of them uses."""
+    """An instance of each problem that any method solves at once, and one with the encodings that none of them uses."""
 
     class Queue(evo_wh.Problem):
         name = "queue"
@@ -154,12 +155,13 @@ def tiny_problems():
         plan = read_plan = None
 
         def __init__(self, inputs):
-            self.permutation = Permutation(len(inputs.table("job")))
+            jobs = len(inputs.table("job"))
+            self.permutation, self.real = Permutation(jobs), Real(jobs)
 
         def objective(self, solution):
             return float(solution[0])
 
-    problems = {name: testing.example(name, **settings) for name, settings in _TINY.items()}
+    problems = {name: testing.example(name.partition("-")[0], **settings) for name, settings in _TINY.items()}
     return problems | {Queue.name: evo_wh.load(Queue.name, {"job": ["a", "b", "c", "d"]})}
 
 

@@ -127,8 +127,14 @@ def test_a_study_runs_nothing_again_and_an_added_seed_runs_as_it_would_have(rele
     assert records.read_bytes().startswith(recorded)
 
 
+def with_stars(parameters):
+    """Tell `**floor` from the keyword `floor` that it takes."""
+    return [(f"*{name}" if kind.startswith("var") else name, kind, *more) for name, kind, *more in parameters]
+
+
 def broken_calls(old, new):
     """Why a call that suited the old parameters may not suit the new ones."""
+    old, new = map(with_stars, (old, new))
     today = {name: (place, kind, default) for place, (name, kind, *default) in enumerate(new)}
     for place, (name, kind, *default) in enumerate(old):
         if name not in today:
