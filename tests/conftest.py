@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -15,6 +16,10 @@ settings.register_profile(
 settings.load_profile("seeded")
 plugins.working_problems()
 START = Path.cwd()
+
+
+def pytest_collection_finish():
+    gc.freeze()  # so that no collection walks through all that has been imported
 
 
 @pytest.fixture(autouse=True)
